@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from occupancy_ui import frame, server
-from occupancy_ui.links import SECTIONS
+from occupancy_ui.shell import frame, server
+from occupancy_ui.shell.links import SECTIONS
 
 
 def main() -> None:

@@ -6,17 +6,17 @@ import sys
 import time
 from collections.abc import Callable
 
-from occupancy_core.exact import exact_performance
-from occupancy_core.likelihood import Tally
-from occupancy_core.planning import recommend
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.exact import exact_performance
+from occupancy_core.moreno_lele.regression import regression_study
+from occupancy_core.moreno_lele.scenario import simulate_paper
+from occupancy_core.moreno_lele.verdict import error_map
 from occupancy_core.planning.plan import quick_assess
 from occupancy_core.planning.plausible import from_pilot
-from occupancy_core.planning.power_check import simulated_power
+from occupancy_core.planning.power.simulation import simulated_power
+from occupancy_core.planning.recommendation import recommend
 from occupancy_core.planning.robust import robust_plan
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.study.regression import regression_study
-from occupancy_core.study.scenario import simulate_paper
-from occupancy_core.study.verdict import error_map
 
 RUNS = 3
 

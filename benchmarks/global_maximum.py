@@ -14,12 +14,12 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import site_likelihood
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import fit
-from occupancy_core.fitting.refitting import Status
 from occupancy_core.fitting.resampling import resample, site_weights
-from occupancy_core.likelihood import site_likelihood
-from occupancy_core.shapes import Floats
+from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
 

@@ -6,12 +6,12 @@ from scipy.optimize import minimize
 from scipy.special import log_expit
 
 from occupancy_core import fit
-from occupancy_core.likelihood import site_likelihood
-from occupancy_core.study import pairs, published, regression, trend
-from occupancy_core.study.coverage import paper_coverage
-from occupancy_core.study.scenario import exact_table_1, scenario_name, simulate_paper
+from occupancy_core.constant.counts import site_likelihood
+from occupancy_core.moreno_lele import pairs, published, regression, trend
+from occupancy_core.moreno_lele.coverage import paper_coverage
+from occupancy_core.moreno_lele.scenario import exact_table_1, scenario_name, simulate_paper
 from occupancy_core.survey import Survey
-from occupancy_ui.study import covariates, surveys, tables
+from occupancy_ui.moreno_lele import covariates, surveys, tables
 
 SEED = 1
 

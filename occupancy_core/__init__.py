@@ -1,11 +1,13 @@
 """Plan and analyse single-season occupancy surveys. Only the names listed here are public."""
 
+from occupancy_core.constant.exact import exact_performance
 from occupancy_core.detection import cumulative_detection, visits_needed
 from occupancy_core.errors import InputError
-from occupancy_core.exact import exact_performance
 from occupancy_core.fitting import bootstrap, fit
-from occupancy_core.planning import budget_curve, power, recommend
-from occupancy_core.precision import standard_error
+from occupancy_core.planning.budget import budget_curve
+from occupancy_core.planning.power.two_surveys import power
+from occupancy_core.planning.precision import standard_error
+from occupancy_core.planning.recommendation import recommend
 from occupancy_core.reading import read_survey
 
 __all__ = [

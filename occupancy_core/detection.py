@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit, xlog1py
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, probabilities, probability, whole_numbers
-from occupancy_core.shapes import Floats
 
 _SMALLEST_P = 1e-15
 

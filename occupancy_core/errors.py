@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from occupancy_core.shapes import Floats
+from occupancy_core.arrays import Floats
 
 
 class InputError(ValueError):

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from occupancy_core.notes import info
 from occupancy_core.simulate import draw_histories, simulate
 from occupancy_core.survey import Survey, survey_from_counts
 
 
 def _simulated(psi: float, p: float, sites: int, visits: int, seed: int) -> Survey:
     note = f"Simulated with occupancy {psi} and detection per visit {p} (seed {seed})."
-    return replace(simulate(psi, p, sites, visits, seed).survey, notes=(note,))
+    return replace(simulate(psi, p, sites, visits, seed).survey, remarks=(info("example", note),))
 
 
 def salamander() -> Survey:
@@ -22,7 +23,7 @@ def salamander() -> Survey:
         "Blue Ridge two-lined salamanders in Great Smoky Mountains National Park, from "
         "MacKenzie et al. (2006), Occupancy Estimation and Modeling. Only the totals are included."
     )
-    return replace(survey_from_counts(39, 5, 18, 30), notes=(note,))
+    return replace(survey_from_counts(39, 5, 18, 30), remarks=(info("example", note),))
 
 
 def with_covariates() -> Survey:
@@ -41,7 +42,7 @@ def with_covariates() -> Survey:
         "in both years. Detection falls with wind."
     )
     covariates = pd.DataFrame({"elevation": elevation, "habitat": habitat, "year": year})
-    return Survey(histories, covariates, {"wind": wind}, (note,))
+    return Survey(histories, covariates, {"wind": wind}, (info("example", note),))
 
 
 EXAMPLES: dict[str, Callable[[], Survey]] = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import probabilities, whole_number
-from occupancy_core.shapes import Flags, Floats
 from occupancy_core.survey import Survey, check_size
 
 

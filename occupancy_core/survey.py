@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
-from occupancy_core.shapes import Floats
+from occupancy_core.notes import Note, doubts_in, sentences
 
 MAX_SITES = 200_000
 MAX_VISITS = 1_000
@@ -16,7 +17,7 @@ MAX_SITE_VISITS = 5_000_000
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """One species in one season. Every site had at least one visit.
+    """What was observed of one species. A row is a site in one season, and had a visit.
 
     Attributes
     ----------
@@ -26,25 +27,47 @@ class Survey:
         Float columns are numeric and all others are categories. A missing value is NaN.
     visit_covariates : name -> (sites, visits) array
         Floats with NaN for numbers, or objects (text or None) for categories.
-    notes : sentences on what was assumed or left out
+    remarks : what was assumed or left out; `notes` and `warnings` are their sentences
     site_names, visit_names : labels for the rows and columns; 1, 2, ... unless given
     counts_only : True if only totals are known, so that the histories are stand-ins
-    warnings : those of the notes that put any estimate in doubt
+    places : each row's place, which recurs from season to season; its site name unless given
+    seasons : each row's season, or empty if there is only one
+    season_times : season -> its time in years, in order. Numbered seasons are a year apart.
+    visit_days : the length of a full visit, if visits were cut from dated records
+    working_days : (sites, visits) the days of each such visit on which the unit worked
+    daily : the same rows with visits of one day, so that the records can be cut again
     """
 
     detections: Floats
     site_covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     visit_covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
     site_names: tuple[str, ...] = ()
     visit_names: tuple[str, ...] = ()
     counts_only: bool = False
-    warnings: tuple[str, ...] = ()
+    places: tuple[str, ...] = ()
+    seasons: tuple[str, ...] = ()
+    season_times: Mapping[str, float] = field(default_factory=dict)
+    visit_days: float | None = None
+    working_days: Floats | None = None
+    daily: "Survey | None" = None
 
     def __post_init__(self) -> None:
         for name, count in zip(("site_names", "visit_names"), self.detections.shape, strict=True):
             if not getattr(self, name):
                 object.__setattr__(self, name, tuple(map(str, range(1, count + 1))))
+        if not self.places:
+            object.__setattr__(self, "places", self.site_names)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on what was assumed or left out."""
+        return sentences(self.remarks)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that put any estimate in doubt."""
+        return sentences(doubts_in(self.remarks))
 
     @property
     def totals(self) -> tuple[int, int, int, int]:

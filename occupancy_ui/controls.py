@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from occupancy_ui import session
+from occupancy_ui.shell import session
 
 Number = TypeVar("Number", int, float)
 

@@ -5,11 +5,12 @@ import math
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.summary import Summary, summarise_survey
+from occupancy_core.fitting.summary import Summary, summarise_survey
 from occupancy_core.survey import Survey
-from occupancy_ui import compute, controls, links, session, show, text
+from occupancy_ui import compute, controls, show, text
 from occupancy_ui.figures.chart import STYLES
 from occupancy_ui.figures.estimates import side_by_side
+from occupancy_ui.shell import links, session
 
 NO_ESTIMATE = "Occupancy cannot be estimated from this survey."
 KEY = (

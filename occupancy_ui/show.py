@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from occupancy_core import InputError
-from occupancy_core.spreadsheet import to_csv
+from occupancy_core.files.spreadsheet import to_csv
 from occupancy_ui import text
 
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]]}

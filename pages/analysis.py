@@ -5,9 +5,10 @@ import streamlit as st
 from occupancy_core import InputError
 from occupancy_core.examples import with_covariates
 from occupancy_core.fitting.overview import overview
-from occupancy_ui import compute, estimates, links, session, show, text
+from occupancy_ui import compute, estimates, show, text
 from occupancy_ui.analysis import checks, choices, details, headline
-from occupancy_ui.loading.entry import entry
+from occupancy_ui.shell import links, session
+from occupancy_ui.your_data.entry import entry
 
 loaded = session.loaded()
 survey = loaded.survey if loaded else with_covariates()

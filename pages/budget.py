@@ -1,16 +1,16 @@
 """How to split a budget between sites and visits, and how far to trust the result."""
 
 from occupancy_ui import show, text
-from occupancy_ui.planning import (
+from occupancy_ui.budget import (
     assumptions,
     designs,
     first_view,
     options,
-    parts,
     settings,
     takeaway,
     uncertain,
 )
+from occupancy_ui.report import parts
 
 plan = first_view.draw(settings.draw())
 opened = []

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from occupancy_ui import links, text
+from occupancy_ui import text
+from occupancy_ui.shell import links
 
 QUESTIONS = (
     (

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from occupancy_core.likelihood import Tally
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.surface import likelihood_surface
+from occupancy_core.fitting.summary import summarise_survey
 from occupancy_core.simulate import simulate
-from occupancy_core.summary import summarise_survey
-from occupancy_core.surface import likelihood_surface
 from occupancy_ui import controls, estimates, show, text
 from occupancy_ui.figures import likelihood
 from occupancy_ui.figures.estimates import side_by_side

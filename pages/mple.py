@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from occupancy_core.exact import sampling_distributions
-from occupancy_core.study import published
+from occupancy_core.constant.exact import sampling_distributions
+from occupancy_core.moreno_lele import published
 from occupancy_ui import compute, controls, estimates, show, text
 from occupancy_ui.figures import estimators
-from occupancy_ui.study import choosing, covariates, intervals, surveys, tables
+from occupancy_ui.moreno_lele import choosing, covariates, intervals, surveys, tables
 
 QUICK_SITE_VISITS = 1000
 

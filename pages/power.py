@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from occupancy_core.planning.power_report import SEED, power_report, smallest_changes
+from occupancy_core.planning.power.report import SEED, power_report, smallest_changes
 from occupancy_core.wording import counted
 from occupancy_ui import compute, controls, show, text
 from occupancy_ui.figures import power as figures
-from occupancy_ui.planning import monitoring
+from occupancy_ui.power import monitoring
 
 before, p = controls.species()
 with st.sidebar:

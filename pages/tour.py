@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from occupancy_ui import compute, links, show, text
-from occupancy_ui.exercises import EXERCISES
+from occupancy_ui import compute, show, text
+from occupancy_ui.shell import links
+from occupancy_ui.tour.exercises import EXERCISES
 
 text.answer(
     f"These {len(EXERCISES)} exercises take you from a single pond to a monitoring programme: for "

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from occupancy_ui import estimates, session, text
-from occupancy_ui.loading import inputs, overview
+from occupancy_ui import estimates, text
+from occupancy_ui.shell import session
+from occupancy_ui.your_data import inputs, overview
 
 # Containers hold their place, so that the last survey's results clear before a new file is read.
 controls, results = st.container(), st.empty()

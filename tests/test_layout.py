@@ -10,7 +10,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import occupancy_core
-from occupancy_ui.links import SECTIONS
+from occupancy_ui.shell.links import SECTIONS
 from tests.support import ROOT
 
 RELEASED = {

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.terms import Term, term_label
-from occupancy_core.shapes import Floats
 
 _REDUNDANT = 1e-11
 

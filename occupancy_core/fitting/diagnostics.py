@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from occupancy_core.arrays import Flags
 from occupancy_core.fitting.columns import Column, Part
-from occupancy_core.fitting.design import Design, is_missing
-from occupancy_core.fitting.maximum import CERTAIN
+from occupancy_core.fitting.matrices import Matrices, is_missing
 from occupancy_core.fitting.result import Solution
+from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.terms import covariate_values, term_label
-from occupancy_core.shapes import Flags
 from occupancy_core.wording import counted
 
 _MAX_INFLATION = 10.0
@@ -34,7 +34,7 @@ class Findings:
     converged: bool
 
     @property
-    def design(self) -> Design:
+    def design(self) -> Matrices:
         return self.solution.design
 
     @property
@@ -132,7 +132,7 @@ def _separation(f: Findings) -> Iterator[str]:
             )
 
 
-def _blank_levels(design: Design, part: Part, loose: Flags) -> str:
+def _blank_levels(design: Matrices, part: Part, loose: Flags) -> str:
     """A sentence on the levels of the loose categories that had no detection, if any."""
     names = (n for c, mark in zip(part.columns, loose, strict=True) if mark for n in c.term)
     blank = []

@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, choice
-from occupancy_core.estimators import METHODS
-from occupancy_core.fitting import flatness
-from occupancy_core.fitting.design import Counts, build_design
 from occupancy_core.fitting.diagnostics import Findings, warnings_for
-from occupancy_core.fitting.maximum import CERTAIN, FIT_TOLERANCE, search
-from occupancy_core.fitting.newton import least_information
-from occupancy_core.fitting.penalized import penalize
+from occupancy_core.fitting.matrices import Counts, build_matrices
 from occupancy_core.fitting.result import Fit, Solution
-from occupancy_core.fitting.surface import detection_terms, logistic, means
+from occupancy_core.fitting.solver import flatness
+from occupancy_core.fitting.solver.likelihood import detection_terms, logistic, means
+from occupancy_core.fitting.solver.maximum import CERTAIN, FIT_TOLERANCE, search
+from occupancy_core.fitting.solver.newton import least_information
+from occupancy_core.fitting.solver.penalized import penalize
 from occupancy_core.fitting.terms import Model, Terms, parse_model
 from occupancy_core.fitting.uncertainty import Spread
-from occupancy_core.shapes import Floats
 from occupancy_core.survey import Survey
 
 _COLUMNS = pd.Index(["estimate", "se"])
@@ -62,7 +62,7 @@ def fit(
 def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
     """`fit` for terms that are already parsed."""
     choice("method", method, METHODS)
-    design = build_design(survey, model)
+    design = build_matrices(survey, model)
     counts = design.observed()
     peak = mle = search(design, counts)
     penalty, no_target, loose = 0.0, np.zeros(design.split, bool), None

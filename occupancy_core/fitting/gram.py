@@ -1,6 +1,6 @@
 """Weighted sums of the products of fixed columns, which every Newton step needs."""
 
-from occupancy_core.shapes import Floats
+from occupancy_core.arrays import Floats
 
 _MOST_PRODUCTS = 50_000
 """Beyond this many, stored products would cost more in memory than they save in time."""

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.profile import profile_interval
 from occupancy_core.errors import InputError, choice, probability
-from occupancy_core.fitting.design import Design, at_visits
+from occupancy_core.fitting.matrices import Matrices, at_visits
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import names_in
 from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
-from occupancy_core.likelihood import Tally
-from occupancy_core.profile import profile_interval
-from occupancy_core.shapes import Floats
 
 _POINTS = 80
 _MOST_GROUPS = 4
@@ -174,6 +174,6 @@ def _is_indicator(values: Floats) -> bool:
     return np.array_equal(np.unique(values), [0, 1])
 
 
-def _observed(design: Design, part: str, name: str) -> Floats:
+def _observed(design: Matrices, part: str, name: str) -> Floats:
     """A covariate at each site for occupancy, and at each visit for detection."""
     return design.data[name] if part == "occupancy" else at_visits(design.data[name], design.made)

@@ -5,13 +5,13 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, probability
-from occupancy_core.estimators import METHODS
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.refitting import Draws, Status, batches, refit, refit_effort
 from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.solver.refitting import Draws, Status, batches, refit, refit_effort
 from occupancy_core.progress import Progress
-from occupancy_core.shapes import Floats
 
 
 def bootstrap(

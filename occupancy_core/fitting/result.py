@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from occupancy_core.fitting.design import Design
-from occupancy_core.fitting.surface import detection_terms
+from occupancy_core.arrays import Floats
+from occupancy_core.fitting.matrices import Matrices
+from occupancy_core.fitting.solver.likelihood import detection_terms
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import Spread, chance_interval, logit_interval
-from occupancy_core.shapes import Floats
 from occupancy_core.survey import Survey
 
 
@@ -24,7 +24,7 @@ class Solution:
 
     survey: Survey
     model: Model
-    design: Design
+    design: Matrices
     theta: Floats
     spread: Spread
     mle: Floats

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri
 
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import probability
-from occupancy_core.fitting.flatness import Axes
-from occupancy_core.shapes import Flags, Floats
+from occupancy_core.fitting.solver.flatness import Axes
 
 
 @dataclass(frozen=True, eq=False)

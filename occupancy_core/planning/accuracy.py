@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlog1py
 
-from occupancy_core.exact import TooManyOutcomes, summarise
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.exact import TooManyOutcomes, summarise
 from occupancy_core.planning.outcomes import (
     chance_found,
     estimate,
@@ -16,9 +17,8 @@ from occupancy_core.planning.outcomes import (
     site_counts,
     tally_of,
 )
+from occupancy_core.planning.precision import site_variance
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.precision import site_variance
-from occupancy_core.shapes import Floats
 from occupancy_core.survey import MAX_SITES
 
 MAX_EMPTY = 0.05

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.planning.costs import (
     ROUNDING,
@@ -11,9 +12,8 @@ from occupancy_core.planning.costs import (
     cost_sd,
     visit_options,
 )
+from occupancy_core.planning.precision import site_variance
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.precision import site_variance
-from occupancy_core.shapes import Floats
 
 BASIN = 0.05
 """Plans whose error is within this share of the lowest count as about as good."""

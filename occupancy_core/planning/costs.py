@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from occupancy_core.arrays import Floats
 from occupancy_core.detection import chance_of_detection
 from occupancy_core.errors import InputError
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.shapes import Floats
 
 ROUNDING = 1e-12
 """The relative slack that lets a budget of 0.3 pay for 0.1 + 0.2."""

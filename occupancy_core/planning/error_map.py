@@ -7,12 +7,12 @@ depends on p alone. So one table of estimates, and one convolution for each p, s
 import numpy as np
 from scipy.special import bdtrc
 
-from occupancy_core.exact import binomial
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.exact import binomial
 from occupancy_core.planning.outcomes import chance_found, estimate, site_counts, tally_of
 from occupancy_core.planning.plausible import Plausible
+from occupancy_core.planning.precision import site_variance
 from occupancy_core.planning.search import bounded_error
-from occupancy_core.precision import site_variance
-from occupancy_core.shapes import Floats
 from occupancy_core.survey import MAX_SITES
 
 _NEGLIGIBLE = 1e-9

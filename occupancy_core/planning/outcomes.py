@@ -8,12 +8,12 @@ So a survey comes down to the sites with a detection and the total of their coun
 import numpy as np
 from numpy.typing import ArrayLike
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.estimators import mle, mple
+from occupancy_core.constant.exact import Outcomes, binomial, compound
 from occupancy_core.detection import chance_of_detection
-from occupancy_core.estimators import mle, mple
-from occupancy_core.exact import Outcomes, binomial, compound
-from occupancy_core.likelihood import Tally
 from occupancy_core.planning.limits import MAX_PLAN_OUTCOMES
-from occupancy_core.shapes import Floats
 
 
 def chance_found(p: ArrayLike, visits: ArrayLike, design: str) -> Floats:

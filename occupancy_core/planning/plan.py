@@ -9,8 +9,8 @@ from occupancy_core.planning.accuracy import (
     large_sample_accuracy,
 )
 from occupancy_core.planning.costs import cost_per_site, cost_sd
+from occupancy_core.planning.precision import chance_of_repeat
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.precision import chance_of_repeat
 
 _OPTIMISM = 1.1
 _OFTEN = 0.05

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import Tally
 from occupancy_core.errors import InputError
-from occupancy_core.likelihood import Tally
 from occupancy_core.planning.scenario import plannable
-from occupancy_core.shapes import Floats
 
 LIKELY = 0.9
 """The share of the weight that the likely values hold."""

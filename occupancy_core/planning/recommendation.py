@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.planning.accuracy import MAX_EMPTY, accuracy, chance_empty
 from occupancy_core.planning.budget import (
@@ -27,11 +28,10 @@ from occupancy_core.planning.costs import (
 from occupancy_core.planning.limits import MAX_ROUNDS
 from occupancy_core.planning.outcomes import chance_found
 from occupancy_core.planning.plan import FEW_SITES, Plan, assess
+from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.scenario import Scenario
 from occupancy_core.planning.search import bounded_error, lowest_error
-from occupancy_core.precision import DESIGNS
 from occupancy_core.progress import Progress
-from occupancy_core.shapes import Floats
 
 _CURVE_POINTS = 20
 

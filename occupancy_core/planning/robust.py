@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from occupancy_core.arrays import Floats
 from occupancy_core.planning.accuracy import MAX_EMPTY, chance_empty
 from occupancy_core.planning.budget import BASIN, best_of
 from occupancy_core.planning.costs import expected_visits, visit_options, whole_sites
@@ -13,7 +14,6 @@ from occupancy_core.planning.plausible import Plausible
 from occupancy_core.planning.scenario import Scenario
 from occupancy_core.planning.search import lowest_error
 from occupancy_core.progress import Progress
-from occupancy_core.shapes import Floats
 
 _RIVALS = 8
 _NO_ERROR = 1e-9

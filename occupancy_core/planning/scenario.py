@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import (
     InputError,
     amount,
@@ -10,14 +11,13 @@ from occupancy_core.errors import (
     repeat_visits,
     whole_number,
 )
-from occupancy_core.estimators import METHODS
 from occupancy_core.planning.limits import (
     MAX_AMOUNT,
     MAX_PLAN_SITES,
     MAX_PLAN_VISITS,
     MIN_PROBABILITY,
 )
-from occupancy_core.precision import DESIGNS
+from occupancy_core.planning.precision import DESIGNS
 
 
 def plannable(name: str, value: float) -> float:

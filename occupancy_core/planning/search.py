@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from occupancy_core.arrays import Floats
 from occupancy_core.planning.limits import MAX_MEASURED
-from occupancy_core.shapes import Floats
 
 _LEAST_DOUBT, _DOUBT_PER_GAP, _MOST_DOUBT = 0.2, 0.5, 0.25
 _TINY = 1e-12

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtri
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, amount, probability
 from occupancy_core.planning.accuracy import (
     large_sample_accuracy,
@@ -14,7 +15,6 @@ from occupancy_core.planning.accuracy import (
 from occupancy_core.planning.outcomes import site_counts
 from occupancy_core.planning.scenario import Scenario
 from occupancy_core.progress import Progress
-from occupancy_core.shapes import Floats
 
 MAX_SPREAD = 3.0
 

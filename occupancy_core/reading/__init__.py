@@ -5,7 +5,6 @@ sources → grid → table → roles → wide, long or records → survey
 
 from occupancy_core.reading.account import ColumnUse, Layout, Reading
 from occupancy_core.reading.choices import Choices, Question, Role
-from occupancy_core.reading.export import cleaned_csv, template_csv
 from occupancy_core.reading.pipeline import interpret, read_survey
 from occupancy_core.reading.records import SiteListNeeded
 
@@ -17,8 +16,6 @@ __all__ = [
     "Reading",
     "Role",
     "SiteListNeeded",
-    "cleaned_csv",
     "interpret",
     "read_survey",
-    "template_csv",
 ]

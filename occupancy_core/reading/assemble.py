@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
+from occupancy_core.notes import Note, info
 from occupancy_core.reading import names
 from occupancy_core.reading.cells import detection_value, folded
 from occupancy_core.reading.choices import Choices, Question, Role, with_role
@@ -173,10 +174,9 @@ def finish(draft: Draft, notes: list[str]) -> Survey:
         np.ascontiguousarray(detections[sites][:, visits]),
         pd.DataFrame(by_site, index=pd.RangeIndex(int(sites.sum()))),
         by_visit,
-        tuple(dict.fromkeys(map(str, notes))),
+        tuple((Note if isinstance(n, Doubt) else info)("reading", str(n)) for n in notes),
         tuple(draft.site_names[sites].tolist()),
         tuple(visit_names[visits].tolist()),
-        warnings=tuple(dict.fromkeys(str(note) for note in notes if isinstance(note, Doubt))),
     )
 
 

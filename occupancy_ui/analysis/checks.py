@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from occupancy_core.fitting import Fit
-from occupancy_core.fitting.closure import closure_check, closure_effort
-from occupancy_core.fitting.comparison import Comparison, compare
-from occupancy_core.fitting.goodness import goodness_effort, goodness_of_fit
+from occupancy_core.fitting.checks.closure import closure_check, closure_effort
+from occupancy_core.fitting.checks.comparison import Comparison, compare
+from occupancy_core.fitting.checks.goodness import goodness_effort, goodness_of_fit
 from occupancy_core.fitting.limits import samples_within_limit
 from occupancy_core.survey import Survey
 from occupancy_ui import compute, show, text

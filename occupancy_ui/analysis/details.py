@@ -7,12 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from occupancy_core import bootstrap
-from occupancy_core.fitting import Fit, export
+from occupancy_core.files import results
+from occupancy_core.files.cleaned_table import cleaned_csv
+from occupancy_core.files.spreadsheet import as_text
+from occupancy_core.fitting import Fit
 from occupancy_core.fitting.limits import samples_within_limit
 from occupancy_core.fitting.overview import Overview
 from occupancy_core.fitting.resampling import bootstrap_effort
-from occupancy_core.reading import cleaned_csv
-from occupancy_core.spreadsheet import as_text
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
 from occupancy_ui import compute, show, text
@@ -33,7 +34,7 @@ def _in_words(name: str) -> str:
 
 def _estimates(fit: Fit, table: pd.DataFrame) -> None:
     """The fit's estimates, with the `se`, `lower` and `upper` of `table`."""
-    own = export.estimates_table(fit)
+    own = results.estimates_table(fit)
     arbitrary = own["se"].isna() & fit.on_boundary & ~own.index.isin(["psi", "p"])
     rows = []
     for name, (se, lower, upper) in zip(
@@ -48,7 +49,7 @@ def _estimates(fit: Fit, table: pd.DataFrame) -> None:
 
 
 def coefficients(fit: Fit, choices: Choices) -> None:
-    _estimates(fit, export.estimates_table(fit))
+    _estimates(fit, results.estimates_table(fit))
     unit = "standard deviation" if choices.model.standardise else "unit"
     st.caption(
         f"Coefficients are on the logit scale, per {unit} of the covariate. Above 0, the chance "
@@ -122,7 +123,7 @@ def resampling(fit: Fit, choices: Choices) -> None:
         bootstrap,
         fit,
         samples,
-        export.LEVEL,
+        results.LEVEL,
         choices.seed,
     )
     if table is None:
@@ -158,18 +159,18 @@ def downloads(fit: Fit, survey: Survey, choices: Choices) -> None:
     reported = replace(fit, warnings=doubts + fit.warnings)
     row = st.container(horizontal=True)
     with row:
-        show.download("Estimates", lambda: export.results_table(reported), "estimates.csv")
+        show.download("Estimates", lambda: results.results_table(reported), "estimates.csv")
         if survey.counts_only:
             return
         show.download("Each site", lambda: fit.by_site().reset_index(), "sites.csv")
     script = compute.job(
-        "Writing the script", export.script, fit, _resamples(fit, choices), choices.seed
+        "Writing the script", results.script, fit, _resamples(fit, choices), choices.seed
     )
     for label, make, name, kind, help in (
         (
             "Cleaned survey",
             lambda: cleaned_csv(survey).encode(),
-            export.SURVEY_FILE,
+            results.SURVEY_FILE,
             "text/csv",
             "The survey as it was understood, one row a site. The script reads this file.",
         ),

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from occupancy_core.planning import Plan
 from occupancy_core.planning.accuracy import MAX_EMPTY
 from occupancy_core.planning.budget import BASIN
+from occupancy_core.planning.plan import Plan
 from occupancy_core.planning.plausible import LIKELY, Plausible
 from occupancy_ui.figures.chart import (
     BLUE,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from occupancy_core.fitting.closure import Closure
+from occupancy_core.fitting.checks.closure import Closure
 from occupancy_ui.figures.chart import GREY, STYLES, axis, figure, label, rule
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from occupancy_core.exact import SamplingDistributions
-from occupancy_core.study.pull import Pull
-from occupancy_core.study.verdict import AXIS, TIE, ErrorMap
+from occupancy_core.constant.exact import SamplingDistributions
+from occupancy_core.moreno_lele.penalty_path import Pull
+from occupancy_core.moreno_lele.verdict import AXIS, TIE, ErrorMap
 from occupancy_ui.figures.chart import GREY, MARGIN, STYLES, Spec, axis, figure, rule
 
 _AT_ONE = 1.07

@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 from contourpy import contour_generator
 
-from occupancy_core.precision import standard_error
-from occupancy_core.profile import likelihood_drop
-from occupancy_core.shapes import Floats
-from occupancy_core.surface import DEPTH, Surface
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.profile import likelihood_drop
+from occupancy_core.constant.surface import DEPTH, Surface
+from occupancy_core.planning.precision import standard_error
 from occupancy_ui.figures.chart import BLUE, PURPLE, SHADE, STYLES, Spec, axis, figure, rule
 
 _SIZES = {"mle": 18, "mple": 11, "truth": 18}

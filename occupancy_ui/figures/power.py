@@ -3,8 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from occupancy_core.planning import power
-from occupancy_core.planning.monitoring import sites_for_power
+from occupancy_core.planning.power.two_surveys import power, sites_for_power
 from occupancy_ui.figures.chart import BLUE, GREEN, ORANGE, Spec, axis, figure, rule
 
 

@@ -1,5 +1,1 @@
-"""A survey plan as one HTML file that needs no network."""
-
-from occupancy_ui.report.document import write
-
-__all__ = ["write"]
+"""The report, and the parts that it shares with the pages."""

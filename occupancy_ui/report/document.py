@@ -5,11 +5,11 @@ from datetime import date
 
 import pandas as pd
 
-from occupancy_ui.planning import wording
-from occupancy_ui.planning.headline import Headline
-from occupancy_ui.planning.parts import Part
+from occupancy_ui.budget import wording
+from occupancy_ui.budget.headline import Headline
 from occupancy_ui.report import markup, methods
 from occupancy_ui.report.markup import element
+from occupancy_ui.report.parts import Part
 
 
 def _inputs(headline: Headline) -> pd.DataFrame:

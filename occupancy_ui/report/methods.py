@@ -2,8 +2,8 @@
 
 from occupancy_core.planning.accuracy import MAX_EMPTY
 from occupancy_core.wording import counted
-from occupancy_ui.planning import wording
-from occupancy_ui.planning.headline import Headline
+from occupancy_ui.budget import wording
+from occupancy_ui.budget.headline import Headline
 
 ASSUMPTIONS = (
     "Closure: no site gains or loses the species during the season.",

@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from occupancy_ui.links import SECTIONS
+from occupancy_ui.shell.links import SECTIONS
 from tests.serving import chromium, serve, settle
 
 expect.set_options(timeout=30_000)

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 from occupancy_core import fit
 from occupancy_core.examples import with_covariates
-from occupancy_core.reading import cleaned_csv
-from occupancy_ui.links import ANALYSIS, DETECTION
+from occupancy_core.files.cleaned_table import cleaned_csv
+from occupancy_ui.shell.links import ANALYSIS, DETECTION
 from tests.serving import ROOT, settle
 
 SURVEY = with_covariates()

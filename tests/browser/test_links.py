@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from occupancy_ui import links
+from occupancy_ui.shell import links
 from tests.serving import serve, settle
 
 PAGES = [page for pages in links.SECTIONS.values() for page in pages]

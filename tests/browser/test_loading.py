@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from occupancy_core import read_survey
-from occupancy_ui import links
+from occupancy_ui.shell import links
 from tests.core.reading.files import xlsx
 from tests.serving import settle
 from tests.support import sample

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from occupancy_ui.links import BUDGET, POWER
+from occupancy_ui.shell.links import BUDGET, POWER
 from tests.serving import settle
 
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from occupancy_ui import links
+from occupancy_ui.shell import links
 from tests.serving import serve, settle
 
 # Python loads this into the server and its workers. It reports, and then refuses, any contact

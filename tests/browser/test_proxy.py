@@ -9,7 +9,7 @@ import pytest
 import requests
 from playwright.sync_api import expect
 
-from occupancy_ui import links
+from occupancy_ui.shell import links
 from tests.serving import free_port, listening, serve
 from tests.support import ROOT, sample
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
-from occupancy_ui import session
+from occupancy_ui.shell import session
 from tests.support import ROOT
 
 _WORDS = ("markdown", "caption", "warning", "error", "info", "success", "text", "subheader")

@@ -7,8 +7,8 @@ from occupancy_core import fit, read_survey
 from occupancy_core.examples import salamander, with_covariates
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey
-from occupancy_ui import session
-from occupancy_ui.links import ANALYSIS, DETECTION
+from occupancy_ui.shell import session
+from occupancy_ui.shell.links import ANALYSIS, DETECTION
 from tests.pages.running import figures, open_page, rerun, words
 from tests.support import sample
 

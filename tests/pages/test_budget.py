@@ -4,8 +4,8 @@ import pytest
 
 from occupancy_core.examples import salamander
 from occupancy_core.survey import survey_from_counts
-from occupancy_ui.links import BUDGET, YOUR_DATA
-from occupancy_ui.planning import settings
+from occupancy_ui.budget import settings
+from occupancy_ui.shell.links import BUDGET, YOUR_DATA
 from tests.pages.running import figures, open_page, rerun, words
 
 EVERYTHING = dict.fromkeys(["options", "designs", "uncertain", "assumptions", "report"], "true")

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from occupancy_ui.links import DETECTION
+from occupancy_ui.shell.links import DETECTION
 from tests.pages.running import figures, open_page, words
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from occupancy_core.examples import with_covariates
-from occupancy_ui.links import SECTIONS
+from occupancy_ui.shell.links import SECTIONS
 from tests.pages.running import open_page
 
 PAGES = [page for pages in SECTIONS.values() for page in pages]

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from occupancy_core.survey import survey_from_counts
-from occupancy_ui.links import LIKELIHOOD
+from occupancy_ui.shell.links import LIKELIHOOD
 from tests.pages.running import figures, open_page, rerun, words
 
 

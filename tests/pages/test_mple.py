@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from occupancy_core.examples import salamander, with_covariates
-from occupancy_ui.links import MPLE
+from occupancy_ui.shell.links import MPLE
 from tests.pages.running import figures, open_page, rerun, words
 
 

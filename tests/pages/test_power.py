@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from occupancy_ui.links import POWER
+from occupancy_ui.shell.links import POWER
 from tests.pages.running import figures, open_page, words
 
 

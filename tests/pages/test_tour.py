@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from occupancy_ui.exercises import EXERCISES
-from occupancy_ui.links import HOME, TOUR
+from occupancy_ui.shell.links import HOME, TOUR
+from occupancy_ui.tour.exercises import EXERCISES
 from tests.pages.running import open_page, words
 
 SHOWN_ON_THE_PAGE = [

@@ -1,7 +1,7 @@
 import pytest
 
 from occupancy_core.examples import EXAMPLES
-from occupancy_ui import links, session
+from occupancy_ui.shell import links, session
 from tests.core.reading.files import xlsx
 from tests.pages.running import figures, open_page, rerun, words
 from tests.support import sample

@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import chi2
 
 from occupancy_core import fit
-from occupancy_core.likelihood import Tally
-from occupancy_core.surface import likelihood_surface
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.surface import likelihood_surface
 from occupancy_core.survey import survey_from_counts
 from occupancy_ui.figures import likelihood
 

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from occupancy_core import InputError, visits_needed
-from occupancy_core.study.regression import regression_study
+from occupancy_core.moreno_lele.regression import regression_study
 from occupancy_ui.compute import calls
 from occupancy_ui.compute.pool import Pool
 

@@ -7,12 +7,12 @@ import pytest
 
 from occupancy_core.planning.recommendation import recommend_for, true_curve
 from occupancy_core.planning.scenario import Scenario
-from occupancy_ui import report
-from occupancy_ui.planning.headline import Headline
-from occupancy_ui.planning.parts import Part
-from occupancy_ui.planning.settings import Settings
-from occupancy_ui.planning.wording import margin
-from occupancy_ui.session import Pilot
+from occupancy_ui.budget.headline import Headline
+from occupancy_ui.budget.settings import Settings
+from occupancy_ui.budget.wording import margin
+from occupancy_ui.report import document as report
+from occupancy_ui.report.parts import Part
+from occupancy_ui.shell.session import Pilot
 
 LINK = "http://127.0.0.1:8501/budget?psi=0.2&p=0.3"
 

@@ -6,7 +6,8 @@ from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from occupancy_ui import server, text
+from occupancy_ui import text
+from occupancy_ui.shell import server
 
 
 def test_an_unknown_origin_is_refused_without_a_look_up():

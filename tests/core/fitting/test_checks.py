@@ -8,9 +8,9 @@ from scipy.special import expit
 
 from occupancy_core import InputError, fit, read_survey
 from occupancy_core.examples import with_covariates
-from occupancy_core.fitting.closure import closure_check
-from occupancy_core.fitting.comparison import compare
-from occupancy_core.fitting.goodness import goodness_of_fit
+from occupancy_core.fitting.checks.closure import closure_check
+from occupancy_core.fitting.checks.comparison import compare
+from occupancy_core.fitting.checks.goodness import goodness_of_fit
 from occupancy_core.fitting.terms import Model
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts

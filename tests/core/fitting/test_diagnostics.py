@@ -6,7 +6,7 @@ import pytest
 
 from occupancy_core import InputError, bootstrap, fit, read_survey
 from occupancy_core.examples import with_covariates
-from occupancy_core.fitting import newton
+from occupancy_core.fitting.solver import newton
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import sample
 

@@ -9,11 +9,12 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
 from benchmarks.global_maximum import MISSED_BY, shortfalls, slow_maximum, small_survey
-from occupancy_core import InputError, estimators, fit, read_survey
+from occupancy_core import InputError, fit, read_survey
+from occupancy_core.constant import estimators
+from occupancy_core.constant.counts import Tally, site_likelihood
 from occupancy_core.examples import with_covariates
 from occupancy_core.fitting.result import solution_of
-from occupancy_core.fitting.surface import occupancy_surface
-from occupancy_core.likelihood import Tally, site_likelihood
+from occupancy_core.fitting.solver.likelihood import occupancy_surface
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import reference, sample
 

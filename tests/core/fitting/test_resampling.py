@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from benchmarks.global_maximum import MISSED_BY, refit_gaps, resampled
 from occupancy_core import InputError, bootstrap, fit
 from occupancy_core.examples import with_covariates
-from occupancy_core.fitting import refitting
-from occupancy_core.fitting.refitting import Status
 from occupancy_core.fitting.resampling import resample, site_weights
+from occupancy_core.fitting.solver import refitting
+from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import reference

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from occupancy_core.likelihood import Tally
+from occupancy_core.constant.counts import Tally
 from occupancy_core.simulate import draw_histories
 
 

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logit
 
-from occupancy_core.estimators import mle, mple, penalty
+from occupancy_core.constant.estimators import mle, mple, penalty
 from occupancy_core.fitting import fit
 from occupancy_core.planning.outcomes import estimate, list_outcomes, site_counts
 from occupancy_core.planning.plan import assess, quick_assess
+from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.scenario import METHODS, Scenario
-from occupancy_core.precision import DESIGNS
 from occupancy_core.survey import Survey
 from tests.core.planning.fieldwork import agrees, follow, surveys, tally
 

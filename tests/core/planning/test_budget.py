@@ -4,11 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from occupancy_core.errors import InputError
-from occupancy_core.planning import budget_curve
-from occupancy_core.planning.budget import cheapest_by_formula
+from occupancy_core.planning.budget import budget_curve, cheapest_by_formula
 from occupancy_core.planning.costs import amount_text, rounded_up
+from occupancy_core.planning.precision import DESIGNS, standard_error
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.precision import DESIGNS, standard_error
 from tests.support import reference
 
 COMPUTED = reference("design")["computed_from_methods_md"]

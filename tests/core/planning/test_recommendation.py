@@ -4,19 +4,19 @@ import pickle
 import numpy as np
 import pytest
 
+from occupancy_core.constant.exact import exact_performance
 from occupancy_core.errors import InputError
-from occupancy_core.exact import exact_performance
-from occupancy_core.planning import recommend
 from occupancy_core.planning.costs import affordable
 from occupancy_core.planning.plan import assess
+from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.recommendation import (
     best_plan,
     cheapest_plan,
     compare_designs,
+    recommend,
     true_curve,
 )
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.precision import DESIGNS
 from tests.support import reference
 
 

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
+from occupancy_core.constant.counts import Tally
 from occupancy_core.errors import InputError
-from occupancy_core.likelihood import Tally
-from occupancy_core.planning import recommend
 from occupancy_core.planning.accuracy import accuracy
 from occupancy_core.planning.error_map import exact_map
 from occupancy_core.planning.plausible import Plausible, from_pilot, from_ranges
+from occupancy_core.planning.precision import DESIGNS
+from occupancy_core.planning.recommendation import recommend
 from occupancy_core.planning.robust import robust_plan
 from occupancy_core.planning.scenario import METHODS, Scenario
-from occupancy_core.precision import DESIGNS
 from occupancy_core.simulate import simulate
 
 

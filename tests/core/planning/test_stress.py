@@ -3,9 +3,9 @@ import pytest
 from scipy.special import expit, logit
 
 from occupancy_core.planning.outcomes import estimate
+from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.scenario import Scenario
 from occupancy_core.planning.stress import detection_range, stress_test
-from occupancy_core.precision import DESIGNS
 from tests.core.planning.fieldwork import agrees, surveys, tally
 
 

@@ -1,0 +1,177 @@
+"""Exact small-sample performance: every outcome of a survey, with its probability."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaln, xlog1py, xlogy
+
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.estimators import occupancy_estimates
+from occupancy_core.detection import chance_of_detection
+from occupancy_core.errors import InputError, probability, repeat_visits, whole_number
+from occupancy_core.survey import MAX_SITES, MAX_VISITS
+
+MAX_OUTCOMES = 1_000_000
+
+_NEGLIGIBLE = 1e-12
+
+
+class TooManyOutcomes(InputError):
+    """The survey is too large to list its outcomes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """What a survey can yield: a tally of 1-D counts, and the probability of each."""
+
+    tally: Tally
+    probability: Floats
+
+    @property
+    def no_detections(self) -> float:
+        return float(self.probability[self.tally.detected == 0].sum())
+
+
+def binomial(trials: int, chance: float) -> Floats:
+    """The probabilities of 0 to `trials` successes."""
+    k = np.arange(trials + 1)
+    ways = gammaln(trials + 1) - gammaln(k + 1) - gammaln(trials - k + 1)
+    return np.exp(ways + xlogy(k, chance) + xlog1py(trials - k, -chance))
+
+
+def detections_per_site(p: float, visits: int) -> Floats:
+    """The probabilities of 0 to `visits` detections at a site that had at least one."""
+    each = binomial(visits, p)
+    each[0] = 0
+    return each / each.sum()
+
+
+def _trimmed(start: int, chances: Floats) -> tuple[int, Floats]:
+    kept = np.flatnonzero(chances > _NEGLIGIBLE * 1e-4)
+    return start + int(kept[0]), chances[kept[0] : kept[-1] + 1]
+
+
+def _sum_of(copies: int, each: Floats) -> tuple[int, Floats]:
+    """The distribution of a sum of independent counts: its first value, and the probabilities."""
+    if copies == 0:
+        return 0, np.ones(1)
+    start, half = _sum_of(copies // 2, each)
+    doubled = np.convolve(half, half)
+    return _trimmed(2 * start, np.convolve(doubled, each) if copies % 2 else doubled)
+
+
+def compound(
+    sites: int, chance: float, each: Floats, most: int = MAX_OUTCOMES
+) -> tuple[Floats, Floats, Floats]:
+    """List n ~ Binomial(sites, chance) with the sum of n counts, where P(count = i) = each[i].
+
+    Returns n, the sum and the probability of each pair, without those below 1e-12. Raises
+    `TooManyOutcomes`, before the work is done, if there would be more than about `most`.
+    """
+    detected = binomial(sites, chance)
+    likely = np.flatnonzero(detected > _NEGLIGIBLE)
+    values = np.arange(len(each))
+    spread = math.sqrt(sites * chance * (each @ (values - each @ values) ** 2))
+    if (expected := len(likely) * (1 + 10 * spread)) > most:
+        raise TooManyOutcomes(
+            f"This survey has about {expected:,.0f} likely outcomes, and the limit for listing "
+            f"them is {most:,}. Use fewer sites or visits, or the large-sample standard error."
+        )
+    start, totals = _sum_of(int(likely[0]), each)
+    rows = []
+    for n in likely:
+        joint = detected[n] * totals
+        kept = np.flatnonzero(joint > _NEGLIGIBLE)
+        rows.append(np.array([np.full(len(kept), n), start + kept, joint[kept]]))
+        start, totals = _trimmed(start, np.convolve(totals, each))
+    counts, sums, joint = np.hstack(rows)
+    return counts, sums, joint / joint.sum()
+
+
+def standard_outcomes(
+    psi: float, p: float, sites: int, visits: int, most: int = MAX_OUTCOMES
+) -> Outcomes:
+    """The outcomes of a survey that visits every site `visits` times."""
+    psi, p = probability("psi", psi, zero=True), probability("p", p)
+    sites = whole_number("sites", sites, 1, MAX_SITES)
+    visits = whole_number("visits", visits, 1, MAX_VISITS)
+    repeat_visits(visits)
+    chance = psi * float(chance_of_detection(p, visits))
+    detected, detections, joint = compound(sites, chance, detections_per_site(p, visits), most)
+    return Outcomes(Tally.of_counts(sites, visits, detected, detections), joint)
+
+
+def quantile(values: Floats, weights: Floats, share: float) -> float:
+    """The smallest value at or below which `share` of the weight lies."""
+    order = np.argsort(values)
+    cumulative = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(cumulative, share * cumulative[-1])])
+
+
+def summarise(estimates: Floats, weights: Floats, truth: float) -> dict[str, float]:
+    """How an estimator does, from its values and their probabilities."""
+    mean = float(weights @ estimates)
+    return {
+        "mean": mean,
+        "median": quantile(estimates, weights, 0.5),
+        "sd": math.sqrt(weights @ (estimates - mean) ** 2),
+        "bias": mean - truth,
+        "rmse": math.sqrt(weights @ (estimates - truth) ** 2),
+        "at_one": min(1.0, float(weights[estimates == 1].sum())),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class SamplingDistributions:
+    """`performance` as `exact_performance` gives it; `histograms` has a column an estimator.
+
+    The histograms' index is the middle of each bin. They leave out ψ̂ = 1, which is `at_one`.
+    """
+
+    performance: pd.DataFrame
+    histograms: pd.DataFrame
+
+
+def _histograms(estimates: dict[str, Floats], weights: Floats, sites: int) -> pd.DataFrame:
+    """25 to 50 bins, each holding as many of the naive estimate's possible values as the next."""
+    units = sites * math.ceil(25 / sites)
+    step = math.ceil(units / 50)
+    bins = units // step + 1
+    heights = {
+        name: np.bincount(
+            ((values * units + 0.5) // step).astype(int), weights * (values < 1), bins
+        )
+        for name, values in estimates.items()
+    }
+    return pd.DataFrame(heights, index=((np.arange(bins) + 0.5) * step - 0.5) / units)
+
+
+def sampling_distributions(psi: float, p: float, sites: int, visits: int) -> SamplingDistributions:
+    """The exact distributions of the naive estimate, the MLE and the MPLE."""
+    outcomes = standard_outcomes(psi, p, sites, visits)
+    estimates, weights = occupancy_estimates(outcomes.tally), outcomes.probability
+    rows = [
+        summarise(values, weights, psi) | {"no_detections": outcomes.no_detections}
+        for values in estimates.values()
+    ]
+    performance = pd.DataFrame(rows, index=list(estimates))
+    return SamplingDistributions(performance, _histograms(estimates, weights, int(sites)))
+
+
+def exact_performance(psi: float, p: float, sites: int, visits: int) -> pd.DataFrame:
+    """How the naive estimate, the MLE and the MPLE of ψ behave over all possible surveys.
+
+    Nothing is simulated. A survey with no detections is scored as ψ̂ = 0.
+
+    Returns
+    -------
+    DataFrame indexed `naive`, `mle`, `mple`, with the columns `mean`, `median`, `sd`, `bias`,
+    `rmse`, `at_one` (the chance of ψ̂ = 1) and `no_detections` (the chance of an empty survey).
+
+    >>> float(exact_performance(0.2, 0.3, 24, 5).loc["mle", "rmse"].round(3))
+    0.255
+    """
+    return sampling_distributions(psi, p, sites, visits).performance

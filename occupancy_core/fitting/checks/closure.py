@@ -1,0 +1,135 @@
+"""A check that occupancy stayed the same all season, by refitting to runs of visits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from occupancy_core.arrays import Flags, Floats
+from occupancy_core.errors import InputError
+from occupancy_core.fitting import limits
+from occupancy_core.fitting.checks.replicates import (
+    require_estimates,
+    require_histories,
+    simulated_surveys,
+    simulation_effort,
+)
+from occupancy_core.fitting.matrices import Matrices, build_matrices
+from occupancy_core.fitting.result import Fit, Solution, solution_of
+from occupancy_core.fitting.solver.maximum import search
+from occupancy_core.fitting.solver.refitting import refit, refit_effort
+from occupancy_core.progress import Progress
+
+LEVEL = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Closure:
+    """Occupancy from the early and the late visits, beside what a closed season would give.
+
+    Attributes
+    ----------
+    psi : the MLE of mean occupancy from all visits
+    table : a row for each run of visits
+        `first` and `last` name its visits, and `psi` is its estimate. `lower` and `upper` hold 95%
+        of the estimates that simulation expects, given the estimate from all visits.
+    p_value : the chance, under closure, that a run differs at least this much from all visits
+    no_estimate : simulated surveys left out because a run could not be fitted
+    """
+
+    psi: float
+    table: pd.DataFrame
+    p_value: float
+    no_estimate: int
+
+
+def closure_check(
+    fit: Fit, samples: int = 1000, seed: int = 0, *, progress: Progress | None = None
+) -> Closure:
+    """Refit to each half of the visits, in the survey and in surveys simulated from its MLE.
+
+    If sites gain or lose the species, a half sees fewer occupied sites than the whole season.
+    """
+    solution = solution_of(fit)
+    design = solution.design
+    require_histories(solution, "The closure check")
+    samples = limits.check_samples(samples, closure_effort(fit))
+    runs = _halves(design)
+    parts = [_part(solution, run) for run in runs]
+    starts = [search(part, part.observed()).theta[0] for part in parts]
+
+    def estimates(seen: Flags) -> Floats:
+        """(batch, 1 + runs) mean ψ from all visits, then from each run."""
+        return np.column_stack(
+            [
+                refit(
+                    part,
+                    part.count(seen[:, np.searchsorted(design.sites, part.sites)] & part.made),
+                    near,
+                    ["mle"],
+                )["mle"].psi
+                for part, near in zip([design, *parts], [solution.mle, *starts], strict=True)
+            ]
+        )
+
+    observed = estimates(design.seen[None])[0]
+    simulated = np.vstack(
+        list(map(estimates, simulated_surveys(solution, samples, seed, progress)))
+    )
+    simulated = simulated[np.isfinite(simulated).all(axis=1)]
+    require_estimates(len(simulated) if np.isfinite(observed).all() else 0, samples)
+    everything = np.vstack([observed, simulated])
+    shifts = np.round(everything[:, 1:] - everything[:, :1], 4)
+    # Each survey is scored by its most extreme run, in either direction.
+    tails = np.minimum(rankdata(shifts, "max", axis=0), rankdata(-shifts, "max", axis=0)).min(
+        axis=1
+    )
+    ends = np.quantile(shifts[1:], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    lower, upper = np.clip(observed[0] + ends, 0, 1)
+    names = solution.survey.visit_names
+    table = {
+        "first": [names[run[0]] for run in runs],
+        "last": [names[run[-1]] for run in runs],
+        "psi": observed[1:],
+        "lower": lower,
+        "upper": upper,
+    }
+    p_value = float((tails <= tails[0]).mean())
+    return Closure(float(observed[0]), pd.DataFrame(table), p_value, samples - len(simulated))
+
+
+def closure_effort(fit: Fit) -> float:
+    """The work in one simulated survey. A half says much less than the whole."""
+    solution = solution_of(fit)
+    design = solution.design
+    return 6 * (refit_effort(design, solution.sharpness / 4, ["mle"]) + simulation_effort(design))
+
+
+def _halves(design: Matrices) -> list[np.ndarray]:
+    """The early and the late visits, split at half the effort. Of three, they share the middle."""
+    effort = design.made.sum(axis=0)
+    visits = np.flatnonzero(effort)
+    if len(visits) < 3:
+        raise InputError(
+            "The closure check needs at least 3 visits, so that the early and the late ones can "
+            "each give an estimate."
+        )
+    if len(visits) == 3:
+        return [visits[:2], visits[1:]]
+    middle = np.abs(effort[visits].cumsum() - effort.sum() / 2).argmin() + 1
+    return np.split(visits, [np.clip(middle, 2, len(visits) - 2)])
+
+
+def _part(solution: Solution, run: np.ndarray) -> Matrices:
+    within = np.zeros(solution.survey.detections.shape, bool)
+    within[:, run] = True
+    try:
+        return build_matrices(solution.survey, solution.model, within)
+    except InputError:
+        first, last = (solution.survey.visit_names[visit] for visit in run[[0, -1]])
+        raise InputError(
+            f"Visits '{first}' to '{last}' have no detections, or no site visited twice, so they "
+            "give no estimate to compare. If the species was found often on the other visits, "
+            "that in itself puts closure in doubt."
+        ) from None

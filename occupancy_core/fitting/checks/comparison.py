@@ -1,0 +1,86 @@
+"""Models ranked by AIC, all fitted to exactly the same visits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+from occupancy_core.arrays import Flags
+from occupancy_core.errors import InputError
+from occupancy_core.fitting import limits
+from occupancy_core.fitting.matrices import build_matrices, is_missing, usable_visits
+from occupancy_core.fitting.solver import flatness
+from occupancy_core.fitting.solver.likelihood import means
+from occupancy_core.fitting.solver.maximum import search, search_effort
+from occupancy_core.fitting.terms import Model, covariate_values
+from occupancy_core.progress import Progress
+from occupancy_core.survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The models' MLEs, best first.
+
+    Attributes
+    ----------
+    table : indexed by each model's position in the list given
+        `model`, `parameters`, `log_likelihood`, `aic`, `aicc`, `delta`, `weight`, `psi` and
+        `on_boundary`. AICc counts sites, and is NaN for a model with too many parameters for them.
+    criterion : "AICc", or "AIC" if a model has no AICc; `delta` and `weight` use it
+    """
+
+    table: pd.DataFrame
+    criterion: str
+    warnings: tuple[str, ...]
+
+
+def compare(
+    survey: Survey, models: Sequence[Model], *, progress: Progress | None = None
+) -> Comparison:
+    """Refit each model to the visits that all of them can use."""
+    if not 0 < len(models) <= limits.MAX_MODELS:
+        raise InputError(
+            f"There are {len(models)} models to compare; the limit is 1 to {limits.MAX_MODELS}."
+        )
+    values = covariate_values(survey, dict.fromkeys(n for m in models for n in m.covariates))
+    common = usable_visits(survey, values)
+    rows = []
+    for done, model in enumerate(models):
+        if progress:
+            progress(done / len(models))
+        design = build_matrices(survey, model, common)
+        limits.check_models(len(models), search_effort(design))
+        counts = design.observed()
+        peak = search(design, counts)
+        psi = means(design, counts, peak.theta).psi[0]
+        flat = flatness.of_model(design, peak).flat.any()
+        rows.append((model.label, design.size, peak.value[0], psi, flat))
+
+    table = pd.DataFrame(
+        rows, None, ["model", "parameters", "log_likelihood", "psi", "on_boundary"]
+    )
+    k = table["parameters"]
+    spare = common.any(axis=1).sum() - k - 1
+    table["aic"] = 2 * k - 2 * table["log_likelihood"]
+    table["aicc"] = table["aic"] + 2 * k * (k + 1) / spare.where(spare > 0)
+    criterion = "AICc" if (spare > 0).all() else "AIC"
+    table["delta"] = table[criterion.lower()] - table[criterion.lower()].min()
+    table["weight"] = softmax(-table["delta"].to_numpy() / 2)
+    ranked = table.sort_values("delta", kind="stable")
+    return Comparison(ranked, criterion, _left_out(survey, values, common))
+
+
+def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> tuple[str, ...]:
+    lost = ~np.isnan(survey.detections) & ~common
+    if not lost.any():
+        return ()
+    names = [
+        f"'{n}'" for n, v in values.items() if (is_missing(v).reshape(len(v), -1) & lost).any()
+    ]
+    return (
+        f"AIC compares models only on the same visits, so every model here is refitted to the "
+        f"{common.sum():,} visits that have {' and '.join(names)}. Visits left out: "
+        f"{lost.sum():,}. Detections left out: {(survey.detections[lost] == 1).sum():,}.",
+    )

@@ -1,0 +1,140 @@
+"""Goodness of fit (MacKenzie & Bailey 2004), calibrated by a parametric bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import log_expit
+
+from occupancy_core.arrays import Flags, Floats
+from occupancy_core.constant.counts import site_likelihood
+from occupancy_core.fitting import limits
+from occupancy_core.fitting.checks.replicates import (
+    require_estimates,
+    require_histories,
+    simulated_surveys,
+    simulation_effort,
+)
+from occupancy_core.fitting.matrices import Indices, Matrices, distinct
+from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
+from occupancy_core.progress import Progress
+
+_SLICE_CELLS = 500_000
+_LARGEST_LOG = 600.0
+
+
+@dataclass(frozen=True, eq=False)
+class GoodnessOfFit:
+    """How the observed histories compare with those that the fitted model produces.
+
+    Attributes
+    ----------
+    chi_square : Pearson's χ² of the histories, summed over the patterns of missed visits
+    simulated : the same for each simulated survey that could be refitted
+    no_estimate : how many could not
+    p_value : the chance of a χ² at least as large, if the model is right
+    c_hat : `chi_square` over the mean of `simulated`
+    frequencies : sites `observed` and `expected`, indexed by their number of detections
+    """
+
+    chi_square: float
+    simulated: Floats
+    no_estimate: int
+    p_value: float
+    c_hat: float
+    frequencies: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+def goodness_of_fit(
+    fit: Fit, samples: int = 1000, seed: int = 0, *, progress: Progress | None = None
+) -> GoodnessOfFit:
+    """Test the model at its MLE, whichever method the fit used."""
+    solution = solution_of(fit)
+    design = solution.design
+    require_histories(solution, "Goodness of fit")
+    samples = limits.check_samples(samples, goodness_effort(fit))
+    cohorts = cohorts_of(design)
+    observed = float(chi_square(design, cohorts, design.seen[None], solution.mle[None])[0])
+    bins = design.made.sum(axis=1).max() + 1
+    statistics, expected = [], np.zeros(bins)
+    for seen in simulated_surveys(solution, samples, seed, progress):
+        draws = refit(design, design.count(seen), solution.mle, ["mle"])["mle"]
+        if (kept := draws.status != Status.NO_ESTIMATE).any():
+            statistics.append(chi_square(design, cohorts, seen[kept], draws.working[kept]))
+        expected += np.bincount(seen.sum(axis=2).ravel(), minlength=bins) / samples
+    require_estimates(sum(map(len, statistics)), samples)
+    simulated = np.concatenate(statistics)
+    as_large = simulated >= observed * (1 - 1e-6) - 1e-6
+    frequencies = {
+        "observed": np.bincount(design.seen.sum(axis=1), None, bins),
+        "expected": expected,
+    }
+    return GoodnessOfFit(
+        chi_square=observed,
+        simulated=simulated,
+        no_estimate=samples - len(simulated),
+        p_value=float((1 + as_large.sum()) / (1 + len(simulated))),
+        c_hat=float(observed / max(simulated.mean(), 1e-6)),
+        frequencies=pd.DataFrame(frequencies).rename_axis("detections"),
+        warnings=_sparse_histories(simulated),
+    )
+
+
+def goodness_effort(fit: Fit) -> float:
+    """The work in one simulated survey."""
+    solution = solution_of(fit)
+    design = solution.design
+    pairs = sum(
+        min(len(sites), 2 ** int(design.made[sites[0]].sum())) * len(set(design.row[sites])) + 200
+        for sites in cohorts_of(design)
+    )
+    histories = pairs * (40 + 4 * len(design.trials)) + 500 * len(design.sites)
+    return refit_effort(design, solution.sharpness, ["mle"]) + simulation_effort(design) + histories
+
+
+def cohorts_of(design: Matrices) -> list[Indices]:
+    """The sites with each pattern of missed visits."""
+    _, cohort = distinct(list(np.packbits(design.made, axis=1).T))
+    return np.split(np.argsort(cohort, kind="stable"), np.bincount(cohort).cumsum()[:-1])
+
+
+def chi_square(design: Matrices, cohorts: list[Indices], seen: Flags, theta: Floats) -> Floats:
+    """Σ (O − E)² / E over all possible histories is Σ O² / E over the observed ones, less N."""
+    occupancy = theta[:, : design.split] @ design.x
+    detection = np.tensordot(theta[:, design.split :], design.z, 1)
+    log_psi, log_absent = log_expit(occupancy), log_expit(-occupancy)
+    log_missed = (log_expit(-detection) * design.trials).sum(axis=1)
+    total = np.zeros(len(seen))
+    for sites in cohorts:
+        rows, repeats = np.unique(design.row[sites], return_counts=True)
+        histories = seen[:, sites].reshape(-1, seen.shape[2])
+        survey = np.repeat(np.arange(len(seen)), len(sites))
+        first, kind = distinct([*np.packbits(histories, axis=1).T, survey])
+        hits = histories[first].astype(float)
+        if len(design.trials) == 1:
+            hits = hits.sum(axis=1, keepdims=True)
+        log_expected = np.empty(len(first))
+        logits = detection[:, :, rows]
+        step = max(1, _SLICE_CELLS // logits[0].size)
+        for part in (slice(start, start + step) for start in range(0, len(first), step)):
+            at = np.ix_(survey[first[part]], rows)
+            history = np.vecmat(hits[part], logits[at[0][:, 0]]) + log_missed[at]
+            blank = ~hits[part].any(axis=1, keepdims=True)
+            each = site_likelihood(log_psi[at], log_absent[at], history, blank)
+            top = each.max(axis=1, keepdims=True)
+            log_expected[part] = top[:, 0] + np.log(np.exp(each - top) @ repeats)
+        terms = np.bincount(kind) ** 2 * np.exp(np.minimum(-log_expected, _LARGEST_LOG))
+        total += np.bincount(survey[first], terms)
+    return np.maximum(total - len(design.sites), 0.0)
+
+
+def _sparse_histories(simulated: Floats) -> tuple[str, ...]:
+    if simulated.mean() <= 1.5 * np.median(simulated):
+        return ()
+    return (
+        "Most possible histories are very rare, so a single unusual site can dominate χ². The "
+        "test has little power here, and ĉ is unreliable. Merging visits into fewer, longer ones "
+        "helps.",
+    )

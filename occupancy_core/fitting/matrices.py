@@ -1,0 +1,249 @@
+"""A survey and a model as arrays, ready for the likelihood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from occupancy_core.arrays import Flags, Floats
+from occupancy_core.errors import InputError, repeat_visits
+from occupancy_core.fitting import limits
+from occupancy_core.fitting.columns import Coding, Part, build_part
+from occupancy_core.fitting.gram import Gram
+from occupancy_core.fitting.terms import VISIT, Model, covariate_values, names_in
+from occupancy_core.survey import Survey
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """A batch of surveys of one design. The likelihood depends on nothing else.
+
+    Attributes
+    ----------
+    found, blank : (batch, rows) sites with and without a detection
+    score : (batch, detection coefficients) the detection columns summed over the detections
+    """
+
+    found: Floats
+    blank: Floats
+    score: Floats
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def __getitem__(self, index: Indices | Flags | slice) -> "Counts":
+        return Counts(self.found[index], self.blank[index], self.score[index])
+
+    @property
+    def sites(self) -> Floats:
+        return self.found + self.blank
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """The sites and visits that a model can use, and its working columns.
+
+    Where detection is the same on every visit to a site, the visits share one slot, and sites
+    that the model cannot tell apart share one row. Otherwise a slot is a visit and a row a site.
+
+    Attributes
+    ----------
+    sites : positions in the survey of the sites used
+    made, seen : (sites, visits) the visits used, and those with a detection
+    data : covariate -> numbers or level codes, (sites,) or (sites, visits)
+    row : (sites,) the row of each site
+    x : (occupancy coefficients, rows)
+    z : (detection coefficients, slots, rows)
+    trials : (slots, rows) visits in each slot
+    """
+
+    sites: Indices
+    made: Flags
+    seen: Flags
+    data: Mapping[str, Floats]
+    codings: Mapping[str, Coding]
+    occupancy: Part
+    detection: Part
+    row: Indices
+    x: Floats
+    z: Floats
+    trials: Floats
+
+    @property
+    def split(self) -> int:
+        """Where the detection coefficients start."""
+        return len(self.x)
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return len(self.x) + len(self.z)
+
+    @property
+    def effort(self) -> float:
+        """The work in one Newton step for one survey, roughly in nanoseconds."""
+        a, b, rows = len(self.x), len(self.z), self.x.shape[1]
+        per_slot, per_row = 12 + 3 * b + b * b / 10, 40 + 3 * (a + b) + (a + b) ** 2 / 10
+        return self.trials.size * per_slot + rows * per_row + 2 * self.size**3 + 500
+
+    @property
+    def names(self) -> list[str]:
+        """A distinct name for each coefficient."""
+        names: list[str] = []
+        for symbol, part in (("psi", self.occupancy), ("p", self.detection)):
+            for column in part.columns:
+                name = f"{symbol}({column.label(self.codings)})"
+                while name in names:
+                    name += "'"
+                names.append(name)
+        return names
+
+    @property
+    def to_user(self) -> Floats:
+        """The matrix that turns working coefficients into the user's units."""
+        matrix, split = np.zeros((self.size, self.size)), self.split
+        matrix[:split, :split] = self.occupancy.to_user
+        matrix[split:, split:] = self.detection.to_user
+        return matrix
+
+    @cached_property
+    def x_gram(self) -> Gram:
+        return Gram(self.x)
+
+    @cached_property
+    def z_gram(self) -> Gram:
+        return Gram(self.z.reshape(len(self.z), -1))
+
+    def observed(self) -> Counts:
+        return self.count(self.seen[None])
+
+    def count(self, seen: Flags) -> Counts:
+        """Counts for (batch, sites, visits) detections on the visits made."""
+        found = np.asarray(seen.any(axis=2))
+        if len(self.trials) == 1:
+            hits = self._by_row(seen.sum(axis=2))
+        else:
+            hits = seen.transpose(0, 2, 1).reshape(len(seen), -1).astype(float)
+        score = hits @ self.z.reshape(len(self.z), -1).T
+        return Counts(self._by_row(found), self._by_row(~found), score)
+
+    def weigh(self, weights: Floats) -> Counts:
+        """Counts for surveys that hold each observed site `weights` (batch, sites) times."""
+        found = self.seen.any(axis=1)
+        if len(self.trials) == 1:
+            score = self._by_row(weights * self.seen.sum(axis=1)) @ self.z[:, 0].T
+        else:
+            score = weights @ np.einsum("ckr,rk->rc", self.z, self.seen)
+        return Counts(self._by_row(weights * found), self._by_row(weights * ~found), score)
+
+    def _by_row(self, values: np.ndarray) -> Floats:
+        batch, rows = len(values), self.x.shape[1]
+        bins = self.row + rows * np.arange(batch)[:, None]
+        totals = np.bincount(bins.ravel(), values.ravel(), batch * rows)
+        return np.asarray(totals, float).reshape(batch, rows)
+
+
+def is_missing(values: np.ndarray) -> Flags:
+    return ~np.isfinite(values) if values.dtype == float else np.asarray(pd.isna(values))
+
+
+def usable_visits(survey: Survey, values: Mapping[str, np.ndarray]) -> Flags:
+    """(sites, visits): the visits that were made and have all of these covariates."""
+    made = ~np.isnan(survey.detections)
+    for array in values.values():
+        made &= ~is_missing(array).reshape(len(made), -1)
+    return made
+
+
+def build_matrices(survey: Survey, model: Model, within: Flags | None = None) -> Matrices:
+    """Lay out the model on the usable visits, or on those of them `within` a mask."""
+    values = covariate_values(survey, model.covariates)
+    usable = usable_visits(survey, values)
+    if within is not None:
+        usable &= within
+    sites = np.flatnonzero(usable.any(axis=1))
+    made = usable[sites]
+    seen = (survey.detections[sites] == 1) & made
+    _check_estimable(survey, values, made, seen)
+
+    data, codings = {}, {}
+    for name, array in values.items():
+        data[name], codings[name] = _encode(survey, model, name, array[sites], made)
+    of_site = {name: array for name, array in data.items() if array.ndim == 1}
+    occupancy, x = build_part("occupancy", model.occupancy, of_site, codings, len(sites))
+    if len(of_site) == len(data):
+        detection, z = build_part("detection", model.detection, data, codings, len(sites))
+        visits = made.sum(axis=1).astype(float)
+        first, row = distinct([visits, *data.values()])
+        x, z, trials = x[:, first], z[:, None, first], visits[None, first]
+    else:
+        by_visit = {name: at_visits(data[name], made) for name in names_in(model.detection)}
+        detection, flat = build_part("detection", model.detection, by_visit, codings, made.sum())
+        limits.check_cells("detection", made.size, len(flat))
+        z = np.zeros((len(flat), *made.T.shape))
+        z[:, made.T] = flat
+        row, trials = np.arange(len(sites)), made.T
+    x, z, trials = (np.ascontiguousarray(array, float) for array in (x, z, trials))
+    return Matrices(sites, made, seen, data, codings, occupancy, detection, row, x, z, trials)
+
+
+def at_visits(values: Floats, made: Flags) -> Floats:
+    """A site or visit covariate at each visit made, visit by visit."""
+    return np.broadcast_to(values.T, made.T.shape)[made.T]
+
+
+def _check_estimable(
+    survey: Survey, values: Mapping[str, np.ndarray], made: Flags, seen: Flags
+) -> None:
+    if not (survey.detections == 1).any():
+        raise InputError(
+            "There are no detections, so nothing can be estimated: the species may be absent, or "
+            "present and hard to find. More visits, or a better method, would tell which."
+        )
+    if seen.any() and made.sum(axis=1).max() > 1:
+        return
+    repeat_visits((~np.isnan(survey.detections)).sum(axis=1).max())
+    gaps = [f"'{name}'" for name, array in values.items() if is_missing(array).any()]
+    raise InputError(
+        f"Leaving out the visits that lack {' or '.join(gaps) or 'a covariate'} leaves "
+        f"{'one visit a site' if seen.any() else 'no detections'}, so nothing can be estimated. "
+        "Fill in the missing values, or do without that covariate."
+    )
+
+
+def _encode(
+    survey: Survey, model: Model, name: str, values: np.ndarray, made: Flags
+) -> tuple[Floats, Coding]:
+    used = made if values.ndim == 2 else np.ones(len(values), bool)
+    present, coded = values[used], np.zeros(values.shape)
+    if values.dtype == float and name != VISIT and name not in model.categories:
+        coded[used] = present
+        if model.standardise and present.min() < present.max():
+            size = np.abs(present).max()
+            unit = present / size
+            return coded, Coding((), float(unit.mean() * size), float(unit.std(ddof=1) * size))
+        return coded, Coding()
+    codes, levels = pd.factorize(present)
+    if name == VISIT:
+        labels = [survey.visit_names[int(level)] for level in levels]
+    else:
+        labels = [f"{level:.15g}" if isinstance(level, float) else str(level) for level in levels]
+    keys = labels if any(isinstance(level, str) for level in levels) else levels
+    order = sorted(range(len(labels)), key=keys.__getitem__)
+    coded[used] = np.argsort(order)[codes]
+    return coded, Coding(tuple(labels[i] for i in order))
+
+
+def distinct(keys: list[np.ndarray]) -> tuple[Indices, Indices]:
+    """One item's position for each distinct combination of keys, and each item's combination."""
+    order = np.lexsort(keys)
+    ordered = np.array(keys)[:, order]
+    new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    row = np.empty(len(order), np.intp)
+    row[order] = np.cumsum(new) - 1
+    return order[new], row

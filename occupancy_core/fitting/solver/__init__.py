@@ -1,0 +1,1 @@
+"""The search for the highest likelihood, for a batch of surveys at once."""

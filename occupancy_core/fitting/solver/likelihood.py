@@ -1,0 +1,138 @@
+"""The log-likelihood with its derivatives, for a batch of surveys at once.
+
+This is `likelihood.site_likelihood` summed over the sites, fused with its derivatives so that
+they share their exponentials. With a = logit ψ, m = Σ log(1 − p) and s(t) = log(1 + eᵗ), a blank
+site adds s(a + m) − s(a), and any other adds a + m − s(a) and the logit p of its detections.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from occupancy_core.arrays import Floats
+from occupancy_core.fitting.matrices import Counts, Matrices
+
+_CACHE_CELLS = 20_000
+"""A batch is worked through in slices of about this many values, which stay in the CPU's cache."""
+
+
+class Surface(NamedTuple):
+    """(batch,) values, (batch, k) gradients and (batch, k, k) negative second derivatives."""
+
+    value: Floats
+    gradient: Floats
+    information: Floats
+
+
+class Means(NamedTuple):
+    """(batch,) means of ψ over sites, of p over visits, and of conditional occupancy."""
+
+    psi: Floats
+    p: Floats
+    conditional: Floats
+
+
+def logistic(logit: Floats) -> tuple[Floats, Floats, Floats]:
+    """The probability, its complement, and log(1 + exp(logit))."""
+    odds = np.minimum(logit, 60.0)
+    np.exp(np.maximum(odds, -60.0, out=odds), out=odds)
+    total = odds + 1.0
+    softplus = np.log(total)
+    np.maximum(softplus, logit, out=softplus)
+    odds /= total
+    return odds, np.divide(1.0, total, out=total), softplus
+
+
+def detection_terms(design: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats]:
+    """p × visits and 1 − p as (batch, slots, rows), and each row's log chance of all misses."""
+    logit = theta[:, design.split :] @ design.z.reshape(len(design.z), -1)
+    p, q, softplus = logistic(logit.reshape(len(theta), *design.trials.shape))
+    p *= design.trials
+    return p, q, -np.einsum("bkr,kr->br", softplus, design.trials)
+
+
+def occupancy_surface(design: Matrices, counts: Counts, theta: Floats) -> Surface:
+    """The occupancy likelihood at (batch, k) working coefficients."""
+    return Surface(*_in_slices(_occupancy_surface, design, counts, theta))
+
+
+def naive_surface(design: Matrices, counts: Counts, beta: Floats) -> Surface:
+    """The logistic regression of "ever detected" on the occupancy columns."""
+    return Surface(*_in_slices(_naive_surface, design, counts, beta))
+
+
+def means(design: Matrices, counts: Counts, theta: Floats) -> Means:
+    return Means(*_in_slices(_means, design, counts, theta))
+
+
+def _in_slices(
+    work: Callable[[Matrices, Counts, Floats], tuple[Floats, ...]],
+    design: Matrices,
+    counts: Counts,
+    theta: Floats,
+) -> tuple[Floats, ...]:
+    step = max(1, _CACHE_CELLS // design.trials.size)
+    if len(theta) <= step:
+        return work(design, counts, theta)
+    slices = (slice(start, start + step) for start in range(0, len(theta), step))
+    pieces = [work(design, counts[rows], theta[rows]) for rows in slices]
+    return tuple(map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def _occupancy_surface(design: Matrices, counts: Counts, theta: Floats) -> Surface:
+    x, z, split, batch = design.x, design.z, design.split, len(theta)
+    expected, q, log_missed = detection_terms(design, theta)
+    logit = theta[:, :split] @ x
+    psi, absent, softplus = logistic(logit)
+    logit += log_missed
+    hidden, empty, blank_softplus = logistic(logit)
+    sites = counts.sites
+    value = (counts.found * logit + counts.blank * blank_softplus - sites * softplus).sum(axis=1)
+    value += np.vecdot(counts.score, theta[:, split:])
+
+    hidden *= counts.blank
+    occupied = counts.found + hidden
+    psi *= sites
+    slope = np.einsum("bkr,ckr->bcr", expected, z)
+    gradient = np.empty(theta.shape)
+    gradient[:, :split] = (occupied - psi) @ x.T
+    gradient[:, split:] = counts.score - np.matvec(slope, occupied)
+
+    # The information if occupancy were known, less what is lost at the blank sites.
+    doubt = hidden * empty
+    lost = slope * doubt[:, None]
+    expected *= q
+    expected *= occupied[:, None]
+    information = np.empty((batch, design.size, design.size))
+    information[:, :split, :split] = design.x_gram(psi * absent - doubt)
+    cross = (lost.reshape(-1, x.shape[1]) @ x.T).reshape(batch, -1, split)
+    information[:, split:, :split] = cross
+    information[:, :split, split:] = cross.mT
+    known = design.z_gram(expected.reshape(batch, -1))
+    information[:, split:, split:] = known - lost @ slope.mT
+    return Surface(value, gradient, information)
+
+
+def _naive_surface(design: Matrices, counts: Counts, beta: Floats) -> Surface:
+    logit = beta @ design.x
+    share, rest, softplus = logistic(logit)
+    sites = counts.sites
+    share *= sites
+    return Surface(
+        (counts.found * logit - sites * softplus).sum(axis=1),
+        (counts.found - share) @ design.x.T,
+        design.x_gram(share * rest),
+    )
+
+
+def _means(design: Matrices, counts: Counts, theta: Floats) -> Means:
+    expected, _, log_missed = detection_terms(design, theta)
+    logit = theta[:, : design.split] @ design.x
+    sites = counts.sites
+    total, visits = sites.sum(axis=1), sites @ design.trials.sum(axis=0)
+    return Means(
+        np.vecdot(sites, logistic(logit)[0]) / total,
+        np.vecdot(sites, expected.sum(axis=1)) / visits,
+        (counts.found + counts.blank * logistic(logit + log_missed)[0]).sum(axis=1) / total,
+    )

@@ -1,0 +1,110 @@
+"""Refit a model to many surveys of its design, a batch at a time."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occupancy_core.arrays import Floats
+from occupancy_core.fitting.matrices import Counts, Matrices
+from occupancy_core.fitting.solver import flatness
+from occupancy_core.fitting.solver.likelihood import means
+from occupancy_core.fitting.solver.maximum import REFIT_TOLERANCE, SHARP, search_near
+from occupancy_core.fitting.solver.newton import Peaks
+from occupancy_core.fitting.solver.penalized import penalize
+from occupancy_core.progress import Progress, in_batches
+
+_BATCH_CELLS = 200_000
+_BATCH_EFFORT = 1.5e7
+
+
+class Status(IntEnum):
+    """How a refit ended."""
+
+    FINE = 0
+    DIVERGED = 1
+    """On a boundary or separated. The values are kept: coefficients are arbitrary and large."""
+    NO_ESTIMATE = 2
+    """No detection, no repeat visit, or no convergence. The values are NaN."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """One method's estimates from many surveys, each on the first axis.
+
+    Attributes
+    ----------
+    coefficients : (samples, k) in the order and units of `Fit.coefficients`
+    working : the same as working coefficients
+    psi, p, conditional : mean occupancy, mean detection and mean conditional occupancy
+    log_likelihood : without the penalty
+    status : a `Status` for each
+    """
+
+    coefficients: Floats
+    working: Floats
+    psi: Floats
+    p: Floats
+    conditional: Floats
+    log_likelihood: Floats
+    status: NDArray[np.int_]
+
+    @classmethod
+    def joined(cls, batches: Sequence["Draws"]) -> "Draws":
+        return cls(*(np.concatenate([getattr(b, f.name) for b in batches]) for f in fields(cls)))
+
+
+def refit(
+    design: Matrices, counts: Counts, near: Floats, methods: Collection[str]
+) -> dict[str, Draws]:
+    """Each method's estimates for a batch of surveys like the one whose MLE is `near`."""
+    usable = counts.found.any(axis=1) & (counts.sites @ (design.trials.sum(axis=0) > 1) > 0)
+    draws = {method: _no_estimates(len(counts), design.size) for method in methods}
+    if not usable.any():
+        return draws
+    rows, counts = np.flatnonzero(usable), counts[usable]
+
+    def record(into: Draws, peaks: Peaks, *axes: flatness.Axes) -> None:
+        diverged = np.hstack([each.flat for each in axes]).any(axis=1)
+        kept = peaks.converged | diverged
+        status = np.where(diverged, Status.DIVERGED, Status.FINE)
+        theta = peaks.theta
+        found = (
+            theta @ design.to_user.T,
+            theta,
+            *means(design, counts, theta),
+            peaks.value,
+            status,
+        )
+        for field, values in zip(fields(Draws), found, strict=True):
+            getattr(into, field.name)[rows[kept]] = values[kept]
+
+    mle = search_near(design, counts, near)
+    if "mle" in methods:
+        record(draws["mle"], mle, flatness.of_model(design, mle))
+    if "mple" in methods:
+        peaks, _, naive = penalize(design, counts, mle, REFIT_TOLERANCE)
+        target = flatness.of_naive_regression(design, naive)
+        record(draws["mple"], peaks, target, flatness.of_detection(design, peaks))
+    return draws
+
+
+def _no_estimates(samples: int, size: int) -> Draws:
+    coefficients, working = np.full((2, samples, size), np.nan)
+    psi, p, conditional, value = np.full((4, samples), np.nan)
+    status = np.full(samples, Status.NO_ESTIMATE)
+    return Draws(coefficients, working, psi, p, conditional, value, status)
+
+
+def refit_effort(design: Matrices, sharpness: float, methods: Collection[str]) -> float:
+    """The work in one refit. Surveys that say little need more starts, and longer ascents."""
+    for_mle, for_mple = (10, 20) if sharpness > SHARP else (200, 80)
+    return design.effort * (for_mle + for_mple * ("mple" in methods))
+
+
+def batches(design: Matrices, cells: int, samples: int, progress: Progress | None) -> Iterator[int]:
+    """Batch sizes that bound memory and the wait between reports, with `cells` to a sample."""
+    size = max(1, int(min(_BATCH_CELLS / cells, _BATCH_EFFORT / design.effort, 1000)))
+    return in_batches(samples, size, progress)

@@ -1,0 +1,152 @@
+"""Table 3: the estimators with covariates on occupancy and on detection."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import expit, roots_hermitenorm
+
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.estimators import METHODS
+from occupancy_core.errors import InputError, probability, repeat_visits, whole_number
+from occupancy_core.fitting import fit
+from occupancy_core.fitting.solver.refitting import Draws, Status
+from occupancy_core.moreno_lele import monte_carlo, published
+from occupancy_core.moreno_lele.paired_fits import estimates_and_resamples
+from occupancy_core.progress import Progress
+from occupancy_core.simulate import draw_histories
+from occupancy_core.survey import Survey
+
+QUANTITIES = ("b0", "b1", "b2", "mean occupancy")
+OCCUPANCY = (0.5, -1.0, 1.2)
+DETECTION_SLOPES = OCCUPANCY[1:]
+"""The paper gives no detection coefficients, so the slopes repeat those of occupancy."""
+PAPER_SETTING = (100, 2, 0.15)
+"""Sites, visits and mean detection."""
+MAX_WORK = 20_000_000
+"""Data sets × resamples × sites × visits."""
+
+
+@dataclass(frozen=True)
+class _Covariates:
+    """A normal covariate and a 0/1 covariate."""
+
+    mean: float
+    sd: float
+    share: float
+
+    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        return np.array([rng.normal(self.mean, self.sd, shape), rng.random(shape) < self.share])
+
+    def mean_chance(self, intercept: float, slope: float, step: float) -> float:
+        nodes, weights = roots_hermitenorm(60)
+        logits = intercept + slope * (self.mean + self.sd * nodes)
+        chances = (1 - self.share) * expit(logits) + self.share * expit(logits + step)
+        return float(np.average(chances, weights=weights))
+
+
+_SITE, _VISIT = _Covariates(2, 1, 0.55), _Covariates(1, 1.5, 0.65)
+TRUTH = (*OCCUPANCY, _SITE.mean_chance(*OCCUPANCY))
+
+
+def detection_coefficients(mean_p: float) -> tuple[float, float, float]:
+    """The intercept that gives this mean detection, and the two slopes."""
+    mean_p = probability("mean_p", mean_p, one=False)
+    intercept = brentq(lambda x: _VISIT.mean_chance(x, *DETECTION_SLOPES) - mean_p, -800, 800)
+    return intercept, *DETECTION_SLOPES
+
+
+def draw_survey(sites: int, visits: int, mean_p: float, rng: np.random.Generator) -> Survey:
+    """One data set, with covariates of its own."""
+    detection = detection_coefficients(mean_p)
+    x, z = _SITE.draw((sites,), rng), _VISIT.draw((sites, visits), rng)
+    psi = expit(OCCUPANCY[0] + np.tensordot(OCCUPANCY[1:], x, 1))
+    histories, _ = draw_histories(psi, expit(detection[0] + np.tensordot(detection[1:], z, 1)), rng)
+    return Survey(histories, pd.DataFrame({"x1": x[0], "x2": x[1]}), {"z1": z[0], "z2": z[1]})
+
+
+def data_sets_of(
+    sites: int, visits: int, mean_p: float, count: int, seed: int
+) -> Iterator[tuple[Survey, int]]:
+    """The study's surveys, each with a seed for its resamples."""
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    for _ in range(count):
+        yield draw_survey(sites, visits, mean_p, rng), int(rng.integers(2**31))
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionStudy:
+    """`figures` is as `monte_carlo.tabulate` gives it.
+
+    `endings` has a row an estimator, and counts the fits that `diverged` or gave `no_estimate`,
+    and the same among the `resamples`. Diverged fits stay in every figure.
+    """
+
+    figures: pd.DataFrame
+    endings: pd.DataFrame
+
+
+def _values(draws: Draws) -> Floats:
+    return np.column_stack([draws.coefficients[:, : len(OCCUPANCY)], draws.psi])
+
+
+def regression_study(
+    sites: int = 100,
+    visits: int = 2,
+    mean_p: float = 0.15,
+    data_sets: int = 100,
+    resamples: int = 100,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+) -> RegressionStudy:
+    """Simulate surveys, fit each by both estimators, and bootstrap 90% intervals."""
+    sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
+    data_sets = whole_number("data_sets", data_sets, 2, monte_carlo.MAX_DATA_SETS)
+    resamples = whole_number("resamples", resamples, 2, monte_carlo.MAX_RESAMPLES)
+    # Below the paper's size, fits are no quicker: they need more steps and more starts.
+    if (work := data_sets * resamples * max(sites * visits, 200)) > MAX_WORK:
+        raise InputError(
+            f"Data sets × resamples × site-visits (counted as at least 200) come to {work:,}; the "
+            f"limit is {MAX_WORK:,}. Lower one of them."
+        )
+    drawn = data_sets_of(sites, visits, mean_p, data_sets, seed)
+    # (method, estimate / lower / upper, data set, quantity)
+    found = np.full((len(METHODS), 3, data_sets, len(QUANTITIES)), np.nan)
+    endings = np.zeros((len(METHODS), 2, len(Status)), int)
+    for index, (survey, resample_seed) in enumerate(drawn):
+        if progress:
+            progress(index / data_sets)
+        try:
+            fitted = fit(survey, ["x1", "x2"], ["z1", "z2"])
+        except InputError:
+            endings[:, 0, Status.NO_ESTIMATE] += 1
+            continue
+        for i, both in enumerate(
+            estimates_and_resamples(fitted, resamples, resample_seed).values()
+        ):
+            endings[i] += [np.bincount(draws.status, minlength=len(Status)) for draws in both]
+            found[i, 0, index] = _values(both.estimate)[0]
+            if (kept := both.resamples.status != Status.NO_ESTIMATE).any():
+                found[i, 1:, index] = np.quantile(_values(both.resamples)[kept], [0.05, 0.95], 0)
+    rows = [
+        (
+            quantity,
+            method,
+            monte_carlo.estimator_measures(found[i, 0, :, j], TRUTH[j])
+            | monte_carlo.interval_measures(found[i, 1, :, j], found[i, 2, :, j], TRUTH[j]),
+        )
+        for j, quantity in enumerate(QUANTITIES)
+        for i, method in enumerate(METHODS)
+    ]
+    theirs = published.TABLE_3 if (sites, visits, mean_p) == PAPER_SETTING else {}
+    counts = {
+        "diverged": endings[:, 0, Status.DIVERGED],
+        "no_estimate": endings[:, 0, Status.NO_ESTIMATE],
+        "resamples": endings[:, 1].sum(axis=1),
+        "resamples_diverged": endings[:, 1, Status.DIVERGED],
+        "resamples_no_estimate": endings[:, 1, Status.NO_ESTIMATE],
+    }
+    return RegressionStudy(monte_carlo.tabulate(rows, theirs), pd.DataFrame(counts, list(METHODS)))

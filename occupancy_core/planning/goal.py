@@ -1,0 +1,87 @@
+"""What a plan has to work with, and what it should reach."""
+
+from dataclasses import dataclass
+
+from occupancy_core.constant.estimators import METHODS
+from occupancy_core.design import MAX_PLAN_SITES
+from occupancy_core.errors import InputError, amount, choice, repeat_visits, whole_number
+from occupancy_core.protocols import STANDARD, Protocol
+from occupancy_core.survey import MAX_VISITS
+from occupancy_core.truth import Truth, plannable
+
+MAX_AMOUNT = 1e12
+"""A budget or a cost, in any unit."""
+
+CRITERIA = ("rmse", "typical")
+
+
+def payable(name: str, value: float, *, zero: bool = False) -> float:
+    """Check a budget or a cost."""
+    value = amount(name, value, zero=zero)
+    if value > MAX_AMOUNT:
+        raise InputError(
+            f"{name} must be at most the limit of {MAX_AMOUNT:,.0f}; got {value:g}. "
+            "Use a larger unit."
+        )
+    return value
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Costs, budget, target and limits. `recommend` explains them. Equal goals hash alike.
+
+    Attributes
+    ----------
+    budget : None where nothing is to be split, as when a given design is judged
+    relative : whether `target` is a share of ψ
+    protocol, population : those of the designs that a search may choose from
+    max_revisited : how many of the sites can get more than one visit
+    """
+
+    budget: float | None = None
+    site_cost: float = 0
+    visit_cost: float = 1
+    target: float = 0.10
+    relative: bool = False
+    criterion: str = "typical"
+    method: str = "mle"
+    protocol: Protocol = STANDARD
+    population: int | None = None
+    max_sites: int | None = None
+    max_visits: int | None = None
+    max_revisited: int | None = None
+
+    def __post_init__(self) -> None:
+        checked = {
+            "budget": None if self.budget is None else payable("budget", self.budget),
+            "site_cost": payable("site_cost", self.site_cost, zero=True),
+            "visit_cost": payable("visit_cost", self.visit_cost),
+            "target": plannable("target", self.target),
+            "method": choice("method", self.method, METHODS),
+            "criterion": choice("criterion", self.criterion, CRITERIA),
+        }
+        for name in ("population", "max_sites", "max_revisited", "max_visits"):
+            if (limit := getattr(self, name)) is not None:
+                most = MAX_VISITS if name == "max_visits" else MAX_PLAN_SITES
+                checked[name] = whole_number(name, limit, 1, most)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.max_visits == 1:
+            repeat_visits(self.max_visits)
+        if (self.budget or 0) > self.visit_cost * MAX_PLAN_SITES:
+            raise InputError(
+                f"The budget pays for more than the limit of {MAX_PLAN_SITES:,} visits. "
+                "Lower the budget, or raise the cost of a visit."
+            )
+
+    @property
+    def most_sites(self) -> int:
+        return min(self.max_sites or MAX_PLAN_SITES, self.population or MAX_PLAN_SITES)
+
+    @property
+    def most_visits(self) -> int:
+        return self.max_visits or MAX_VISITS
+
+    def target_for(self, truth: Truth) -> float:
+        """The highest error that is adequate for this species."""
+        return self.target * truth.psi if self.relative else self.target

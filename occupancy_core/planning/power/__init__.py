@@ -1,0 +1,1 @@
+"""The chance that a survey shows a change or an effect."""

@@ -1,0 +1,184 @@
+"""The three ways to spend visits on a site: standard, removal and conditional.
+
+In each, a site is either blank or has a detection, and then one count says the rest: its further
+detections, or in a removal survey its blank visits before the first. So with a constant p, a
+survey comes down to the sites with a detection and the total of their counts.
+
+No method checks its arguments. Those that take arrays broadcast.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc, gammaln, xlog1py, xlogy
+
+from occupancy_core.arrays import Floats
+from occupancy_core.detection import chance_of_detection
+from occupancy_core.errors import choice
+from occupancy_core.wording import counted
+
+
+def binomial(trials: int, chance: float) -> Floats:
+    """The probabilities of 0 to `trials` successes."""
+    k = np.arange(trials + 1)
+    ways = gammaln(trials + 1) - gammaln(k + 1) - gammaln(trials - k + 1)
+    return np.exp(ways + xlogy(k, chance) + xlog1py(trials - k, -chance))
+
+
+def chance_of_repeat(p: ArrayLike, visits: ArrayLike) -> Floats:
+    """The chance of two or more detections at an occupied site: p* − K p q^(K−1)."""
+    return betainc(2, np.subtract(visits, 1), p)
+
+
+@dataclass(frozen=True)
+class Protocol(ABC):
+    """`visits` is always the most that a site gets. `stopping_rule` is for those in the field."""
+
+    name: ClassVar[str]
+    stopping_rule: ClassVar[str] = ""
+
+    @abstractmethod
+    def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats: ...
+
+    @abstractmethod
+    def site_counts(self, p: float, visits: int) -> Floats:
+        """The chance that an occupied site has a detection and each count, 0 to `visits` − 1."""
+
+    @abstractmethod
+    def chances_made(self, p: Floats) -> Floats:
+        """The chance that each visit is made at an occupied site. Visits are the last axis."""
+
+    @abstractmethod
+    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
+        """The mean number of visits made to a site."""
+
+    @abstractmethod
+    def visits_variance(self, psi: float, p: Floats) -> Floats:
+        """The variance of the visits made to a site that may get the first 1, 2, ... of `p`."""
+
+    @abstractmethod
+    def fieldwork(self, sites: int, visits: int) -> str:
+        """What is done, in words that follow "survey"."""
+
+    def site_variance(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
+        """The large-sample variance of ψ̂, times the number of sites."""
+        with np.errstate(divide="ignore", over="ignore"):
+            misses = self._cost_of_misses(np.asarray(p, float), np.asarray(visits, float))
+        return np.multiply(psi, np.subtract(1.0, psi) + misses)
+
+    def blank_visits(self, visits: ArrayLike) -> np.ndarray:
+        """The visits that a site gets if nothing is found there."""
+        return np.asarray(visits)
+
+    def chance_found(self, p: ArrayLike, visits: ArrayLike) -> Floats:
+        """The chance that an occupied site has a detection."""
+        return chance_of_detection(p, self.blank_visits(visits))
+
+    def totals(self, detected: Floats, count: Floats, visits: int) -> tuple[Floats, Floats]:
+        """The detections and the visits made at `detected` sites whose counts add up to `count`."""
+        return detected + count, detected * visits
+
+
+class _Standard(Protocol):
+    name = "standard"
+
+    def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats:
+        return (1 - p) ** visits / chance_of_repeat(p, visits)
+
+    def site_counts(self, p: float, visits: int) -> Floats:
+        return binomial(visits, p)[1:]
+
+    def chances_made(self, p: Floats) -> Floats:
+        return np.ones_like(p)
+
+    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
+        return np.broadcast_arrays(psi, p, np.asarray(visits, float))[2]
+
+    def visits_variance(self, psi: float, p: Floats) -> Floats:
+        return np.zeros_like(p)
+
+    def fieldwork(self, sites: int, visits: int) -> str:
+        times = "once" if visits == 1 else f"{visits:,} times"
+        return f"{counted(sites, 'site')} {times}{' each' if sites > 1 else ''}"
+
+
+class _Removal(Protocol):
+    name = "removal"
+    stopping_rule = "Stop visiting a site after its first detection."
+
+    def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats:
+        reach = chance_of_detection(p, visits)
+        middle = visits * p * (1 - p) ** ((visits - 1) / 2)
+        # With q = exp(−2t), reach − middle = 2 exp(−Kt) (sinh Kt − K sinh t). The subtraction
+        # loses every digit as Kt falls, and the series of the sinh terms loses none.
+        t = -np.log1p(-np.minimum(p, 0.5)) / 2
+        series = sum((visits**j - visits) * t**j / math.factorial(j) for j in (3, 5, 7, 9))
+        gap = np.where(visits * t < 0.1, 2 * np.exp(-visits * t) * series, reach - middle)
+        return reach / (reach + middle) * (1 - p) ** visits / gap
+
+    def site_counts(self, p: float, visits: int) -> Floats:
+        return p * (1 - p) ** np.arange(visits)
+
+    def chances_made(self, p: Floats) -> Floats:
+        made = np.ones_like(p)
+        made[..., 1:] = np.cumprod(1 - p[..., :-1], axis=-1)
+        return made
+
+    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
+        psi, p, visits = np.broadcast_arrays(psi, p, np.asarray(visits, float))
+        return visits * (1 - psi) + psi * chance_of_detection(p, visits) / p
+
+    def visits_variance(self, psi: float, p: Floats) -> Floats:
+        made = 1 - psi + psi * self.chances_made(p)
+        return np.maximum(np.cumsum((2 * np.arange(len(p)) + 1) * made) - np.cumsum(made) ** 2, 0)
+
+    def totals(self, detected: Floats, count: Floats, visits: int) -> tuple[Floats, Floats]:
+        return detected, detected + count
+
+    def fieldwork(self, sites: int, visits: int) -> str:
+        most = f"up to {counted(visits, 'time')} each"
+        return f"{counted(sites, 'site')} {most}, stopping at the first detection"
+
+
+class _Conditional(Protocol):
+    name = "conditional"
+    stopping_rule = (
+        "Visit every site once. Make all the other visits only where that visit had a detection."
+    )
+
+    def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats:
+        return (1 - p) / p * (1 + 1 / (p * (visits - 1)))
+
+    def site_counts(self, p: float, visits: int) -> Floats:
+        return p * binomial(visits - 1, p)
+
+    def chances_made(self, p: Floats) -> Floats:
+        made = np.ones_like(p)
+        made[..., 1:] = p[..., :1]
+        return made
+
+    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
+        return 1 + np.multiply(psi, p) * np.subtract(visits, 1.0)
+
+    def visits_variance(self, psi: float, p: Floats) -> Floats:
+        return np.arange(len(p)) ** 2 * psi * p[0] * (1 - psi * p[0])
+
+    def blank_visits(self, visits: ArrayLike) -> np.ndarray:
+        return np.ones_like(visits)
+
+    def fieldwork(self, sites: int, visits: int) -> str:
+        more = counted(visits - 1, "more time")
+        return f"{counted(sites, 'site')} once, then {more} wherever that visit finds the species"
+
+
+STANDARD, REMOVAL, CONDITIONAL = _Standard(), _Removal(), _Conditional()
+PROTOCOLS = {protocol.name: protocol for protocol in (STANDARD, REMOVAL, CONDITIONAL)}
+
+
+def protocol_named(design: str) -> Protocol:
+    """The protocol that a public function's `design` argument names."""
+    return PROTOCOLS[choice("design", design, PROTOCOLS)]

@@ -1,0 +1,90 @@
+"""Table 3: the estimators with covariates."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from occupancy_core.moreno_lele import regression
+from occupancy_ui import compute, controls, show, text
+from occupancy_ui.moreno_lele import effort, tables
+
+_SITES, _VISITS, _MEAN_P = regression.PAPER_SETTING
+SLIDERS: tuple[controls.Slider, ...] = (
+    replace(controls.SITES, key="study_sites", label="Sites in this study", default=_SITES),
+    replace(controls.VISITS, key="study_visits", label="Visits in this study", default=_VISITS),
+    replace(
+        controls.P,
+        key="mean_p",
+        label="Mean detection per visit",
+        default=_MEAN_P,
+        help="Detection differs from visit to visit with two covariates. This is its average.",
+    ),
+)
+STATISTICS = ("mean", "median", "sd", "coverage", "mean_length", "median_length")
+NAMES = {
+    name: f"{name} (truth {truth:.2g})".replace("-", "−")
+    for name, truth in zip(regression.QUANTITIES, regression.TRUTH, strict=True)
+}
+
+
+def table(study: regression.RegressionStudy) -> pd.DataFrame:
+    return tables.beside_paper(study.figures.rename(index=NAMES), STATISTICS, "Quantity")
+
+
+def draw(seed: int) -> None:
+    values = []
+    for column, slider in zip(st.columns(len(SLIDERS)), SLIDERS, strict=True):
+        with column:
+            values.append(slider.draw())
+    size = effort.draw("study_")
+    intercept, z1, z2 = compute.quick(regression.detection_coefficients, values[2])
+    b0, b1, b2 = regression.OCCUPANCY
+    text.note(
+        "Occupancy follows two features of a site, and detection two of a visit, on the logit "
+        "(log-odds) scale. The study estimates the three occupancy coefficients, b0, b1 and b2: "
+        f"logit ψ = {b0:g} − {-b1:g} x1 + {b2:g} x2, where x1 is normal (mean 2, SD 1) and x2 is 1 "
+        "at 55% of sites. The paper gives no detection coefficients, so we chose logit p = "
+        f"{text.number(intercept, 2)} − {-z1:g} z1 + {z2:g} z2, where z1 is normal (mean 1, SD "
+        "1.5) and z2 is 1 on 65% of visits."
+    )
+    study = compute.on_request(
+        "Run the covariate study",
+        "Fits every simulated survey and resample by both estimators. At the paper's size it "
+        "takes up to half a minute.",
+        regression.regression_study,
+        *values,
+        *size,
+        seed,
+        shared=True,
+    )
+    if study is None:
+        return
+    mle, mple = (study.figures["value"]["b1", name, "median_length"] for name in ("mle", "mple"))
+    diverged = study.endings["diverged"]
+    lengths = (
+        f"The 90% interval for the slope b1 has a median length of **{text.number(mple, 1)}** with "
+        f"the MPLE and **{text.number(mle, 1)}** with the MLE."
+        if math.isfinite(mle + mple)
+        else "These surveys had too few detections to give any interval for the slope b1."
+    )
+    st.markdown(
+        f"{lengths} The MLE diverged in {diverged['mle']} of {size[0]} surveys, and the MPLE in "
+        f"{diverged['mple']}."
+    )
+    show.table(show.turned(tables.endings(study)))
+    text.note(
+        "A fit diverges when the likelihood keeps rising as a coefficient runs off to infinity. "
+        "Such fits stay in every figure below, at the large value where the search stopped. So "
+        "compare medians, not means. Where over half diverged, even the median says only “no "
+        "usable estimate”."
+    )
+    show.table(table(study))
+    effort.note(f"{size[0]} surveys × {size[1]} resamples", seed)
+    if study.figures["published"].notna().any():
+        text.note(
+            f"{tables.PAPER_KEY} Expect differences: our detection coefficients are not the "
+            "paper's, and we search from many starts for the highest likelihood, which here often "
+            "lies at infinity. A search from one start often stops at a lower, finite peak."
+        )

@@ -1,0 +1,1 @@
+"""What surrounds the pages: the frame, the address, the session and the server."""

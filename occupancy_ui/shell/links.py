@@ -1,0 +1,49 @@
+"""The pages, and links between them. A page's address is its script's name, and is a promise."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+
+class Page(NamedTuple):
+    name: str
+    title: str
+
+    @property
+    def script(self) -> str:
+        return f"pages/{self.name}.py"
+
+
+HOME = Page("home", "Home")
+DETECTION = Page("detection", "Cumulative detection")
+BUDGET = Page("budget", "Budget")
+POWER = Page("power", "Power")
+EFFECT = Page("effect", "Habitat effect")
+CAMERAS = Page("cameras", "Cameras and recorders")
+REPORT = Page("report", "Project and report")
+YOUR_DATA = Page("your_data", "Your data")
+ANALYSIS = Page("analysis", "Analysis")
+LIKELIHOOD = Page("likelihood", "Likelihood surface")
+MPLE = Page("mple", "MPLE vs MLE")
+TOUR = Page("tour", "Workshop tour")
+
+SECTIONS = {
+    "": [HOME],
+    "Plan a survey": [DETECTION, BUDGET, POWER, EFFECT, CAMERAS],
+    "Analyse a survey": [YOUR_DATA, ANALYSIS],
+    "Take it away": [REPORT],
+    "Learn": [LIKELIHOOD, MPLE, TOUR],
+}
+_ROOT = Path(__file__).parents[2]
+_UNBUILT = [page for page in (EFFECT, CAMERAS, REPORT) if not (_ROOT / page.script).exists()]
+SECTIONS = {
+    name: kept
+    for name, pages in SECTIONS.items()
+    if (kept := [p for p in pages if p not in _UNBUILT])
+}
+
+
+def link(page: Page, label: str | None = None) -> None:
+    """A link that keeps the session: ψ, p and the loaded survey go along."""
+    st.page_link(page.script, label=label or page.title, icon=":material/arrow_forward:")

@@ -1,0 +1,93 @@
+"""What a loaded survey holds, and what a survey file should look like."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from occupancy_core.files.cleaned_table import cleaned_csv, template_csv
+from occupancy_core.survey import Survey
+from occupancy_core.wording import counted
+from occupancy_ui import show, text
+from occupancy_ui.figures import histories
+from occupancy_ui.shell import links, session
+
+
+def headline(loaded: session.Loaded) -> None:
+    """Which survey the estimates under it belong to."""
+    sites, made, detected, detections = loaded.survey.totals
+    notes = len(loaded.survey.notes)
+    see = f" See {counted(notes, 'note')} under “What was read”." if notes else ""
+    text.note(
+        f"{loaded.name}: {counted(sites, 'site')}, {counted(made, 'visit')} in all, and "
+        f"{counted(detections, 'detection')} at {counted(detected, 'site')}.{see}"
+    )
+
+
+def contents(survey: Survey) -> None:
+    """The notes, the picture of the histories, the covariates and the cleaned table."""
+    if survey.notes or not survey.counts_only:
+        st.subheader("What was read", anchor=False)
+        st.markdown("\n".join(f"- {text.plain(note)}" for note in survey.notes))
+    if survey.counts_only:
+        return
+    show.chart(histories.picture(survey), "Each site's visits: detected, not detected or missed")
+    text.note(_picture_caption(survey))
+    for kind, names in (("Site", survey.site_covariates), ("Visit", survey.visit_covariates)):
+        if listed := ", ".join(map(str, names)):
+            st.markdown(f"**{kind} covariates:** {text.plain(listed)}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.download_button(
+            "Download the cleaned table",
+            # No byte-order mark: R would take it for part of the first column's name.
+            lambda: cleaned_csv(survey).encode(),
+            "cleaned_survey.csv",
+            "text/csv",
+            help="One row a site, as it was understood here. This page reads it back, and so does "
+            "the R package unmarked.",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        links.link(links.ANALYSIS, "Add covariates and check the fit")
+
+
+def _picture_caption(survey: Survey) -> str:
+    sites, visits = survey.detections.shape
+    missed = int(np.isnan(survey.detections).sum())
+    caption = "Each column is a site, in the order of the file."
+    if missed:
+        caption += f" Missed visits ({missed:,}) are left out of the fit, never counted as zeros."
+    if sites > histories.MOST_SITES or visits > histories.MOST_VISITS:
+        caption += (
+            f" The picture stops at {histories.MOST_SITES} sites and {histories.MOST_VISITS} "
+            "visits; the estimates use them all."
+        )
+    return caption
+
+
+def guide() -> None:
+    """The simplest layout, the other layouts in a line each, and the template."""
+    st.markdown(
+        "The simplest file has one row for each site and one column for each visit. Enter **1** "
+        "if the species was found, **0** if not, and **NA** or nothing for a missed visit. Other "
+        "columns are optional covariates."
+    )
+    show.table(pd.read_csv(io.StringIO(template_csv()), dtype=str, keep_default_na=False))
+    st.download_button(
+        "Download this template",
+        template_csv(),
+        "survey_template.csv",
+        "text/csv",
+        help="Opens in any spreadsheet. Type over the made-up rows, and add or delete columns.",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    st.markdown(
+        "These work too:\n"
+        "- One row for each visit, with columns such as site, date and detected.\n"
+        "- Several species in one file. You will be asked which to analyse.\n"
+        "- Dated records from cameras or recorders. You will be asked for a list of the sites "
+        "with their start and end dates.\n"
+        "- Histories such as 0010, and files from PRESENCE or MARK."
+    )
