@@ -1,0 +1,72 @@
+"""A `Part` on a page, and the step that follows it."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import NamedTuple
+
+import streamlit as st
+
+from occupancy_core.notes import Severity, doubts_in, sentences
+from occupancy_ui import show, text
+from occupancy_ui.report.part import KeyFigure, Part
+from occupancy_ui.shell.links import Page
+
+
+def key_figures_html(figures: Sequence[KeyFigure]) -> str:
+    items = (f"<li><b>{escape(value)}</b> {escape(label)}</li>" for value, label in figures)
+    return f'<ul class="key-figures">{"".join(items)}</ul>'
+
+
+def key_figures(figures: Sequence[KeyFigure]) -> None:
+    """Two to four numbers, large enough for the back row."""
+    if figures:
+        st.html(key_figures_html(figures))
+
+
+def headline(part: Part, *, answer: bool = False) -> None:
+    """The finding, its key figures and its warnings. `answer` is for the page's one answer."""
+    if answer:
+        text.answer(part.finding)
+    elif part.finding:
+        st.markdown(text.plain(part.finding))
+    key_figures(part.key_figures)
+    text.warnings(sentences(doubts_in(part.notes)))
+
+
+def evidence(part: Part) -> None:
+    """The charts, the tables and the small print."""
+    for figure, description in part.charts:
+        show.chart(figure, description)
+    for cells, caption in part.tables:
+        if caption:
+            text.note(caption)
+        show.table(cells)
+    remarks = sentences(note for note in part.notes if note.severity is Severity.INFO)
+    if small_print := " ".join([*remarks, part.explanation]).strip():
+        text.note(small_print)
+
+
+def draw(part: Part, *, answer: bool = False) -> None:
+    """All of a part but its title. To put a button under the finding, draw its two halves."""
+    headline(part, answer=answer)
+    evidence(part)
+
+
+class Step(NamedTuple):
+    """A page to go on to, the question that it answers, and what to set before going there."""
+
+    page: Page
+    question: str
+    prepare: Callable[[], object] | None = None
+
+
+def next_step(*steps: Step) -> None:
+    """The foot of a planning page: one or two natural next steps, the likeliest first."""
+    with st.container(key="next_step", horizontal=True, vertical_alignment="center"):
+        st.markdown("**Next**", width="content")
+        for step in steps:
+            label, icon = text.plain(step.question), ":material/arrow_forward:"
+            if st.button(label, help=f"Opens the {step.page.title} page.", icon=icon):
+                if step.prepare:
+                    step.prepare()
+                st.switch_page(step.page.script)
