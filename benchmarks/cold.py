@@ -11,7 +11,7 @@ from occupancy_core.constant.exact import exact_performance
 from occupancy_core.moreno_lele.regression import regression_study
 from occupancy_core.moreno_lele.scenario import simulate_paper
 from occupancy_core.moreno_lele.verdict import error_map
-from occupancy_core.planning.plan import quick_assess
+from occupancy_core.planning.old_plan import quick_assess
 from occupancy_core.planning.plausible import from_pilot
 from occupancy_core.planning.power.simulation import simulated_power
 from occupancy_core.planning.recommendation import recommend

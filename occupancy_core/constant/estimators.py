@@ -20,6 +20,7 @@ METHODS = ("mle", "mple")
 ESTIMATORS = ("naive", *METHODS)
 
 _ROUNDING = 1e-12
+_MOST_STEPS = 200
 _SCAN = np.array([0, 0.02, 0.06, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9, 1])
 
 
@@ -47,20 +48,39 @@ def naive(tally: Tally) -> Floats:
     return tally.detected / tally.sites
 
 
+def _detection(low: Floats, visits: int, found: Floats, made: Floats) -> Floats:
+    """The p above `low` at which a site with a detection is expected to have `found` of them.
+
+    `made` is its mean number of visits, and a blank site has `visits`. The expectation is convex
+    in p, so Newton's steps from the raw share fall steadily to the root.
+    """
+    p, spare = found / made, made - visits
+    rows = np.arange(len(p))
+    for _ in range(_MOST_STEPS):
+        now = p[rows]
+        reach = chance_of_detection(now, visits)
+        per_visit = spare[rows] + visits / reach
+        slope = per_visit - now * (visits / reach) ** 2 * (1 - now) ** (visits - 1)
+        excess = now * per_visit - found[rows]
+        step = np.divide(excess, slope, out=np.zeros_like(now), where=(excess > 0) & (slope > 0))
+        p[rows] = np.maximum(now - step, low[rows])
+        # The error left after a step is about its square.
+        rows = rows[now - p[rows] > 1e-8 * now]
+        if not len(rows):
+            return p
+    raise ArithmeticError("The search for an estimate did not converge.")
+
+
 def mle(tally: Tally) -> Estimates:
     """Maximum likelihood, with ψ̂ exactly 1 on the boundary."""
     visits = _blank_visits(tally)
     seen = naive(tally)
     p = np.where(seen > 0, tally.detections / tally.visits_made, np.nan)
     inside = chance_of_detection(p, visits) > seen * (1 + _ROUNDING)
-
-    def score(p: Floats, n: Floats, d: Floats, effort: Floats) -> Floats:
-        return d - p * (effort + n * visits * (1 / chance_of_detection(p, visits) - 1))
-
     part = tally[inside]
-    raw_p = part.detections / part.effort
-    p[inside] = _root(score, p[inside], raw_p, part.detected, part.detections, part.effort)
-    psi = np.where(inside, seen / chance_of_detection(p, visits), seen > 0)
+    found, made = part.detections / part.detected, part.effort / part.detected
+    p[inside] = _detection(p[inside], visits, found, made)
+    psi = np.where(inside, np.minimum(seen / chance_of_detection(p, visits), 1), seen > 0)
     return Estimates(psi, p)
 
 
@@ -134,6 +154,12 @@ def mple(tally: Tally, fitted: Estimates) -> Estimates:
     pulled = weights > 0
     psi[pulled], p[pulled] = penalized(tally[pulled], weights[pulled])
     return Estimates(psi, p)
+
+
+def estimate(tally: Tally, method: str) -> Floats:
+    """ψ̂ of each survey by one of `METHODS`."""
+    fitted = mle(tally)
+    return mple(tally, fitted).psi if method == "mple" else fitted.psi
 
 
 def occupancy_estimates(tally: Tally) -> dict[str, Floats]:

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln, xlog1py, xlogy
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.estimators import occupancy_estimates
-from occupancy_core.detection import chance_of_detection
 from occupancy_core.errors import InputError, probability, repeat_visits, whole_number
+from occupancy_core.protocols import STANDARD, Protocol, binomial
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 
 MAX_OUTCOMES = 1_000_000
 
 _NEGLIGIBLE = 1e-12
+_TRIM_EVERY = 4
 
 
 class TooManyOutcomes(InputError):
@@ -33,13 +33,6 @@ class Outcomes:
     @property
     def no_detections(self) -> float:
         return float(self.probability[self.tally.detected == 0].sum())
-
-
-def binomial(trials: int, chance: float) -> Floats:
-    """The probabilities of 0 to `trials` successes."""
-    k = np.arange(trials + 1)
-    ways = gammaln(trials + 1) - gammaln(k + 1) - gammaln(trials - k + 1)
-    return np.exp(ways + xlogy(k, chance) + xlog1py(trials - k, -chance))
 
 
 def detections_per_site(p: float, visits: int) -> Floats:
@@ -81,14 +74,34 @@ def compound(
             f"them is {most:,}. Use fewer sites or visits, or the large-sample standard error."
         )
     start, totals = _sum_of(int(likely[0]), each)
-    rows = []
-    for n in likely:
-        joint = detected[n] * totals
-        kept = np.flatnonzero(joint > _NEGLIGIBLE)
-        rows.append(np.array([np.full(len(kept), n), start + kept, joint[kept]]))
-        start, totals = _trimmed(start, np.convolve(totals, each))
-    counts, sums, joint = np.hstack(rows)
-    return counts, sums, joint / joint.sum()
+    starts, rows = [], []
+    for step in range(len(likely)):
+        starts.append(start)
+        rows.append(totals)
+        totals = np.convolve(totals, each)
+        if step % _TRIM_EVERY == 0:
+            start, totals = _trimmed(start, totals)
+    sizes = np.array([len(row) for row in rows])
+    counts = np.repeat(likely, sizes)
+    sums = np.arange(len(counts)) + np.repeat(np.array(starts) - sizes.cumsum() + sizes, sizes)
+    joint = np.concatenate(rows) * detected[counts]
+    kept = joint > _NEGLIGIBLE
+    return counts[kept].astype(float), sums[kept].astype(float), joint[kept] / joint[kept].sum()
+
+
+def tally_of(detected: Floats, count: Floats, sites: int, visits: int, protocol: Protocol) -> Tally:
+    """The surveys with so many sites detected, whose `Protocol.site_counts` add up to `count`."""
+    blanks = {int(protocol.blank_visits(visits)): sites - detected}
+    return Tally(detected, *protocol.totals(detected, count, visits), blanks)
+
+
+def list_outcomes(
+    psi: float, counts: Floats, sites: int, protocol: Protocol, most: int = MAX_OUTCOMES
+) -> Outcomes:
+    """Every likely outcome, given the `Protocol.site_counts`. May raise `TooManyOutcomes`."""
+    found = min(1.0, psi * counts.sum())
+    detected, count, joint = compound(sites, found, counts / counts.sum(), most)
+    return Outcomes(tally_of(detected, count, sites, len(counts), protocol), joint)
 
 
 def standard_outcomes(
@@ -99,9 +112,7 @@ def standard_outcomes(
     sites = whole_number("sites", sites, 1, MAX_SITES)
     visits = whole_number("visits", visits, 1, MAX_VISITS)
     repeat_visits(visits)
-    chance = psi * float(chance_of_detection(p, visits))
-    detected, detections, joint = compound(sites, chance, detections_per_site(p, visits), most)
-    return Outcomes(Tally.of_counts(sites, visits, detected, detections), joint)
+    return list_outcomes(psi, STANDARD.site_counts(p, visits), sites, STANDARD, most)
 
 
 def quantile(values: Floats, weights: Floats, share: float) -> float:

@@ -9,10 +9,10 @@ from scipy.special import bdtrc
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.exact import binomial
+from occupancy_core.planning.old_search import bounded_error
 from occupancy_core.planning.outcomes import chance_found, estimate, site_counts, tally_of
 from occupancy_core.planning.plausible import Plausible
 from occupancy_core.planning.precision import site_variance
-from occupancy_core.planning.search import bounded_error
 from occupancy_core.survey import MAX_SITES
 
 _NEGLIGIBLE = 1e-9

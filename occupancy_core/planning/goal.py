@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from occupancy_core.constant.estimators import METHODS
-from occupancy_core.design import MAX_PLAN_SITES
+from occupancy_core.design import MAX_PLAN_SITES, Design
 from occupancy_core.errors import InputError, amount, choice, repeat_visits, whole_number
 from occupancy_core.protocols import STANDARD, Protocol
 from occupancy_core.survey import MAX_VISITS
@@ -85,3 +85,12 @@ class Goal:
     def target_for(self, truth: Truth) -> float:
         """The highest error that is adequate for this species."""
         return self.target * truth.psi if self.relative else self.target
+
+    @property
+    def target_text(self) -> str:
+        """Such as "±0.1" or "±20% of occupancy"."""
+        return f"±{100 * self.target:g}% of occupancy" if self.relative else f"±{self.target:g}"
+
+    def even(self, sites: float, visits: float) -> Design:
+        """The design with these sites and visits that a search for this goal would try."""
+        return Design.even(int(sites), int(visits), self.protocol, self.population)

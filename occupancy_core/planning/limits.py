@@ -28,3 +28,9 @@ MAX_TABLE_CELLS = 400_000
 
 MAX_SIMULATIONS = 200_000
 """Pairs of surveys simulated to check power."""
+
+MAX_SIMULATED_VISITS = {False: 400, True: 20}
+"""Visits to a site in a simulated plan, without and with a p for each. Past it, the formula."""
+
+MAX_SPECIES = 30
+"""Species that share one plan."""

@@ -1,37 +1,46 @@
 """A survey plan, with how well it will do and what to beware of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from occupancy_core.planning.accuracy import (
-    MAX_EMPTY,
-    accuracy,
-    chance_empty,
-    large_sample_accuracy,
-)
-from occupancy_core.planning.costs import cost_per_site, cost_sd
-from occupancy_core.planning.precision import chance_of_repeat
-from occupancy_core.planning.scenario import Scenario
+import pandas as pd
 
-_OPTIMISM = 1.1
-_OFTEN = 0.05
-FEW_SITES = 10
-_AMPLE_REPEATS = 50
+from occupancy_core.design import Design
+from occupancy_core.notes import Note, doubts_in, sentences
+from occupancy_core.planning.performance import Basis, Performance
+from occupancy_core.truth import Truth
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a plan holds for one species.
+
+    `detected` is the expected number of sites with a detection, and `target` the highest error
+    that is adequate.
+    """
+
+    truth: Truth
+    performance: Performance
+    detected: float
+    target: float
+    adequate: bool
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A number of sites and of visits, and what to expect of them.
+    """A design, its cost, and how it will do. With several species, for the `limiting` one.
 
     Attributes
     ----------
-    sites, visits : in the removal and conditional designs, `visits` is the most that a site gets
+    sites, visits : all the sites, and the most visits that any of them gets
     cost, cost_sd : the expected cost, and its standard deviation from survey to survey
     se : the large-sample standard error of ψ̂
-    rmse : the true error (root mean square) if `exact`, and otherwise `se`
-    at_one : the chance of ψ̂ = 1, or None unless `exact`
+    rmse, typical_error : the root mean square error, and √(π/2) × the mean absolute error
+    low, high : nine surveys in ten give an estimate between these
+    basis : "exact", "simulation" or "formula"; `exact` is True for the first
+    at_one : the chance of ψ̂ = 1, or None by the formula
     no_detections : the chance that the survey detects nothing
-    adequate : whether `rmse` meets the target, with at most a 5% chance of no detections
-    warnings : sentences on what to beware of
+    adequate : whether every species meets the target, with at most a 5% chance of no detections
+    warnings : sentences on what to beware of; `remarks` has them with their codes
     budget_needed : a budget that would do, if `recommend` found this one too small
     """
 
@@ -45,79 +54,39 @@ class Plan:
     at_one: float | None
     no_detections: float
     adequate: bool
-    warnings: tuple[str, ...]
-    budget_needed: float | None = None
+    warnings: tuple[str, ...] = field(init=False)
+    budget_needed: float | None
+    typical_error: float
+    low: float
+    high: float
+    basis: Basis
+    design: Design = field(repr=False)
+    species: tuple[Outlook, ...] = field(repr=False)
+    limiting: Outlook = field(repr=False)
+    remarks: tuple[Note, ...] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", sentences(doubts_in(self.remarks)))
 
     @property
     def formula_misleads(self) -> bool:
         """Whether the survey is too small for `se` to be quoted."""
-        return self.rmse > _OPTIMISM * self.se or self.no_detections > MAX_EMPTY
+        return self.limiting.performance.misleads("rmse")
 
-
-def _small_survey_warnings(se: float, rmse: float, at_one: float, empty: float) -> list[str]:
-    found = []
-    if rmse > _OPTIMISM * se:
-        found.append(
-            f"This survey is too small for the usual formula, which promises ±{se:#.2g}. "
-            f"The true error is ±{rmse:#.2g}."
+    @property
+    def by_species(self) -> pd.DataFrame:
+        """A row for each species, in the order given."""
+        figures = "se", "rmse", "typical_error", "low", "high", "at_one", "no_detections"
+        return pd.DataFrame(
+            {
+                "name": each.truth.name,
+                "psi": each.truth.psi,
+                "p": each.truth.p,
+                **{name: getattr(each.performance, name) for name in figures},
+                "detected": each.detected,
+                "target": each.target,
+                "adequate": each.adequate,
+                "limiting": each is self.limiting,
+            }
+            for each in self.species
         )
-    if empty > MAX_EMPTY:
-        found.append(f"There is a {empty:.1%} chance that the species is never detected.")
-    if at_one > _OFTEN:
-        found.append(
-            f"About {at_one:.0%} of such surveys will estimate that every site is occupied, "
-            "with no standard error."
-        )
-    return found
-
-
-def _limit_warnings(scenario: Scenario, sites: int, visits: int) -> list[str]:
-    found = [
-        f"The limit on {noun} holds the plan back: it uses all {used:,} {state}."
-        for noun, used, most, state in (
-            ("sites", sites, scenario.most_sites, "available"),
-            ("visits", visits, scenario.most_visits, "allowed"),
-        )
-        if used == most
-    ]
-    if sites < FEW_SITES:
-        found.append(
-            f"Fewer than {FEW_SITES} sites cannot stand for an area, whatever the error says."
-        )
-    if scenario.psi == 1:
-        found.append(
-            "The plan takes it as certain that every site is occupied, so it has too few sites "
-            "to show otherwise. Plan for a lower occupancy."
-        )
-    return found
-
-
-def assess(scenario: Scenario, sites: int, visits: int, *, exact: bool = True) -> Plan:
-    """The plan with these sites and visits. Without `exact`, the formula is taken on trust."""
-    setting = scenario.psi, scenario.p, sites, visits, scenario.design
-    formula = large_sample_accuracy(*setting)
-    true = accuracy(scenario, sites, visits) if exact else formula
-    empty = float(chance_empty(*setting))
-    return Plan(
-        sites=sites,
-        visits=visits,
-        cost=float(sites * cost_per_site(scenario, visits)),
-        cost_sd=float(cost_sd(scenario, sites, visits)),
-        se=formula.rmse,
-        rmse=true.rmse,
-        exact=true.exact,
-        at_one=true.at_one,
-        no_detections=empty,
-        adequate=true.rmse <= scenario.target and empty <= MAX_EMPTY,
-        warnings=(
-            *_small_survey_warnings(formula.rmse, true.rmse, true.at_one or 0, empty),
-            *_limit_warnings(scenario, sites, visits),
-        ),
-    )
-
-
-def quick_assess(scenario: Scenario, sites: int, visits: int) -> Plan:
-    """`assess`, skipping the exact error where repeat detections are so many that `se` holds."""
-    repeats = sites * scenario.psi * chance_of_repeat(scenario.p, visits)
-    ample = scenario.design == "standard" and repeats >= _AMPLE_REPEATS
-    return assess(scenario, sites, visits, exact=not ample)

@@ -10,7 +10,8 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.planning.accuracy import MAX_EMPTY, accuracy, chance_empty
-from occupancy_core.planning.budget import (
+from occupancy_core.planning.limits import MAX_ROUNDS
+from occupancy_core.planning.old_budget import (
     best_by_formula,
     best_of,
     cheapest_by_formula,
@@ -18,19 +19,18 @@ from occupancy_core.planning.budget import (
     formula_errors,
     out_of_reach,
 )
-from occupancy_core.planning.costs import (
+from occupancy_core.planning.old_costs import (
     affordable,
     amount_text,
     cost_per_site,
     rounded_up,
     visit_options,
 )
-from occupancy_core.planning.limits import MAX_ROUNDS
+from occupancy_core.planning.old_plan import FEW_SITES, Plan, assess
+from occupancy_core.planning.old_search import bounded_error, lowest_error
 from occupancy_core.planning.outcomes import chance_found
-from occupancy_core.planning.plan import FEW_SITES, Plan, assess
 from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.planning.search import bounded_error, lowest_error
 from occupancy_core.progress import Progress
 
 _CURVE_POINTS = 20

@@ -6,13 +6,13 @@ import numpy as np
 
 from occupancy_core.arrays import Floats
 from occupancy_core.planning.accuracy import MAX_EMPTY, chance_empty
-from occupancy_core.planning.budget import BASIN, best_of
-from occupancy_core.planning.costs import expected_visits, visit_options, whole_sites
 from occupancy_core.planning.error_map import exact_map, formula_map, table_cells
 from occupancy_core.planning.limits import MAX_TABLE_CELLS
+from occupancy_core.planning.old_budget import BASIN, best_of
+from occupancy_core.planning.old_costs import expected_visits, visit_options, whole_sites
+from occupancy_core.planning.old_search import lowest_error
 from occupancy_core.planning.plausible import Plausible
 from occupancy_core.planning.scenario import Scenario
-from occupancy_core.planning.search import lowest_error
 from occupancy_core.progress import Progress
 
 _RIVALS = 8

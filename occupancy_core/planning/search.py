@@ -1,27 +1,42 @@
-"""Find the plan with the lowest true error, without working out the true error of them all."""
+"""Find the design with the lowest error, without working out the error of them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from occupancy_core.arrays import Floats
+from occupancy_core.design import Design
+from occupancy_core.planning.formula import (
+    bounded_error,
+    chance_empty,
+    even_chance_empty,
+    even_errors,
+    formula_error,
+)
+from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.limits import MAX_MEASURED
+from occupancy_core.planning.performance import MAX_EMPTY, performance
+from occupancy_core.truth import Truth
 
 _LEAST_DOUBT, _DOUBT_PER_GAP, _MOST_DOUBT = 0.2, 0.5, 0.25
 _TINY = 1e-12
+_TIE = 1e-9
 
 
-def bounded_error(psi: ArrayLike, se: Floats) -> Floats:
-    """The RMSE of a normal estimate with this standard error, once it is kept within 0 and 1."""
-    se = np.maximum(se, _TINY)
-    mean_square = np.zeros_like(se)
-    for room in (np.asarray(psi), np.subtract(1.0, psi)):
-        z = np.clip(room / se, 1e-3, 30)
-        inside = ndtr(z) - 0.5 - z * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-        mean_square = mean_square + np.minimum(se, room / z) ** 2 * (inside + z**2 * ndtr(-z))
-    return np.maximum(np.sqrt(mean_square), _TINY)
+def first_of_the_best(goal: Goal, sites: Floats, errors: Floats) -> int:
+    """The position of the plan to choose, among plans by rising visits. A tie goes to fewer.
+
+    Once every available site is in the plan, further visits help less and less without end, so
+    they are not bought for the last 1% of the error.
+    """
+    lowest = errors.min()
+    enough = np.where(sites == goal.most_sites, lowest * 1.01 + 1e-5, lowest + _TIE)
+    return int(np.argmax(errors <= enough))
+
+
+def safe_enough(empty: Floats) -> np.ndarray:
+    """The positions of the plans that are likely to detect something, or else the likeliest to."""
+    return np.flatnonzero(empty <= max(MAX_EMPTY, empty.min()))
 
 
 def _hopes(visits: Floats, guide: Floats, errors: Floats) -> Floats:
@@ -37,9 +52,9 @@ def _hopes(visits: Floats, guide: Floats, errors: Floats) -> Floats:
 def lowest_error(
     visits: Floats, guide: Floats, measure: Callable[[int], float], choose: Callable[[Floats], int]
 ) -> int:
-    """The position of the plan that `choose` picks from the true errors, by rising `visits`.
+    """The position of the plan that `choose` picks from the measured errors, by rising `visits`.
 
-    `guide` is a cheap approximation of the errors, and `measure` gives a true one. Their ratio
+    `guide` is a cheap approximation of the errors, and `measure` gives a real one. Their ratio
     changes smoothly, even where whole sites make both jagged. So a plan is passed over if it
     loses even with a ratio somewhat below that of its measured neighbours. Both ends are
     measured, since a very small survey can do best at either.
@@ -51,3 +66,56 @@ def lowest_error(
             errors[position] = measure(position)
         todo = {choose(_hopes(visits, guide, errors))} - set(np.flatnonzero(np.isfinite(errors)))
     return choose(errors)
+
+
+def weights_of(truths: Sequence[Truth], goal: Goal) -> Floats:
+    """What puts each species' error on the scale of the first one's target."""
+    targets = np.array([goal.target_for(truth) for truth in truths])
+    return targets[0] / targets
+
+
+def _best(
+    truths: Sequence[Truth],
+    goal: Goal,
+    design_at: Callable[[int], Design],
+    plans: tuple[Floats, Floats],
+    se: Floats,
+    empty: Floats,
+) -> Design:
+    """The plan whose worst species does best. `se` and `empty` are (species, plans)."""
+    allowed, weights = safe_enough(empty.max(axis=0)), weights_of(truths, goal)
+    sites, visits = (values[allowed] for values in plans)
+    psi = np.array([[truth.psi] for truth in truths])
+    guide = (weights[:, None] * bounded_error(psi, se[:, allowed])).max(axis=0)
+
+    def measure(position: int) -> float:
+        design = design_at(allowed[position])
+        errors = [performance(truth, design, goal.method).error(goal.criterion) for truth in truths]
+        return float((weights * errors).max())
+
+    best = lowest_error(
+        visits, guide, measure, lambda errors: first_of_the_best(goal, sites, errors)
+    )
+    return design_at(allowed[best])
+
+
+def best_even(truths: Sequence[Truth], sites: Floats, visits: Floats, goal: Goal) -> Design:
+    """`best_design` among these pairs of sites and rising visits. It is quick for a long list."""
+    psi, p = np.array([(truth.psi, truth.mean_p) for truth in truths]).T[..., None]
+    se = even_errors(psi, p, sites, visits, goal.protocol, goal.population)
+    empty = even_chance_empty(psi, p, sites, visits, goal.protocol)
+    return _best(truths, goal, lambda i: goal.even(sites[i], visits[i]), (sites, visits), se, empty)
+
+
+def best_design(truths: Sequence[Truth], designs: Sequence[Design], goal: Goal) -> Design:
+    """The best by the goal's criterion, of those with at most a 5% chance of no detections.
+
+    If every design risks more, it is the one that risks least. With several species, the worst
+    ratio of error to target counts. The designs must be in order of strictly rising visits.
+    """
+    se, empty = (
+        np.array([[figure(truth, design) for design in designs] for truth in truths])
+        for figure in (formula_error, chance_empty)
+    )
+    sites, visits = np.array([(design.sites, design.visits) for design in designs], float).T
+    return _best(truths, goal, designs.__getitem__, (sites, visits), se, empty)

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from occupancy_core.planning.accuracy import MAX_EMPTY
-from occupancy_core.planning.budget import BASIN
-from occupancy_core.planning.plan import Plan
+from occupancy_core.planning.old_budget import BASIN
+from occupancy_core.planning.old_plan import Plan
 from occupancy_core.planning.recommendation import compare_designs
 from occupancy_ui import compute
 from occupancy_ui.budget import wording

@@ -4,13 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from occupancy_core.planning.budget import (
-    best_by_formula,
-    cheapest_by_formula,
-    formula_curve,
-)
-from occupancy_core.planning.costs import rounded_up
-from occupancy_core.planning.plan import Plan, assess, quick_assess
+from occupancy_core.planning.old_budget import best_by_formula, cheapest_by_formula, formula_curve
+from occupancy_core.planning.old_costs import rounded_up
+from occupancy_core.planning.old_plan import Plan, assess, quick_assess
 from occupancy_core.planning.recommendation import cheapest_plan, recommend_for, true_curve
 from occupancy_core.planning.scenario import Scenario
 from occupancy_ui import compute, show, text

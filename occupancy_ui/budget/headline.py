@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from occupancy_core.planning.accuracy import MAX_EMPTY
-from occupancy_core.planning.budget import BASIN
-from occupancy_core.planning.costs import amount_text
-from occupancy_core.planning.plan import Plan
+from occupancy_core.planning.old_budget import BASIN
+from occupancy_core.planning.old_costs import amount_text
+from occupancy_core.planning.old_plan import Plan
 from occupancy_core.planning.scenario import Scenario
 from occupancy_ui import text
 from occupancy_ui.budget import wording

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.planning.costs import amount_text
+from occupancy_core.planning.old_costs import amount_text
 from occupancy_ui import show, text
 from occupancy_ui.budget import wording
 from occupancy_ui.budget.headline import Headline

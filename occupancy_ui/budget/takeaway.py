@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from occupancy_core.files.field_sheet import field_sheet
-from occupancy_core.planning.plan import assess
+from occupancy_core.planning.old_plan import assess
 from occupancy_core.survey import check_size
 from occupancy_core.wording import counted
 from occupancy_ui import compute, controls, text

@@ -5,7 +5,7 @@ import streamlit as st
 
 from occupancy_core.constant.counts import Tally
 from occupancy_core.planning.accuracy import MAX_EMPTY
-from occupancy_core.planning.budget import BASIN
+from occupancy_core.planning.old_budget import BASIN
 from occupancy_core.planning.plausible import LIKELY, Plausible, from_pilot, from_ranges
 from occupancy_core.planning.robust import Prospects, RobustPlan, robust_plan
 from occupancy_core.planning.scenario import Scenario

@@ -2,8 +2,8 @@
 
 import math
 
-from occupancy_core.planning.costs import amount_text
-from occupancy_core.planning.plan import Plan
+from occupancy_core.planning.old_costs import amount_text
+from occupancy_core.planning.old_plan import Plan
 from occupancy_core.wording import counted
 from occupancy_ui import text
 

@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from occupancy_core.planning.accuracy import MAX_EMPTY
-from occupancy_core.planning.budget import BASIN
-from occupancy_core.planning.plan import Plan
+from occupancy_core.planning.old_budget import BASIN
+from occupancy_core.planning.old_plan import Plan
 from occupancy_core.planning.plausible import LIKELY, Plausible
 from occupancy_ui.figures.chart import (
     BLUE,

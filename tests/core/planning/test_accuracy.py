@@ -9,8 +9,8 @@ from scipy.special import logit
 
 from occupancy_core.constant.estimators import mle, mple, penalty
 from occupancy_core.fitting import fit
+from occupancy_core.planning.old_plan import assess, quick_assess
 from occupancy_core.planning.outcomes import estimate, list_outcomes, site_counts
-from occupancy_core.planning.plan import assess, quick_assess
 from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.scenario import METHODS, Scenario
 from occupancy_core.survey import Survey

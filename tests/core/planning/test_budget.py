@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from occupancy_core.errors import InputError
-from occupancy_core.planning.budget import budget_curve, cheapest_by_formula
-from occupancy_core.planning.costs import amount_text, rounded_up
+from occupancy_core.planning.old_budget import budget_curve, cheapest_by_formula
+from occupancy_core.planning.old_costs import amount_text, rounded_up
 from occupancy_core.planning.precision import DESIGNS, standard_error
 from occupancy_core.planning.scenario import Scenario
 from tests.support import reference

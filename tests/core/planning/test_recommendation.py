@@ -6,8 +6,8 @@ import pytest
 
 from occupancy_core.constant.exact import exact_performance
 from occupancy_core.errors import InputError
-from occupancy_core.planning.costs import affordable
-from occupancy_core.planning.plan import assess
+from occupancy_core.planning.old_costs import affordable
+from occupancy_core.planning.old_plan import assess
 from occupancy_core.planning.precision import DESIGNS
 from occupancy_core.planning.recommendation import (
     best_plan,

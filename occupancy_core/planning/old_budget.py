@@ -5,7 +5,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
-from occupancy_core.planning.costs import (
+from occupancy_core.planning.old_costs import (
     ROUNDING,
     affordable,
     cost_per_site,

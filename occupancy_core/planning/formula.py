@@ -1,0 +1,92 @@
+"""What the large-sample formula says of any design, and its chance of finding nothing."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, xlog1py
+
+from occupancy_core.arrays import Floats
+from occupancy_core.design import Design
+from occupancy_core.planning.information import information
+from occupancy_core.protocols import Protocol
+from occupancy_core.truth import Truth
+
+_TINY = 1e-12
+_BELOW_ONE = 1 - 1e-9
+
+
+def _about_share(psi: ArrayLike, variance: ArrayLike, population: int | None) -> Floats:
+    """Missed detections leave an error even when every site of the area is surveyed."""
+    sampling = np.multiply(psi, np.subtract(1.0, psi)) / (population or math.inf)
+    return np.sqrt(np.maximum(np.subtract(variance, sampling), 0))
+
+
+def even_errors(
+    psi: ArrayLike,
+    p: ArrayLike,
+    sites: ArrayLike,
+    visits: ArrayLike,
+    protocol: Protocol,
+    population: int | None = None,
+) -> Floats:
+    """The standard errors of designs with the same visits at every site. Broadcasts."""
+    return _about_share(psi, np.divide(protocol.site_variance(psi, p, visits), sites), population)
+
+
+def planned_detection(truth: Truth, design: Design) -> Floats:
+    """(groups, visits) p, with 0 past a group's last visit."""
+    visits = np.array([group.visits for group in design.groups])
+    return np.where(np.arange(design.visits) < visits[:, None], truth.p, 0.0)
+
+
+def _uneven_variance(truth: Truth, design: Design) -> float:
+    # On the logit scale a probability of exactly 1 has no information, but its limit does.
+    psi, p = min(truth.psi, _BELOW_ONE), np.minimum(planned_detection(truth, design), _BELOW_ONE)
+    columns = np.eye(design.visits) if truth.by_visit else np.ones((design.visits, 1))
+    ones = np.ones(len(p))
+    sites = np.array([group.sites for group in design.groups], float)
+    z = np.broadcast_to(columns, (len(p), *columns.shape))
+    total = information(psi * ones, p, ones[:, None], z, sites, design.protocol)
+    left = total[0, 0] - total[0, 1:] @ np.linalg.solve(total[1:, 1:], total[0, 1:])
+    # Where p is tiny, rounding can leave nothing; the error is then beyond all use in any case.
+    return float((psi * (1 - psi)) ** 2 / max(left, total[0, 0] * 1e-15, 1e-300))
+
+
+def formula_error(truth: Truth, design: Design) -> float:
+    """The large-sample standard error of ψ̂."""
+    if truth.by_visit or len(design.groups) > 1:
+        return float(_about_share(truth.psi, _uneven_variance(truth, design), design.population))
+    setting = design.sites, design.visits, design.protocol, design.population
+    return float(even_errors(truth.psi, truth.p, *setting))
+
+
+def even_chance_empty(
+    psi: ArrayLike, p: ArrayLike, sites: ArrayLike, visits: ArrayLike, protocol: Protocol
+) -> Floats:
+    """The chance that a survey with the same visits at every site detects nothing. Broadcasts."""
+    return np.exp(xlog1py(sites, -np.multiply(psi, protocol.chance_found(p, visits))))
+
+
+def chances_found(truth: Truth, design: Design) -> Floats:
+    """For each group, the chance that an occupied site has a detection."""
+    if truth.by_visit:
+        return 1 - np.prod(1 - planned_detection(truth, design), axis=1)
+    return design.protocol.chance_found(truth.p, [group.visits for group in design.groups])
+
+
+def chance_empty(truth: Truth, design: Design) -> float:
+    """The chance that the survey detects nothing at all."""
+    sites = [group.sites for group in design.groups]
+    return math.exp(xlog1py(sites, -truth.psi * chances_found(truth, design)).sum())
+
+
+def bounded_error(psi: ArrayLike, se: Floats) -> Floats:
+    """The RMSE of a normal estimate with this standard error, once it is kept within 0 and 1."""
+    se = np.maximum(se, _TINY)
+    mean_square = np.zeros_like(se)
+    for room in (np.asarray(psi), np.subtract(1.0, psi)):
+        z = np.clip(room / se, 1e-3, 30)
+        inside = ndtr(z) - 0.5 - z * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+        mean_square = mean_square + np.minimum(se, room / z) ** 2 * (inside + z**2 * ndtr(-z))
+    return np.maximum(np.sqrt(mean_square), _TINY)
