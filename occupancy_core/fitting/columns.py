@@ -25,18 +25,30 @@ class Coding:
 
 
 @dataclass(frozen=True)
-class Column:
-    """One coefficient: a term, and a level for each category in it (None for a number)."""
+class Coefficient:
+    """What one coefficient stands for. The intercept has no term.
 
+    Attributes
+    ----------
+    part : "occupancy" or "detection"
+    levels : a level's code for each category in the term, and None for each number
+    label : such as "elev" or "habitat=meadow"
+    """
+
+    part: str
     term: Term = ()
     levels: tuple[int | None, ...] = ()
+    label: str = "Intercept"
 
-    def label(self, codings: Mapping[str, Coding]) -> str:
-        parts = [
+    @classmethod
+    def of(
+        cls, part: str, term: Term, levels: tuple[int | None, ...], codings: Mapping[str, Coding]
+    ) -> "Coefficient":
+        factors = [
             name if level is None else f"{name}={codings[name].levels[level]}"
-            for name, level in zip(self.term, self.levels, strict=True)
+            for name, level in zip(term, levels, strict=True)
         ]
-        return term_label(parts) or "Intercept"
+        return cls(part, term, levels, term_label(factors))
 
     def values(self, data: Mapping[str, Floats], codings: Mapping[str, Coding], n: int) -> Floats:
         column = np.ones(n)
@@ -50,7 +62,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Submodel:
     """The occupancy or the detection half of a model.
 
     The search works on coefficients of orthonormal columns, of which the first is all ones.
@@ -64,8 +76,8 @@ class Part:
     """
 
     name: str
-    columns: tuple[Column, ...]
-    redundant: tuple[Column, ...]
+    columns: tuple[Coefficient, ...]
+    redundant: tuple[Coefficient, ...]
     to_user: Floats
     from_user: Floats
 
@@ -76,28 +88,28 @@ class Part:
         return self.to_user.T @ np.array([c.values(data, codings, n) for c in self.columns])
 
 
-def build_part(
+def build_submodel(
     name: str,
     terms: tuple[Term, ...],
     data: Mapping[str, Floats],
     codings: Mapping[str, Coding],
     n: int,
-) -> tuple[Part, Floats]:
-    """The part, and its (k, n) working columns, by Gram-Schmidt."""
+) -> tuple[Submodel, Floats]:
+    """The submodel, and its (k, n) working columns, by Gram-Schmidt."""
     choices = [list(_level_choices(term, terms, codings)) for term in terms]
     count = 1 + sum(math.prod(map(len, levels)) for levels in choices)
     limits.check_coefficients(name, count)
     limits.check_cells(name, n, count)
     candidates = [
-        Column(term, picked)
+        Coefficient.of(name, term, picked, codings)
         for term, levels in zip(terms, choices, strict=True)
         for picked in product(*levels)
     ]
     basis, loadings = np.ones((count, n)), np.eye(count)
-    kept = [Column()]
+    kept = [Coefficient(name)]
     # A category with a single level has no columns at all, which needs saying too.
     redundant = [
-        Column(term, tuple(0 if codings[covariate].levels else None for covariate in term))
+        Coefficient.of(name, term, tuple(0 if codings[n].levels else None for n in term), codings)
         for term, levels in zip(terms, choices, strict=True)
         if not all(levels)
     ]
@@ -119,7 +131,7 @@ def build_part(
     k = len(kept)
     from_user = loadings[:k, :k]
     to_user = np.asarray(np.linalg.inv(from_user), float)
-    return Part(name, tuple(kept), tuple(redundant), to_user, from_user), basis[:k]
+    return Submodel(name, tuple(kept), tuple(redundant), to_user, from_user), basis[:k]
 
 
 def _level_choices(
@@ -138,7 +150,7 @@ def _level_choices(
 
 
 def _unit_values(
-    column: Column, data: Mapping[str, Floats], codings: Mapping[str, Coding], n: int
+    column: Coefficient, data: Mapping[str, Floats], codings: Mapping[str, Coding], n: int
 ) -> tuple[Floats, float]:
     """The column divided by its largest size, and that size."""
     with np.errstate(over="ignore", invalid="ignore"):
@@ -146,7 +158,7 @@ def _unit_values(
     size = float(np.abs(values).max()) or 1.0
     if not 1e-100 < size < 1e100:
         raise InputError(
-            f"The values of '{column.label(codings)}' are too large or too small to work with. "
+            f"The values of '{column.label}' are too large or too small to work with. "
             "Change their units."
         )
     return values / size, size

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from occupancy_core.arrays import Flags
-from occupancy_core.fitting.columns import Column, Part
+from occupancy_core.fitting.columns import Coefficient, Submodel
 from occupancy_core.fitting.matrices import Matrices, is_missing
 from occupancy_core.fitting.result import Solution
 from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.terms import covariate_values, term_label
+from occupancy_core.notes import Note
 from occupancy_core.wording import counted
 
 _MAX_INFLATION = 10.0
@@ -34,8 +35,8 @@ class Findings:
     converged: bool
 
     @property
-    def design(self) -> Matrices:
-        return self.solution.design
+    def matrices(self) -> Matrices:
+        return self.solution.matrices
 
     @property
     def always_occupied(self) -> bool:
@@ -43,10 +44,10 @@ class Findings:
 
     @property
     def always_detected(self) -> bool:
-        return bool(self.solution.theta[self.design.split] == CERTAIN)
+        return bool(self.solution.theta[self.matrices.split] == CERTAIN)
 
 
-def warnings_for(findings: Findings) -> tuple[str, ...]:
+def remarks_on(findings: Findings) -> tuple[Note, ...]:
     """Every warning that applies, the gravest first."""
     checks = (
         _not_converged,
@@ -71,112 +72,121 @@ def _quoted(names: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(rest)} {joiner} {last}" if rest else last
 
 
-def _terms(columns: Iterable[Column], marked: Iterable[bool]) -> list[str]:
+def _terms(columns: Iterable[Coefficient], marked: Iterable[bool]) -> list[str]:
     return [term_label(c.term) for c, mark in zip(columns, marked, strict=True) if mark and c.term]
 
 
-def _not_converged(f: Findings) -> Iterator[str]:
+def _not_converged(f: Findings) -> Iterator[Note]:
     if not f.converged:
-        yield (
+        yield Note(
+            "not_converged",
             "The search for the best fit stopped before it settled, so these numbers may be wrong. "
-            "Use fewer terms."
+            "Use fewer terms.",
         )
 
 
-def _occupancy_at_one(f: Findings) -> Iterator[str]:
+def _occupancy_at_one(f: Findings) -> Iterator[Note]:
     if not f.always_occupied:
         return
-    if f.design.seen.any(axis=1).all():
-        yield (
+    if f.matrices.seen.any(axis=1).all():
+        yield Note(
+            "found_everywhere",
             "The species was detected at every site, so occupancy is estimated at its boundary of "
             "1, with no standard error or Wald interval. The profile interval of a constant "
-            "occupancy shows how much lower it could be."
+            "occupancy shows how much lower it could be.",
         )
     else:
-        yield (
+        yield Note(
+            "occupancy_at_one",
             "Occupancy is estimated at its boundary of 1: repeat detections were too rare to tell "
             "empty sites from sites where the species was missed. Do not read this as 'present "
             "everywhere'. There is no standard error or Wald interval. Use the profile interval "
-            "or the penalized estimate (MPLE), and plan more visits to each site."
+            "or the penalized estimate (MPLE), and plan more visits to each site.",
         )
 
 
-def _detection_at_one(f: Findings) -> Iterator[str]:
+def _detection_at_one(f: Findings) -> Iterator[Note]:
     if f.always_detected:
-        yield (
+        yield Note(
+            "detection_at_one",
             "Detection is estimated at its boundary of 1: wherever the species was found, it was "
             "found on every visit. Occupancy is then the naive share of sites, and detection has "
-            "no standard error. Check that the visits were independent and not copies."
+            "no standard error. Check that the visits were independent and not copies.",
         )
 
 
-def _separation(f: Findings) -> Iterator[str]:
-    design = f.design
+def _separation(f: Findings) -> Iterator[Note]:
+    matrices = f.matrices
     for part, loose, explained in (
-        (design.occupancy, f.loose[: design.split], f.always_occupied or f.no_target.any()),
-        (design.detection, f.loose[design.split :], f.always_detected),
+        (matrices.occupancy, f.loose[: matrices.split], f.always_occupied or f.no_target.any()),
+        (matrices.detection, f.loose[matrices.split :], f.always_detected),
     ):
         if explained or not loose.any():
             continue
         if terms := _terms(part.columns, loose):
-            yield (
+            yield Note(
+                "separation",
                 f"Separation in {part.name} by {_quoted(terms)}: at some values, {part.name} is "
-                f"fitted as 0 or 1, or cannot be estimated.{_blank_levels(design, part, loose)} "
+                f"fitted as 0 or 1, or cannot be estimated.{_blank_levels(matrices, part, loose)} "
                 "The coefficients involved are arbitrary, and have no standard errors. Merge "
-                "sparse levels, drop the term, or survey more sites."
+                "sparse levels, drop the term, or survey more sites.",
             )
         else:
-            yield (
+            yield Note(
+                "near_boundary",
                 f"{part.name.capitalize()} is at or near a boundary, where it has no standard "
-                "error or Wald interval. Use fewer terms, or plan more visits to each site."
+                "error or Wald interval. Use fewer terms, or plan more visits to each site.",
             )
 
 
-def _blank_levels(design: Matrices, part: Part, loose: Flags) -> str:
+def _blank_levels(matrices: Matrices, part: Submodel, loose: Flags) -> str:
     """A sentence on the levels of the loose categories that had no detection, if any."""
     names = (n for c, mark in zip(part.columns, loose, strict=True) if mark for n in c.term)
     blank = []
     for name in dict.fromkeys(names):
-        codes = design.data[name]
-        with_detection = set(codes[design.seen if codes.ndim == 2 else design.seen.any(axis=1)])
-        levels = design.codings[name].levels
+        codes = matrices.data[name]
+        with_detection = set(codes[matrices.seen if codes.ndim == 2 else matrices.seen.any(axis=1)])
+        levels = matrices.codings[name].levels
         if unseen := [level for code, level in enumerate(levels) if code not in with_detection]:
             blank.append(f"'{name}' is {_quoted(unseen, 'or')}")
     return f" There was no detection where {', or where '.join(blank)}." if blank else ""
 
 
-def _no_naive_target(f: Findings) -> Iterator[str]:
-    part = f.design.occupancy
+def _no_naive_target(f: Findings) -> Iterator[Note]:
+    part = f.matrices.occupancy
     if f.no_target.any() and not f.always_occupied:
-        yield (
+        yield Note(
+            "no_naive_target",
             f"Separation by {_quoted(_terms(part.columns, f.no_target) or ['Intercept'])} splits "
             "sites with a detection from those without, so the naive regression that the MPLE "
-            f"shrinks towards does not exist.{_blank_levels(f.design, part, f.no_target)} The "
-            "MPLE's coefficients are arbitrary too. Merge sparse levels or drop the term."
+            f"shrinks towards does not exist.{_blank_levels(f.matrices, part, f.no_target)} The "
+            "MPLE's coefficients are arbitrary too. Merge sparse levels or drop the term.",
         )
 
 
-def _infinite_penalty(f: Findings) -> Iterator[str]:
+def _infinite_penalty(f: Findings) -> Iterator[Note]:
     if np.isinf(f.penalty) and not f.always_detected:
-        yield (
+        yield Note(
+            "infinite_penalty",
             "The MLE leaves a detection coefficient undetermined, so the penalty is infinite and "
             "the MPLE of occupancy is the naive estimate, which is too low. Use fewer detection "
-            "terms."
+            "terms.",
         )
 
 
-def _no_curvature(f: Findings) -> Iterator[str]:
-    if f.solution.spread.flat.size and not f.loose.any():
-        yield (
+def _no_curvature(f: Findings) -> Iterator[Note]:
+    if f.solution.covariance.flat.size and not f.loose.any():
+        yield Note(
+            "no_curvature",
             "The penalty alone holds this estimate in place: the likelihood has no peak here, so "
-            "some standard errors and Wald intervals are missing. Use the bootstrap."
+            "some standard errors and Wald intervals are missing. Use the bootstrap.",
         )
 
 
-def _missing_covariates(f: Findings) -> Iterator[str]:
-    survey, design = f.solution.survey, f.design
+def _missing_covariates(f: Findings) -> Iterator[Note]:
+    survey, matrices = f.solution.survey, f.matrices
     sites, visits, _, detections = survey.totals
-    if visits == design.made.sum():
+    if visits == matrices.made.sum():
         return
     made = ~np.isnan(survey.detections)
     names = [
@@ -184,30 +194,33 @@ def _missing_covariates(f: Findings) -> Iterator[str]:
         for name, values in covariate_values(survey, f.solution.model.covariates).items()
         if (is_missing(values).reshape(sites, -1) & made).any()
     ]
-    whole = sites - len(design.sites)
-    lost = counted(visits - design.made.sum(), "visit")
+    whole = sites - len(matrices.sites)
+    lost = counted(visits - matrices.made.sum(), "visit")
     if whole:
         lost = f"{counted(whole, 'site')} and {lost} in all"
-    yield (
+    yield Note(
+        "missing_covariates",
         f"Missing values of {_quoted(names)} dropped {lost}, and "
-        f"{counted(detections - design.seen.sum(), 'detection')} with them. The estimates describe "
-        "the rest. Fill in the values if you can, and compare models only on the same visits."
+        f"{counted(detections - matrices.seen.sum(), 'detection')} with them. The estimates "
+        "describe the rest. Fill in the values if you can, and compare models only on the same "
+        "visits.",
     )
 
 
-def _redundant_terms(f: Findings) -> Iterator[str]:
-    for part in (f.design.occupancy, f.design.detection):
+def _redundant_terms(f: Findings) -> Iterator[Note]:
+    for part in (f.matrices.occupancy, f.matrices.detection):
         if part.redundant:
-            labels = _quoted(column.label(f.design.codings) for column in part.redundant)
-            yield (
+            labels = _quoted(column.label for column in part.redundant)
+            yield Note(
+                "redundant_terms",
                 f"Left out of {part.name}: {labels}. A term that never varies, or is exactly "
                 "collinear with the terms before it, has no effect of its own to estimate. "
-                "Remove it, or the term that it repeats."
+                "Remove it, or the term that it repeats.",
             )
 
 
-def _correlated_covariates(f: Findings) -> Iterator[str]:
-    for part in (f.design.occupancy, f.design.detection):
+def _correlated_covariates(f: Findings) -> Iterator[Note]:
+    for part in (f.matrices.occupancy, f.matrices.detection):
         # Squares, interactions and levels of one category are correlated by construction.
         plain = [i for i, column in enumerate(part.columns) if len(column.term) == 1]
         names = np.array([part.columns[i].term[0] for i in plain])
@@ -221,52 +234,57 @@ def _correlated_covariates(f: Findings) -> Iterator[str]:
         own = np.linalg.pinv(correlation * (names == names[:, None])).diagonal()
         inflation = (np.linalg.pinv(centred) ** 2).sum(axis=1) / own
         if (high := inflation > _MAX_INFLATION).any():
-            yield (
+            yield Note(
+                "collinear_covariates",
                 f"Collinear covariates for {part.name}: {_quoted(names[high])} can be largely "
                 f"predicted from the others (variance inflation {inflation.max():,.0f}). Their "
-                "separate effects are unreliable, even in sign. Keep one of each correlated set."
+                "separate effects are unreliable, even in sign. Keep one of each correlated set.",
             )
 
 
-def _few_detections(f: Findings) -> Iterator[str]:
-    design = f.design
-    detected, detections = design.seen.any(axis=1).sum(), design.seen.sum()
+def _few_detections(f: Findings) -> Iterator[Note]:
+    matrices = f.matrices
+    detected, detections = matrices.seen.any(axis=1).sum(), matrices.seen.sum()
     for part, events, evidence in (
-        (design.occupancy, detected, f"{counted(detected, 'site')} with a detection"),
-        (design.detection, detections, counted(detections, "detection")),
+        (matrices.occupancy, detected, f"{counted(detected, 'site')} with a detection"),
+        (matrices.detection, detections, counted(detections, "detection")),
     ):
         size = len(part.columns)
         if size > 1 and events < _EVENTS_PER_COEFFICIENT * size:
             terms = [term_label(column.term) for column in part.columns[1:]]
             which = f"some of {_quoted(terms)}" if len(set(terms)) > 1 else _quoted(terms)
-            yield (
+            yield Note(
+                "too_many_terms",
                 f"Too few detections for this model: {evidence} for "
                 f"{counted(size, f'{part.name} coefficient')}, where about "
                 f"{_EVENTS_PER_COEFFICIENT} for each is the least to go on. Estimates and "
-                f"intervals are unreliable. Drop {which}, or survey more."
+                f"intervals are unreliable. Drop {which}, or survey more.",
             )
-    if detected < _EVENTS_PER_COEFFICIENT and design.split == 1:
-        yield (
+    if detected < _EVENTS_PER_COEFFICIENT and matrices.split == 1:
+        yield Note(
+            "few_detections",
             f"Too few detections: the species was found at only {counted(detected, 'site')}, so "
-            "the estimates are unreliable. Treat them as a rough guide, and survey more."
+            "the estimates are unreliable. Treat them as a rough guide, and survey more.",
         )
 
 
-def _single_visits(f: Findings) -> Iterator[str]:
-    visits = f.design.made.sum(axis=1)
+def _single_visits(f: Findings) -> Iterator[Note]:
+    visits = f.matrices.made.sum(axis=1)
     if 2 * (single := (visits == 1).sum()) > len(visits):
-        yield (
+        yield Note(
+            "single_visits",
             f"{single:,} of {len(visits):,} sites had only one visit, which cannot separate "
             "occupancy from detection. The estimates rest on the sites that were revisited, so "
-            "check that those are typical, and revisit more."
+            "check that those are typical, and revisit more.",
         )
 
 
-def _low_detection(f: Findings) -> Iterator[str]:
-    found = 1 - ((1 - f.p) ** f.design.made.sum(axis=1)).mean()
+def _low_detection(f: Findings) -> Iterator[Note]:
+    found = 1 - ((1 - f.p) ** f.matrices.made.sum(axis=1)).mean()
     if found < _LOW_CUMULATIVE_DETECTION and not f.always_occupied:
-        yield (
+        yield Note(
+            "low_detection",
             f"These visits would find the species at only {found:.0%} of occupied sites, so "
             "occupancy rests mostly on the correction for misses and can be far off. Compare the "
-            "MLE with the MPLE, and plan more visits to each site."
+            "MLE with the MPLE, and plan more visits to each site.",
         )

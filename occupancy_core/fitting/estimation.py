@@ -6,7 +6,7 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, choice
-from occupancy_core.fitting.diagnostics import Findings, warnings_for
+from occupancy_core.fitting.diagnostics import Findings, remarks_on
 from occupancy_core.fitting.matrices import Counts, build_matrices
 from occupancy_core.fitting.result import Fit, Solution
 from occupancy_core.fitting.solver import flatness
@@ -15,7 +15,7 @@ from occupancy_core.fitting.solver.maximum import CERTAIN, FIT_TOLERANCE, search
 from occupancy_core.fitting.solver.newton import least_information
 from occupancy_core.fitting.solver.penalized import penalize
 from occupancy_core.fitting.terms import Model, Terms, parse_model
-from occupancy_core.fitting.uncertainty import Spread
+from occupancy_core.fitting.uncertainty import Covariance
 from occupancy_core.survey import Survey
 
 _COLUMNS = pd.Index(["estimate", "se"])
@@ -29,6 +29,7 @@ def fit(
     *,
     categories: Terms = (),
     standardise: bool = False,
+    working_days: bool = False,
 ) -> Fit:
     """Fit the single-season occupancy model of MacKenzie et al. (2002).
 
@@ -42,6 +43,8 @@ def fit(
     categories : numeric covariates, such as a year, to treat as categories
     standardise : give each numeric covariate mean 0 and SD 1 first
         This changes the MLE's coefficients but not its fit. The MPLE depends on the units.
+    working_days : let a visit on which a camera or recorder worked for fewer days count for less
+        p is then for a full visit. Without it, a survey that has short visits gets a warning.
 
     Raises
     ------
@@ -55,42 +58,42 @@ def fit(
     """
     if not isinstance(survey, Survey):
         raise InputError(f"survey must come from read_survey; got a {type(survey).__name__}.")
-    model = parse_model(survey, occupancy, detection, categories, standardise)
+    model = parse_model(survey, occupancy, detection, categories, standardise, working_days)
     return fit_model(survey, model, method)
 
 
 def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
     """`fit` for terms that are already parsed."""
     choice("method", method, METHODS)
-    design = build_matrices(survey, model)
-    counts = design.observed()
-    peak = mle = search(design, counts)
-    penalty, no_target, loose = 0.0, np.zeros(design.split, bool), None
+    matrices = build_matrices(survey, model)
+    counts = matrices.observed()
+    peak = mle = search(matrices, counts)
+    penalty, no_target, loose = 0.0, np.zeros(matrices.split, bool), None
     if method == "mple":
-        peak, penalties, naive = penalize(design, counts, mle, FIT_TOLERANCE)
+        peak, penalties, naive = penalize(matrices, counts, mle, FIT_TOLERANCE)
         penalty = float(penalties[0])
         # The penalty can hold occupancy where the likelihood alone has no peak, and so no SE.
-        target = Spread.of(flatness.of_naive_regression(design, naive))
-        detection = Spread.of(flatness.of_detection(design, peak))
-        no_target = target.loose(design.occupancy.to_user)
-        loose = np.append(no_target, detection.loose(design.detection.to_user))
-    theta, spread = peak.theta[0], Spread.of(flatness.of_model(design, peak))
+        target = Covariance.of(flatness.of_naive_regression(matrices, naive))
+        detection = Covariance.of(flatness.of_detection(matrices, peak))
+        no_target = target.loose(matrices.occupancy.to_user)
+        loose = np.append(no_target, detection.loose(matrices.detection.to_user))
+    theta, covariance = peak.theta[0], Covariance.of(flatness.of_model(matrices, peak))
     sharpness = float(least_information(mle)[0])
-    solution = Solution(survey, model, design, theta, spread, mle.theta[0], sharpness)
+    solution = Solution(survey, model, matrices, theta, covariance, mle.theta[0], sharpness)
 
-    to_user = design.to_user
-    estimate, se = to_user @ theta, spread.se(to_user)
+    to_user = matrices.to_user
+    estimate, se = to_user @ theta, covariance.se(to_user)
     if loose is None:
         loose = np.isnan(se)
-    halves = (slice(0, design.split), slice(design.split, None))
-    mean_se = spread.se(_mean_gradients(solution, counts))
+    halves = (slice(0, matrices.split), slice(matrices.split, None))
+    mean_se = covariance.se(_mean_gradients(solution, counts))
     for index, half in enumerate(halves):
         if np.isnan(se[half]).any():
             mean_se[index] = np.nan
         if theta[half.start] == CERTAIN:
             estimate[half] = np.nan
             estimate[half.start] = np.inf
-    psi, p, _ = (float(mean[0]) for mean in means(design, counts, peak.theta))
+    psi, p, _ = (float(mean[0]) for mean in means(matrices, counts, peak.theta))
     converged = bool(peak.converged[0])
     findings = Findings(solution, p, penalty, loose, no_target, converged)
     return Fit(
@@ -98,23 +101,23 @@ def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
         p=p,
         psi_se=float(mean_se[0]),
         p_se=float(mean_se[1]),
-        coefficients=pd.DataFrame(np.column_stack([estimate, se]), design.names, _COLUMNS.copy()),
+        coefficients=pd.DataFrame(np.column_stack([estimate, se]), matrices.names, _COLUMNS.copy()),
         log_likelihood=float(peak.value[0]),
         method=method,
         penalty=penalty,
         on_boundary=bool(loose.any()),
-        warnings=warnings_for(findings),
+        remarks=remarks_on(findings),
         _solution=solution,
     )
 
 
 def _mean_gradients(solution: Solution, counts: Counts) -> Floats:
     """(2, k) gradients of mean ψ and mean p."""
-    design, theta, sites = solution.design, solution.theta, counts.sites[0]
-    psi, absent, _ = logistic(theta[: design.split] @ design.x)
-    expected, q, _ = detection_terms(design, theta[None])
-    gradients = np.zeros((2, design.size))
-    gradients[0, : design.split] = design.x @ (sites * psi * absent) / len(design.sites)
-    slopes = (sites * expected * q).ravel() / design.made.sum()
-    gradients[1, design.split :] = design.z.reshape(len(design.z), -1) @ slopes
+    matrices, theta, sites = solution.matrices, solution.theta, counts.sites[0]
+    psi, absent, _ = logistic(theta[: matrices.split] @ matrices.x)
+    expected, q, _ = detection_terms(matrices, theta[None])
+    gradients = np.zeros((2, matrices.size))
+    gradients[0, : matrices.split] = matrices.x @ (sites * psi * absent) / len(matrices.sites)
+    slopes = (sites * expected * q).ravel() / matrices.made.sum()
+    gradients[1, matrices.split :] = matrices.z.reshape(len(matrices.z), -1) @ slopes
     return gradients

@@ -13,7 +13,7 @@ MAX_SEED = 2**63
 _FEWEST_USEFUL = 40
 
 MAX_EFFORT = 8e10
-"""For one job, in the units of `Design.effort`, which are roughly nanoseconds."""
+"""For one job, in the units of `Matrices.effort`, which are roughly nanoseconds."""
 
 
 def check_coefficients(part: str, count: int) -> None:

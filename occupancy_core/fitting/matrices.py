@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError, repeat_visits
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.columns import Coding, Part, build_part
+from occupancy_core.fitting.columns import Coding, Coefficient, Submodel, build_submodel
 from occupancy_core.fitting.gram import Gram
 from occupancy_core.fitting.terms import VISIT, Model, covariate_values, names_in
 from occupancy_core.survey import Survey
@@ -21,7 +21,7 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """A batch of surveys of one design. The likelihood depends on nothing else.
+    """A batch of surveys with the same sites and visits. The likelihood depends on nothing else.
 
     Attributes
     ----------
@@ -67,8 +67,8 @@ class Matrices:
     seen: Flags
     data: Mapping[str, Floats]
     codings: Mapping[str, Coding]
-    occupancy: Part
-    detection: Part
+    occupancy: Submodel
+    detection: Submodel
     row: Indices
     x: Floats
     z: Floats
@@ -92,16 +92,24 @@ class Matrices:
         return self.trials.size * per_slot + rows * per_row + 2 * self.size**3 + 500
 
     @property
+    def coefficients(self) -> tuple[Coefficient, ...]:
+        return self.occupancy.columns + self.detection.columns
+
+    @property
     def names(self) -> list[str]:
         """A distinct name for each coefficient."""
         names: list[str] = []
-        for symbol, part in (("psi", self.occupancy), ("p", self.detection)):
-            for column in part.columns:
-                name = f"{symbol}({column.label(self.codings)})"
-                while name in names:
-                    name += "'"
-                names.append(name)
+        for each in self.coefficients:
+            name = f"{'psi' if each.part == 'occupancy' else 'p'}({each.label})"
+            while name in names:
+                name += "'"
+            names.append(name)
         return names
+
+    @property
+    def halves(self) -> dict[str, slice]:
+        """Where the coefficients of occupancy and of detection lie."""
+        return {"occupancy": slice(0, self.split), "detection": slice(self.split, self.size)}
 
     @property
     def to_user(self) -> Floats:
@@ -175,15 +183,17 @@ def build_matrices(survey: Survey, model: Model, within: Flags | None = None) ->
     for name, array in values.items():
         data[name], codings[name] = _encode(survey, model, name, array[sites], made)
     of_site = {name: array for name, array in data.items() if array.ndim == 1}
-    occupancy, x = build_part("occupancy", model.occupancy, of_site, codings, len(sites))
+    occupancy, x = build_submodel("occupancy", model.occupancy, of_site, codings, len(sites))
     if len(of_site) == len(data):
-        detection, z = build_part("detection", model.detection, data, codings, len(sites))
+        detection, z = build_submodel("detection", model.detection, data, codings, len(sites))
         visits = made.sum(axis=1).astype(float)
         first, row = distinct([visits, *data.values()])
         x, z, trials = x[:, first], z[:, None, first], visits[None, first]
     else:
         by_visit = {name: at_visits(data[name], made) for name in names_in(model.detection)}
-        detection, flat = build_part("detection", model.detection, by_visit, codings, made.sum())
+        detection, flat = build_submodel(
+            "detection", model.detection, by_visit, codings, made.sum()
+        )
         limits.check_cells("detection", made.size, len(flat))
         z = np.zeros((len(flat), *made.T.shape))
         z[:, made.T] = flat

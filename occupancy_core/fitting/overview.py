@@ -29,7 +29,7 @@ def overview(survey: Survey, model: Model, method: str) -> Overview:
     categories = predictions.occupancy_categories(fit)
     return Overview(
         fit,
-        float(solution_of(fit).design.seen.any(axis=1).mean()),
+        float(solution_of(fit).matrices.seen.any(axis=1).mean()),
         predictions.mean_occupancy(fit),
         predictions.occupied_share(fit),
         predictions.effects(fit),

@@ -52,9 +52,9 @@ class Interval:
 def mean_occupancy(fit: Fit, level: float = 0.95) -> Interval:
     """Mean ψ, with the profile interval for the MLE of a constant model and Wald's otherwise."""
     solution = solution_of(fit)
-    design = solution.design
-    if design.size == 2 and fit.method == "mle":
-        tally = Tally.of_histories(np.where(design.made, design.seen, np.nan))
+    matrices = solution.matrices
+    if matrices.size == 2 and fit.method == "mle":
+        tally = Tally.of_histories(np.where(matrices.made, matrices.seen, np.nan))
         lower, upper = profile_interval(tally, fit.psi, level)
         return Interval(fit.psi, float(lower), float(upper), "profile likelihood")
     lower, upper = chance_interval(fit.psi, fit.psi_se, level)
@@ -68,13 +68,13 @@ def occupied_share(fit: Fit, level: float = 0.95) -> Interval:
     the luck of which blank sites are occupied, and it never falls below the naive share.
     """
     solution = solution_of(fit)
-    blank, sites = solution.design.observed().blank[0], len(solution.design.sites)
+    blank, sites = solution.matrices.observed().blank[0], len(solution.matrices.sites)
     if not (doubtful := blank.sum()):
         return Interval(1.0, 1.0, 1.0)
     logits, gradients = solution.blank_logits()
     chance = expit(logits)
     variances = blank * chance * (1 - chance)
-    se = np.hypot(solution.spread.se(variances @ gradients), np.sqrt(variances.sum()))
+    se = np.hypot(solution.covariance.se(variances @ gradients), np.sqrt(variances.sum()))
     share = blank @ chance / doubtful
     ends = chance_interval(share, np.nan if np.isnan(fit.psi_se) else se / doubtful, level)
     estimate, lower, upper = (float(1 - doubtful * (1 - each) / sites) for each in (share, *ends))
@@ -84,7 +84,7 @@ def occupied_share(fit: Fit, level: float = 0.95) -> Interval:
 def occupancy_categories(fit: Fit) -> list[str]:
     """The categories that occupancy depends on."""
     solution = solution_of(fit)
-    return [n for n in names_in(solution.model.occupancy) if solution.design.codings[n].levels]
+    return [n for n in names_in(solution.model.occupancy) if solution.matrices.codings[n].levels]
 
 
 def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataFrame:
@@ -95,18 +95,18 @@ def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataF
     if category not in occupancy_categories(fit):
         raise InputError(f"{category!r} is not a category in this model's occupancy terms.")
     solution = solution_of(fit)
-    design = solution.design
+    matrices = solution.matrices
     logits, gradients = solution.occupancy_logits()
-    psi, loose = expit(logits), solution.spread.loose(gradients)
-    found = design.seen.sum(axis=1) > 0
+    psi, loose = expit(logits), solution.covariance.loose(gradients)
+    found = matrices.seen.sum(axis=1) > 0
     rows = []
-    for code in range(len(design.codings[category].levels)):
-        members = design.data[category] == code
-        share = np.bincount(design.row[members], minlength=len(psi)) / members.sum()
-        se = solution.spread.se((share * psi * (1 - psi)) @ gradients)
+    for code in range(len(matrices.codings[category].levels)):
+        members = matrices.data[category] == code
+        share = np.bincount(matrices.row[members], minlength=len(psi)) / members.sum()
+        se = solution.covariance.se((share * psi * (1 - psi)) @ gradients)
         ends = chance_interval(share @ psi, np.nan if share @ loose else se, level)
         rows.append((members.sum(), found[members].mean(), share @ psi, *map(float, ends)))
-    index = pd.Index(design.codings[category].levels, name=category)
+    index = pd.Index(matrices.codings[category].levels, name=category)
     return pd.DataFrame(rows, index, ["sites", "naive", "psi", "lower", "upper"])
 
 
@@ -124,12 +124,16 @@ def effect(fit: Fit, part: str, covariate: str, level: float = 0.95) -> Effect:
     """Predictions over the covariate's observed range, with a pointwise Wald band."""
     probability("level", level, one=False)
     solution = solution_of(fit)
-    design, codings = solution.design, solution.design.codings
+    matrices, codings = solution.matrices, solution.matrices.codings
     if choice("part", part, ("occupancy", "detection")) == "occupancy":
-        terms, half, place = solution.model.occupancy, design.occupancy, slice(0, design.split)
+        terms, half, place = solution.model.occupancy, matrices.occupancy, slice(0, matrices.split)
     else:
-        terms, half, place = solution.model.detection, design.detection, slice(design.split, None)
-    observed = {name: _observed(design, part, name) for name in names_in(terms)}
+        terms, half, place = (
+            solution.model.detection,
+            matrices.detection,
+            slice(matrices.split, None),
+        )
+    observed = {name: _observed(matrices, part, name) for name in names_in(terms)}
     levels = codings[choice("covariate", covariate, observed)].levels
     ends = observed[covariate].min(), observed[covariate].max()
     if levels:
@@ -155,10 +159,10 @@ def effect(fit: Fit, part: str, covariate: str, level: float = 0.95) -> Effect:
             held[name] = float(observed[name].mean())
             data[name] = np.full(n, held[name])
 
-    gradients = np.zeros((n, design.size))
+    gradients = np.zeros((n, matrices.size))
     gradients[:, place] = half.working_columns(data, codings, n).T
     logits = gradients @ solution.theta
-    lower, upper = logit_interval(logits, solution.spread.se(gradients), level)
+    lower, upper = logit_interval(logits, solution.covariance.se(gradients), level)
     table = {
         "value": list(levels) * len(groups) if levels else data[covariate],
         "group": [group for group in groups for _ in values],
@@ -174,6 +178,10 @@ def _is_indicator(values: Floats) -> bool:
     return np.array_equal(np.unique(values), [0, 1])
 
 
-def _observed(design: Matrices, part: str, name: str) -> Floats:
+def _observed(matrices: Matrices, part: str, name: str) -> Floats:
     """A covariate at each site for occupancy, and at each visit for detection."""
-    return design.data[name] if part == "occupancy" else at_visits(design.data[name], design.made)
+    return (
+        matrices.data[name]
+        if part == "occupancy"
+        else at_visits(matrices.data[name], matrices.made)
+    )

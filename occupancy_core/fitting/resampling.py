@@ -64,8 +64,8 @@ def resample(
 ) -> dict[str, Draws]:
     """The raw estimates by each method, from the same resamples of the sites."""
     solution = solution_of(fit)
-    design, sites = solution.design, len(solution.design.sites)
-    if solution.survey.counts_only and design.made.shape[1] > 2:
+    matrices, sites = solution.matrices, len(solution.matrices.sites)
+    if solution.survey.counts_only and matrices.made.shape[1] > 2:
         raise InputError(
             "The bootstrap needs each site's history, and with more than two visits the four "
             "counts do not give those. Load the survey from a file."
@@ -73,8 +73,8 @@ def resample(
     samples = limits.check_samples(samples, bootstrap_effort(fit, methods))
     random = np.random.default_rng(limits.check_seed(seed))
     results = [
-        refit(design, design.weigh(site_weights(random, size, sites)), solution.mle, methods)
-        for size in batches(design, sites, samples, progress)
+        refit(matrices, matrices.weigh(site_weights(random, size, sites)), solution.mle, methods)
+        for size in batches(matrices, sites, samples, progress)
     ]
     return {method: Draws.joined([result[method] for result in results]) for method in methods}
 
@@ -82,8 +82,8 @@ def resample(
 def bootstrap_effort(fit: Fit, methods: Collection[str]) -> float:
     """The work in one resample."""
     solution = solution_of(fit)
-    design = solution.design
-    return refit_effort(design, solution.sharpness, methods) + 50 * len(design.sites)
+    matrices = solution.matrices
+    return refit_effort(matrices, solution.sharpness, methods) + 50 * len(matrices.sites)
 
 
 def site_weights(random: np.random.Generator, samples: int, sites: int) -> Floats:

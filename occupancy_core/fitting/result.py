@@ -7,10 +7,12 @@ import pandas as pd
 from scipy.special import expit
 
 from occupancy_core.arrays import Floats
+from occupancy_core.fitting.columns import Coefficient
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.solver.likelihood import detection_terms
 from occupancy_core.fitting.terms import Model
-from occupancy_core.fitting.uncertainty import Spread, chance_interval, logit_interval
+from occupancy_core.fitting.uncertainty import Covariance, chance_interval, logit_interval
+from occupancy_core.notes import Note, doubts_in, sentences
 from occupancy_core.survey import Survey
 
 
@@ -24,24 +26,28 @@ class Solution:
 
     survey: Survey
     model: Model
-    design: Matrices
+    matrices: Matrices
     theta: Floats
-    spread: Spread
+    covariance: Covariance
     mle: Floats
     sharpness: float
 
+    @property
+    def design(self) -> Matrices:
+        return self.matrices
+
     def occupancy_logits(self) -> tuple[Floats, Floats]:
-        """logit ψ of each row of the design, and its (rows, k) gradients."""
-        design = self.design
-        gradients = np.zeros((design.x.shape[1], design.size))
-        gradients[:, : design.split] = design.x.T
+        """logit ψ of each row of the matrices, and its (rows, k) gradients."""
+        matrices = self.matrices
+        gradients = np.zeros((matrices.x.shape[1], matrices.size))
+        gradients[:, : matrices.split] = matrices.x.T
         return gradients @ self.theta, gradients
 
     def blank_logits(self) -> tuple[Floats, Floats]:
         """The same for the chance that a site is occupied although every visit was blank."""
         logits, gradients = self.occupancy_logits()
-        expected, _, log_missed = detection_terms(self.design, self.theta[None])
-        gradients[:, self.design.split :] = -np.einsum("kr,ckr->rc", expected[0], self.design.z)
+        expected, _, log_missed = detection_terms(self.matrices, self.theta[None])
+        gradients[:, self.matrices.split :] = -np.einsum("kr,ckr->rc", expected[0], self.matrices.z)
         return logits + log_missed[0], gradients
 
 
@@ -60,7 +66,7 @@ class Fit:
     method : "mle" or "mple"
     penalty : λ; 0 for the MLE, and infinite where the MPLE is forced to the naive estimate
     on_boundary : True if ψ or p is 0 or 1 somewhere, or a coefficient is otherwise undetermined
-    warnings : sentences on what to distrust, and what to do about it
+    remarks : what to distrust, and what to do about it; `warnings` has the warnings' sentences
     """
 
     psi: float
@@ -72,8 +78,21 @@ class Fit:
     method: str
     penalty: float
     on_boundary: bool
-    warnings: tuple[str, ...]
+    remarks: tuple[Note, ...]
     _solution: Solution = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(doubts_in(self.remarks))
+
+    @property
+    def model(self) -> Model:
+        return self._solution.model
+
+    @property
+    def coefficient_terms(self) -> tuple[Coefficient, ...]:
+        """The part and the term of each row of `coefficients`."""
+        return self._solution.matrices.coefficients
 
     def wald(self, level: float = 0.95) -> pd.DataFrame:
         """Logit-scale Wald intervals: rows `psi` and `p`, columns `lower` and `upper`.
@@ -90,19 +109,19 @@ class Fit:
         it is 1 after a detection. Both have `_lower` and `_upper` columns.
         """
         solution = self._solution
-        design = solution.design
-        table = {"visits": design.made.sum(axis=1), "detections": design.seen.sum(axis=1)}
+        matrices = solution.matrices
+        table = {"visits": matrices.made.sum(axis=1), "detections": matrices.seen.sum(axis=1)}
         found = table["detections"] > 0
         for name, (logits, gradients), certain in (
             ("psi", solution.occupancy_logits(), False),
             ("conditional", solution.blank_logits(), found),
         ):
-            ends = logit_interval(logits, solution.spread.se(gradients), level)
+            ends = logit_interval(logits, solution.covariance.se(gradients), level)
             for suffix, values in zip(
                 ("", "_lower", "_upper"), (expit(logits), *ends), strict=True
             ):
-                table[name + suffix] = np.where(certain, 1.0, values[design.row])
-        names = [solution.survey.site_names[site] for site in design.sites]
+                table[name + suffix] = np.where(certain, 1.0, values[matrices.row])
+        names = [solution.survey.site_names[site] for site in matrices.sites]
         return pd.DataFrame(table, index=pd.Index(names, name="site"))
 
 

@@ -19,12 +19,13 @@ Terms = Iterable[str | Sequence[str]]
 
 @dataclass(frozen=True)
 class Model:
-    """What to fit, apart from the survey and the method."""
+    """What to fit, apart from the survey and the method. See `fit` for the fields."""
 
     occupancy: tuple[Term, ...] = ()
     detection: tuple[Term, ...] = ()
     categories: tuple[str, ...] = ()
     standardise: bool = False
+    working_days: bool = True
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -94,7 +95,12 @@ def _sources(survey: Survey) -> dict[str, tuple[bool, str]]:
 
 
 def parse_model(
-    survey: Survey, occupancy: Terms, detection: Terms, categories: Terms, standardise: bool
+    survey: Survey,
+    occupancy: Terms,
+    detection: Terms,
+    categories: Terms,
+    standardise: bool,
+    working_days: bool,
 ) -> Model:
     """Match the user's terms with the survey's covariates."""
     of_site, of_visit = covariate_names(survey)
@@ -113,7 +119,7 @@ def parse_model(
         )
     chosen = names_in(_parse("categories", categories, known))
     used = tuple(name for name in model.covariates if name in chosen)
-    return Model(model.occupancy, model.detection, used, bool(standardise))
+    return Model(model.occupancy, model.detection, used, bool(standardise), bool(working_days))
 
 
 def _parse(argument: str, terms: Terms, known: list[str]) -> tuple[Term, ...]:

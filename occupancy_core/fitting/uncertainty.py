@@ -12,7 +12,7 @@ from occupancy_core.fitting.solver.flatness import Axes
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class Covariance:
     """The inverse information, split into the directions that the data determine and the rest.
 
     Each column is a direction in working coefficients, one standard error long.
@@ -22,7 +22,7 @@ class Spread:
     flat: Floats
 
     @classmethod
-    def of(cls, axes: Axes) -> "Spread":
+    def of(cls, axes: Axes) -> "Covariance":
         """From a batch of one."""
         (directions,), (flat,) = axes
         return cls(directions[:, ~flat], directions[:, flat])

@@ -8,6 +8,7 @@ from occupancy_core.fitting.checks.closure import closure_check, closure_effort
 from occupancy_core.fitting.checks.comparison import Comparison, compare
 from occupancy_core.fitting.checks.goodness import goodness_effort, goodness_of_fit
 from occupancy_core.fitting.limits import samples_within_limit
+from occupancy_core.notes import sentences
 from occupancy_core.survey import Survey
 from occupancy_ui import compute, show, text
 from occupancy_ui.analysis.choices import Choices, failed_checks, forget_models, models_tried
@@ -59,7 +60,7 @@ def _ranking(result: Comparison) -> None:
         f"The best supported is **{text.plain(best['model'])}**, with "
         f"{text.percent(best['weight'])} of the weight."
     )
-    text.warnings(result.warnings)
+    text.warnings(sentences(result.remarks))
     show.table(
         pd.DataFrame(
             {
@@ -107,7 +108,7 @@ def goodness(fit: Fit, choices: Choices) -> None:
             f"**No sign of a poor fit** ({text.plain(figures)}). ĉ is near 1 when the "
             "histories vary as much as the model expects. A small survey can hide a poor fit."
         )
-    text.warnings(result.warnings)
+    text.warnings(sentences(result.remarks))
     show.chart(
         frequency_chart(result.frequencies),
         "Sites by their number of detections, observed and as the model expects",

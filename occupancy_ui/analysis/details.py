@@ -14,6 +14,7 @@ from occupancy_core.fitting import Fit
 from occupancy_core.fitting.limits import samples_within_limit
 from occupancy_core.fitting.overview import Overview
 from occupancy_core.fitting.resampling import bootstrap_effort
+from occupancy_core.notes import Note
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
 from occupancy_ui import compute, show, text
@@ -156,7 +157,7 @@ def resampling(fit: Fit, choices: Choices) -> None:
 
 def downloads(fit: Fit, survey: Survey, choices: Choices) -> None:
     doubts = (*survey.warnings, *failed_checks(choices.model).values())
-    reported = replace(fit, warnings=doubts + fit.warnings)
+    reported = replace(fit, remarks=(*(Note("doubt", d) for d in doubts), *fit.remarks))
     row = st.container(horizontal=True)
     with row:
         show.download("Estimates", lambda: results.results_table(reported), "estimates.csv")

@@ -52,10 +52,10 @@ def closure_check(
     If sites gain or lose the species, a half sees fewer occupied sites than the whole season.
     """
     solution = solution_of(fit)
-    design = solution.design
+    matrices = solution.matrices
     require_histories(solution, "The closure check")
     samples = limits.check_samples(samples, closure_effort(fit))
-    runs = _halves(design)
+    runs = _halves(matrices)
     parts = [_part(solution, run) for run in runs]
     starts = [search(part, part.observed()).theta[0] for part in parts]
 
@@ -65,15 +65,15 @@ def closure_check(
             [
                 refit(
                     part,
-                    part.count(seen[:, np.searchsorted(design.sites, part.sites)] & part.made),
+                    part.count(seen[:, np.searchsorted(matrices.sites, part.sites)] & part.made),
                     near,
                     ["mle"],
                 )["mle"].psi
-                for part, near in zip([design, *parts], [solution.mle, *starts], strict=True)
+                for part, near in zip([matrices, *parts], [solution.mle, *starts], strict=True)
             ]
         )
 
-    observed = estimates(design.seen[None])[0]
+    observed = estimates(matrices.seen[None])[0]
     simulated = np.vstack(
         list(map(estimates, simulated_surveys(solution, samples, seed, progress)))
     )
@@ -102,13 +102,15 @@ def closure_check(
 def closure_effort(fit: Fit) -> float:
     """The work in one simulated survey. A half says much less than the whole."""
     solution = solution_of(fit)
-    design = solution.design
-    return 6 * (refit_effort(design, solution.sharpness / 4, ["mle"]) + simulation_effort(design))
+    matrices = solution.matrices
+    return 6 * (
+        refit_effort(matrices, solution.sharpness / 4, ["mle"]) + simulation_effort(matrices)
+    )
 
 
-def _halves(design: Matrices) -> list[np.ndarray]:
+def _halves(matrices: Matrices) -> list[np.ndarray]:
     """The early and the late visits, split at half the effort. Of three, they share the middle."""
-    effort = design.made.sum(axis=0)
+    effort = matrices.made.sum(axis=0)
     visits = np.flatnonzero(effort)
     if len(visits) < 3:
         raise InputError(

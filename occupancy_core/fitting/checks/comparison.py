@@ -15,6 +15,7 @@ from occupancy_core.fitting.solver import flatness
 from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search, search_effort
 from occupancy_core.fitting.terms import Model, covariate_values
+from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
 
@@ -33,7 +34,7 @@ class Comparison:
 
     table: pd.DataFrame
     criterion: str
-    warnings: tuple[str, ...]
+    remarks: tuple[Note, ...]
 
 
 def compare(
@@ -50,13 +51,13 @@ def compare(
     for done, model in enumerate(models):
         if progress:
             progress(done / len(models))
-        design = build_matrices(survey, model, common)
-        limits.check_models(len(models), search_effort(design))
-        counts = design.observed()
-        peak = search(design, counts)
-        psi = means(design, counts, peak.theta).psi[0]
-        flat = flatness.of_model(design, peak).flat.any()
-        rows.append((model.label, design.size, peak.value[0], psi, flat))
+        matrices = build_matrices(survey, model, common)
+        limits.check_models(len(models), search_effort(matrices))
+        counts = matrices.observed()
+        peak = search(matrices, counts)
+        psi = means(matrices, counts, peak.theta).psi[0]
+        flat = flatness.of_model(matrices, peak).flat.any()
+        rows.append((model.label, matrices.size, peak.value[0], psi, flat))
 
     table = pd.DataFrame(
         rows, None, ["model", "parameters", "log_likelihood", "psi", "on_boundary"]
@@ -72,15 +73,16 @@ def compare(
     return Comparison(ranked, criterion, _left_out(survey, values, common))
 
 
-def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> tuple[str, ...]:
+def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> tuple[Note, ...]:
     lost = ~np.isnan(survey.detections) & ~common
     if not lost.any():
         return ()
     names = [
         f"'{n}'" for n, v in values.items() if (is_missing(v).reshape(len(v), -1) & lost).any()
     ]
-    return (
+    text = (
         f"AIC compares models only on the same visits, so every model here is refitted to the "
         f"{common.sum():,} visits that have {' and '.join(names)}. Visits left out: "
-        f"{lost.sum():,}. Detections left out: {(survey.detections[lost] == 1).sum():,}.",
+        f"{lost.sum():,}. Detections left out: {(survey.detections[lost] == 1).sum():,}."
     )
+    return (Note("compared_on_fewer_visits", text),)

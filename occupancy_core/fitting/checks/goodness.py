@@ -18,6 +18,7 @@ from occupancy_core.fitting.checks.replicates import (
 from occupancy_core.fitting.matrices import Indices, Matrices, distinct
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
+from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 
 _SLICE_CELLS = 500_000
@@ -44,7 +45,7 @@ class GoodnessOfFit:
     p_value: float
     c_hat: float
     frequencies: pd.DataFrame
-    warnings: tuple[str, ...]
+    remarks: tuple[Note, ...]
 
 
 def goodness_of_fit(
@@ -52,23 +53,23 @@ def goodness_of_fit(
 ) -> GoodnessOfFit:
     """Test the model at its MLE, whichever method the fit used."""
     solution = solution_of(fit)
-    design = solution.design
+    matrices = solution.matrices
     require_histories(solution, "Goodness of fit")
     samples = limits.check_samples(samples, goodness_effort(fit))
-    cohorts = cohorts_of(design)
-    observed = float(chi_square(design, cohorts, design.seen[None], solution.mle[None])[0])
-    bins = design.made.sum(axis=1).max() + 1
+    cohorts = cohorts_of(matrices)
+    observed = float(chi_square(matrices, cohorts, matrices.seen[None], solution.mle[None])[0])
+    bins = matrices.made.sum(axis=1).max() + 1
     statistics, expected = [], np.zeros(bins)
     for seen in simulated_surveys(solution, samples, seed, progress):
-        draws = refit(design, design.count(seen), solution.mle, ["mle"])["mle"]
+        draws = refit(matrices, matrices.count(seen), solution.mle, ["mle"])["mle"]
         if (kept := draws.status != Status.NO_ESTIMATE).any():
-            statistics.append(chi_square(design, cohorts, seen[kept], draws.working[kept]))
+            statistics.append(chi_square(matrices, cohorts, seen[kept], draws.working[kept]))
         expected += np.bincount(seen.sum(axis=2).ravel(), minlength=bins) / samples
     require_estimates(sum(map(len, statistics)), samples)
     simulated = np.concatenate(statistics)
     as_large = simulated >= observed * (1 - 1e-6) - 1e-6
     frequencies = {
-        "observed": np.bincount(design.seen.sum(axis=1), None, bins),
+        "observed": np.bincount(matrices.seen.sum(axis=1), None, bins),
         "expected": expected,
     }
     return GoodnessOfFit(
@@ -78,42 +79,47 @@ def goodness_of_fit(
         p_value=float((1 + as_large.sum()) / (1 + len(simulated))),
         c_hat=float(observed / max(simulated.mean(), 1e-6)),
         frequencies=pd.DataFrame(frequencies).rename_axis("detections"),
-        warnings=_sparse_histories(simulated),
+        remarks=_sparse_histories(simulated),
     )
 
 
 def goodness_effort(fit: Fit) -> float:
     """The work in one simulated survey."""
     solution = solution_of(fit)
-    design = solution.design
+    matrices = solution.matrices
     pairs = sum(
-        min(len(sites), 2 ** int(design.made[sites[0]].sum())) * len(set(design.row[sites])) + 200
-        for sites in cohorts_of(design)
+        min(len(sites), 2 ** int(matrices.made[sites[0]].sum())) * len(set(matrices.row[sites]))
+        + 200
+        for sites in cohorts_of(matrices)
     )
-    histories = pairs * (40 + 4 * len(design.trials)) + 500 * len(design.sites)
-    return refit_effort(design, solution.sharpness, ["mle"]) + simulation_effort(design) + histories
+    histories = pairs * (40 + 4 * len(matrices.trials)) + 500 * len(matrices.sites)
+    return (
+        refit_effort(matrices, solution.sharpness, ["mle"])
+        + simulation_effort(matrices)
+        + histories
+    )
 
 
-def cohorts_of(design: Matrices) -> list[Indices]:
+def cohorts_of(matrices: Matrices) -> list[Indices]:
     """The sites with each pattern of missed visits."""
-    _, cohort = distinct(list(np.packbits(design.made, axis=1).T))
+    _, cohort = distinct(list(np.packbits(matrices.made, axis=1).T))
     return np.split(np.argsort(cohort, kind="stable"), np.bincount(cohort).cumsum()[:-1])
 
 
-def chi_square(design: Matrices, cohorts: list[Indices], seen: Flags, theta: Floats) -> Floats:
+def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: Floats) -> Floats:
     """Σ (O − E)² / E over all possible histories is Σ O² / E over the observed ones, less N."""
-    occupancy = theta[:, : design.split] @ design.x
-    detection = np.tensordot(theta[:, design.split :], design.z, 1)
+    occupancy = theta[:, : matrices.split] @ matrices.x
+    detection = np.tensordot(theta[:, matrices.split :], matrices.z, 1)
     log_psi, log_absent = log_expit(occupancy), log_expit(-occupancy)
-    log_missed = (log_expit(-detection) * design.trials).sum(axis=1)
+    log_missed = (log_expit(-detection) * matrices.trials).sum(axis=1)
     total = np.zeros(len(seen))
     for sites in cohorts:
-        rows, repeats = np.unique(design.row[sites], return_counts=True)
+        rows, repeats = np.unique(matrices.row[sites], return_counts=True)
         histories = seen[:, sites].reshape(-1, seen.shape[2])
         survey = np.repeat(np.arange(len(seen)), len(sites))
         first, kind = distinct([*np.packbits(histories, axis=1).T, survey])
         hits = histories[first].astype(float)
-        if len(design.trials) == 1:
+        if len(matrices.trials) == 1:
             hits = hits.sum(axis=1, keepdims=True)
         log_expected = np.empty(len(first))
         logits = detection[:, :, rows]
@@ -127,14 +133,15 @@ def chi_square(design: Matrices, cohorts: list[Indices], seen: Flags, theta: Flo
             log_expected[part] = top[:, 0] + np.log(np.exp(each - top) @ repeats)
         terms = np.bincount(kind) ** 2 * np.exp(np.minimum(-log_expected, _LARGEST_LOG))
         total += np.bincount(survey[first], terms)
-    return np.maximum(total - len(design.sites), 0.0)
+    return np.maximum(total - len(matrices.sites), 0.0)
 
 
-def _sparse_histories(simulated: Floats) -> tuple[str, ...]:
+def _sparse_histories(simulated: Floats) -> tuple[Note, ...]:
     if simulated.mean() <= 1.5 * np.median(simulated):
         return ()
-    return (
+    text = (
         "Most possible histories are very rare, so a single unusual site can dominate χ². The "
         "test has little power here, and ĉ is unreliable. Merging visits into fewer, longer ones "
-        "helps.",
+        "helps."
     )
+    return (Note("sparse_histories", text),)

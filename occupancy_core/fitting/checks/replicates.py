@@ -31,19 +31,19 @@ def require_estimates(usable: int, samples: int) -> None:
         )
 
 
-def simulation_effort(design: Matrices) -> float:
+def simulation_effort(matrices: Matrices) -> float:
     """The work in drawing one survey."""
-    return 40.0 * design.made.size
+    return 40.0 * matrices.made.size
 
 
 def simulated_surveys(
     solution: Solution, samples: int, seed: int, progress: Progress | None
 ) -> Iterator[Flags]:
     """Batches of (batch, sites, visits) detections drawn from the MLE, on the visits it used."""
-    design, theta = solution.design, solution.mle
+    matrices, theta = solution.matrices, solution.mle
     random = np.random.default_rng(limits.check_seed(seed))
-    psi = expit(theta[: design.split] @ design.x)[design.row]
-    p = expit(np.tensordot(theta[design.split :], design.z, 1)).T[design.row]
-    p = np.where(design.made, p, np.nan)
-    for size in batches(design, p.size, samples, progress):
+    psi = expit(theta[: matrices.split] @ matrices.x)[matrices.row]
+    p = expit(np.tensordot(theta[matrices.split :], matrices.z, 1)).T[matrices.row]
+    p = np.where(matrices.made, p, np.nan)
+    for size in batches(matrices, p.size, samples, progress):
         yield draw_histories(psi, np.broadcast_to(p, (size, *p.shape)), random)[0] == 1

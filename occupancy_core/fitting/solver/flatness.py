@@ -26,18 +26,18 @@ class Axes(NamedTuple):
     flat: Flags
 
 
-def of_model(design: Matrices, peaks: Peaks) -> Axes:
-    return _axes(peaks.information, peaks.theta, [design.x, design.z])
+def of_model(matrices: Matrices, peaks: Peaks) -> Axes:
+    return _axes(peaks.information, peaks.theta, [matrices.x, matrices.z])
 
 
-def of_naive_regression(design: Matrices, peaks: Peaks) -> Axes:
-    return _axes(peaks.information, peaks.theta, [design.x])
+def of_naive_regression(matrices: Matrices, peaks: Peaks) -> Axes:
+    return _axes(peaks.information, peaks.theta, [matrices.x])
 
 
-def of_detection(design: Matrices, peaks: Peaks) -> Axes:
+def of_detection(matrices: Matrices, peaks: Peaks) -> Axes:
     """The detection coefficients alone, with occupancy held where it is."""
-    split = design.split
-    return _axes(peaks.information[:, split:, split:], peaks.theta[:, split:], [design.z])
+    split = matrices.split
+    return _axes(peaks.information[:, split:, split:], peaks.theta[:, split:], [matrices.z])
 
 
 def _axes(information: Floats, theta: Floats, columns: Sequence[Floats]) -> Axes:

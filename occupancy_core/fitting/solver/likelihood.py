@@ -17,7 +17,7 @@ _CACHE_CELLS = 20_000
 """A batch is worked through in slices of about this many values, which stay in the CPU's cache."""
 
 
-class Surface(NamedTuple):
+class Expansion(NamedTuple):
     """(batch,) values, (batch, k) gradients and (batch, k, k) negative second derivatives."""
 
     value: Floats
@@ -44,45 +44,45 @@ def logistic(logit: Floats) -> tuple[Floats, Floats, Floats]:
     return odds, np.divide(1.0, total, out=total), softplus
 
 
-def detection_terms(design: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats]:
+def detection_terms(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats]:
     """p × visits and 1 − p as (batch, slots, rows), and each row's log chance of all misses."""
-    logit = theta[:, design.split :] @ design.z.reshape(len(design.z), -1)
-    p, q, softplus = logistic(logit.reshape(len(theta), *design.trials.shape))
-    p *= design.trials
-    return p, q, -np.einsum("bkr,kr->br", softplus, design.trials)
+    logit = theta[:, matrices.split :] @ matrices.z.reshape(len(matrices.z), -1)
+    p, q, softplus = logistic(logit.reshape(len(theta), *matrices.trials.shape))
+    p *= matrices.trials
+    return p, q, -np.einsum("bkr,kr->br", softplus, matrices.trials)
 
 
-def occupancy_surface(design: Matrices, counts: Counts, theta: Floats) -> Surface:
+def occupancy_likelihood(matrices: Matrices, counts: Counts, theta: Floats) -> Expansion:
     """The occupancy likelihood at (batch, k) working coefficients."""
-    return Surface(*_in_slices(_occupancy_surface, design, counts, theta))
+    return Expansion(*_in_slices(_occupancy_likelihood, matrices, counts, theta))
 
 
-def naive_surface(design: Matrices, counts: Counts, beta: Floats) -> Surface:
+def naive_likelihood(matrices: Matrices, counts: Counts, beta: Floats) -> Expansion:
     """The logistic regression of "ever detected" on the occupancy columns."""
-    return Surface(*_in_slices(_naive_surface, design, counts, beta))
+    return Expansion(*_in_slices(_naive_likelihood, matrices, counts, beta))
 
 
-def means(design: Matrices, counts: Counts, theta: Floats) -> Means:
-    return Means(*_in_slices(_means, design, counts, theta))
+def means(matrices: Matrices, counts: Counts, theta: Floats) -> Means:
+    return Means(*_in_slices(_means, matrices, counts, theta))
 
 
 def _in_slices(
     work: Callable[[Matrices, Counts, Floats], tuple[Floats, ...]],
-    design: Matrices,
+    matrices: Matrices,
     counts: Counts,
     theta: Floats,
 ) -> tuple[Floats, ...]:
-    step = max(1, _CACHE_CELLS // design.trials.size)
+    step = max(1, _CACHE_CELLS // matrices.trials.size)
     if len(theta) <= step:
-        return work(design, counts, theta)
+        return work(matrices, counts, theta)
     slices = (slice(start, start + step) for start in range(0, len(theta), step))
-    pieces = [work(design, counts[rows], theta[rows]) for rows in slices]
+    pieces = [work(matrices, counts[rows], theta[rows]) for rows in slices]
     return tuple(map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def _occupancy_surface(design: Matrices, counts: Counts, theta: Floats) -> Surface:
-    x, z, split, batch = design.x, design.z, design.split, len(theta)
-    expected, q, log_missed = detection_terms(design, theta)
+def _occupancy_likelihood(matrices: Matrices, counts: Counts, theta: Floats) -> Expansion:
+    x, z, split, batch = matrices.x, matrices.z, matrices.split, len(theta)
+    expected, q, log_missed = detection_terms(matrices, theta)
     logit = theta[:, :split] @ x
     psi, absent, softplus = logistic(logit)
     logit += log_missed
@@ -104,33 +104,33 @@ def _occupancy_surface(design: Matrices, counts: Counts, theta: Floats) -> Surfa
     lost = slope * doubt[:, None]
     expected *= q
     expected *= occupied[:, None]
-    information = np.empty((batch, design.size, design.size))
-    information[:, :split, :split] = design.x_gram(psi * absent - doubt)
+    information = np.empty((batch, matrices.size, matrices.size))
+    information[:, :split, :split] = matrices.x_gram(psi * absent - doubt)
     cross = (lost.reshape(-1, x.shape[1]) @ x.T).reshape(batch, -1, split)
     information[:, split:, :split] = cross
     information[:, :split, split:] = cross.mT
-    known = design.z_gram(expected.reshape(batch, -1))
+    known = matrices.z_gram(expected.reshape(batch, -1))
     information[:, split:, split:] = known - lost @ slope.mT
-    return Surface(value, gradient, information)
+    return Expansion(value, gradient, information)
 
 
-def _naive_surface(design: Matrices, counts: Counts, beta: Floats) -> Surface:
-    logit = beta @ design.x
+def _naive_likelihood(matrices: Matrices, counts: Counts, beta: Floats) -> Expansion:
+    logit = beta @ matrices.x
     share, rest, softplus = logistic(logit)
     sites = counts.sites
     share *= sites
-    return Surface(
+    return Expansion(
         (counts.found * logit - sites * softplus).sum(axis=1),
-        (counts.found - share) @ design.x.T,
-        design.x_gram(share * rest),
+        (counts.found - share) @ matrices.x.T,
+        matrices.x_gram(share * rest),
     )
 
 
-def _means(design: Matrices, counts: Counts, theta: Floats) -> Means:
-    expected, _, log_missed = detection_terms(design, theta)
-    logit = theta[:, : design.split] @ design.x
+def _means(matrices: Matrices, counts: Counts, theta: Floats) -> Means:
+    expected, _, log_missed = detection_terms(matrices, theta)
+    logit = theta[:, : matrices.split] @ matrices.x
     sites = counts.sites
-    total, visits = sites.sum(axis=1), sites @ design.trials.sum(axis=0)
+    total, visits = sites.sum(axis=1), sites @ matrices.trials.sum(axis=0)
     return Means(
         np.vecdot(sites, logistic(logit)[0]) / total,
         np.vecdot(sites, expected.sum(axis=1)) / visits,

@@ -5,7 +5,7 @@ import numpy as np
 from occupancy_core.arrays import Floats
 from occupancy_core.fitting.matrices import Counts, Indices, Matrices
 from occupancy_core.fitting.solver import starts
-from occupancy_core.fitting.solver.likelihood import occupancy_surface
+from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.solver.newton import Peaks, climb, least_information
 
 CERTAIN = 40.0
@@ -31,60 +31,60 @@ _WIDE_EFFORT = 5e7
 _SPREADS = np.array([(2, 1), (6, 1), (3, 4), (20, 2), (10, 10), (2, 20)], float)
 
 
-def search(design: Matrices, counts: Counts) -> Peaks:
+def search(matrices: Matrices, counts: Counts) -> Peaks:
     """The MLE of one survey: a few starts, then many unless they agree on a sharp peak."""
-    first = [starts.level(design, counts, (0.05, 0.8))]
-    if design.size > 2:
-        first.append(starts.scattered(design, counts, np.full((2, 2), (1.5, 1.0))))
-    peaks = _ascend(design, counts, first, FIT_TOLERANCE)
+    first = [starts.level(matrices, counts, (0.05, 0.8))]
+    if matrices.size > 2:
+        first.append(starts.scattered(matrices, counts, np.full((2, 2), (1.5, 1.0))))
+    peaks = _ascend(matrices, counts, first, FIT_TOLERANCE)
     best = peaks.best_of(len(peaks.value))
     if np.ptp(peaks.value) < 1e-4 and least_information(best)[0] > SHARP:
         return best
     only = np.arange(1)
-    if design.size > 2:
-        tries = int(np.clip(_WIDE_EFFORT / design.effort, 2, _WIDE_TRIES))
-        wide = [starts.scattered(design, counts, np.resize(_SPREADS, (tries, 2)))]
-        if design.split > 1:
-            directions = int(np.clip(2e6 / design.x.shape[1], 16, 4000))
-            cliffs = starts.cliffs(design, counts, best.theta, directions, max(2, tries // 4))
-            wide += [cliffs, starts.softened(design, cliffs)]
-        _improve(design, counts, best, only, wide, FIT_TOLERANCE)
-    _reach_boundary(design, counts, best, FIT_TOLERANCE)
+    if matrices.size > 2:
+        tries = int(np.clip(_WIDE_EFFORT / matrices.effort, 2, _WIDE_TRIES))
+        wide = [starts.scattered(matrices, counts, np.resize(_SPREADS, (tries, 2)))]
+        if matrices.split > 1:
+            directions = int(np.clip(2e6 / matrices.x.shape[1], 16, 4000))
+            cliffs = starts.cliffs(matrices, counts, best.theta, directions, max(2, tries // 4))
+            wide += [cliffs, starts.softened(matrices, cliffs)]
+        _improve(matrices, counts, best, only, wide, FIT_TOLERANCE)
+    _reach_boundary(matrices, counts, best, FIT_TOLERANCE)
     return best
 
 
-def search_effort(design: Matrices) -> float:
+def search_effort(matrices: Matrices) -> float:
     """The most work that `search` is likely to need."""
-    return 45 * (8 * design.effort + min(_WIDE_EFFORT, _WIDE_TRIES * design.effort))
+    return 45 * (8 * matrices.effort + min(_WIDE_EFFORT, _WIDE_TRIES * matrices.effort))
 
 
-def search_near(design: Matrices, counts: Counts, theta: Floats) -> Peaks:
+def search_near(matrices: Matrices, counts: Counts, theta: Floats) -> Peaks:
     """The MLEs of a batch of surveys like the one whose MLE is `theta`."""
-    start = np.broadcast_to(starts.tempered(design, theta[None]), (len(counts), 1, design.size))
-    best = _ascend(design, counts, [start], REFIT_TOLERANCE)
+    start = np.broadcast_to(starts.tempered(matrices, theta[None]), (len(counts), 1, matrices.size))
+    best = _ascend(matrices, counts, [start], REFIT_TOLERANCE)
     rows = np.flatnonzero((least_information(best) < _SHARP_REFIT) | ~best.converged)
     if len(rows):
         weak = counts[rows]
-        more = [starts.level(design, weak, (0.05, 0.9))]
-        if design.split > 1:
-            more.append(starts.cliffs(design, weak, best.theta[rows], 64, 2))
-        _improve(design, counts, best, rows, more, REFIT_TOLERANCE)
-        _reach_boundary(design, counts, best, REFIT_TOLERANCE)
+        more = [starts.level(matrices, weak, (0.05, 0.9))]
+        if matrices.split > 1:
+            more.append(starts.cliffs(matrices, weak, best.theta[rows], 64, 2))
+        _improve(matrices, counts, best, rows, more, REFIT_TOLERANCE)
+        _reach_boundary(matrices, counts, best, REFIT_TOLERANCE)
     return best
 
 
-def _ascend(design: Matrices, counts: Counts, tries: list[Floats], tolerance: float) -> Peaks:
+def _ascend(matrices: Matrices, counts: Counts, tries: list[Floats], tolerance: float) -> Peaks:
     start = np.concatenate(tries, axis=1)
     owner = np.repeat(np.arange(len(counts)), start.shape[1])
     return climb(
-        lambda theta, rows: occupancy_surface(design, counts[owner[rows]], theta),
-        start.reshape(-1, design.size),
+        lambda theta, rows: occupancy_likelihood(matrices, counts[owner[rows]], theta),
+        start.reshape(-1, matrices.size),
         tolerance,
     )
 
 
 def _improve(
-    design: Matrices,
+    matrices: Matrices,
     counts: Counts,
     best: Peaks,
     rows: Indices,
@@ -92,32 +92,32 @@ def _improve(
     tolerance: float,
 ) -> None:
     """Replace these rows of `best` where more starts lead clearly higher."""
-    rough = _ascend(design, counts[rows], tries, _ROUGH * tolerance)
+    rough = _ascend(matrices, counts[rows], tries, _ROUGH * tolerance)
     rough = rough.best_of(len(rough.value) // len(rows))
     promising = rough.value + 2 * _ROUGH * tolerance > best.value[rows]
     if not promising.any():
         return
     rows = rows[promising]
-    peaks = _ascend(design, counts[rows], [rough.theta[promising, None]], tolerance)
+    peaks = _ascend(matrices, counts[rows], [rough.theta[promising, None]], tolerance)
     higher = peaks.value > best.value[rows] + 10 * tolerance
     best.put(rows[higher], peaks.take(higher))
 
 
-def _reach_boundary(design: Matrices, counts: Counts, best: Peaks, tolerance: float) -> None:
+def _reach_boundary(matrices: Matrices, counts: Counts, best: Peaks, tolerance: float) -> None:
     """An ascent only approaches ψ = 1 or p = 1. Go all the way where that is no worse."""
     rows = np.flatnonzero(least_information(best) < _NEARLY_FLAT)
-    for part in (slice(0, design.split), slice(design.split, None)) if len(rows) else ():
+    for part in (slice(0, matrices.split), slice(matrices.split, None)) if len(rows) else ():
         theta = best.theta[rows]
         theta[:, part] = 0.0
         theta[:, part.start] = CERTAIN
-        value = occupancy_surface(design, counts[rows], theta).value
+        value = occupancy_likelihood(matrices, counts[rows], theta).value
         no_worse = value >= best.value[rows] - tolerance - 1e-13 * np.abs(value)
         if no_worse.any():
             reached = rows[no_worse]
-            peaks = _ascend(design, counts[reached], [theta[no_worse, None]], tolerance)
+            peaks = _ascend(matrices, counts[reached], [theta[no_worse, None]], tolerance)
             # Rounding error can nudge coefficients on which nothing depends.
             certain = theta[no_worse] == CERTAIN
-            for half in (slice(0, design.split), slice(design.split, None)):
+            for half in (slice(0, matrices.split), slice(matrices.split, None)):
                 held = certain[:, half.start]
                 peaks.theta[held, half] = theta[no_worse][held, half]
             best.put(reached, peaks)

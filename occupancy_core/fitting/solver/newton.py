@@ -7,7 +7,7 @@ import numpy as np
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.fitting.matrices import Indices
-from occupancy_core.fitting.solver.likelihood import Surface
+from occupancy_core.fitting.solver.likelihood import Expansion
 
 _MAX_STEPS = 200
 _FIRST_RADIUS = 5.0
@@ -36,10 +36,10 @@ class Peaks(NamedTuple):
         return self.take(values.argmax(axis=1) + tries * np.arange(len(values)))
 
 
-Evaluate = Callable[[Floats, Indices], Surface]
+Evaluate = Callable[[Floats, Indices], Expansion]
 """The surface at some coefficients, for these members of the batch."""
 
-Propose = Callable[[Floats, Surface, Floats, Indices], tuple[Floats, Floats, Floats]]
+Propose = Callable[[Floats, Expansion, Floats, Indices], tuple[Floats, Floats, Floats]]
 """From coefficients, surface, radius and members: a step, its length, and the gain it promises."""
 
 
@@ -62,13 +62,13 @@ def length(vectors: Floats) -> Floats:
 
 
 def smooth_step(
-    theta: Floats, surface: Surface, radius: Floats, rows: Indices
+    theta: Floats, here: Expansion, radius: Floats, rows: Indices
 ) -> tuple[Floats, Floats, Floats]:
     """Damping by |gradient| / radius bounds the step, yet vanishes at the top."""
-    damping = (length(surface.gradient) / radius)[:, None, None] * np.eye(theta.shape[1])
-    step = solve(surface.information + damping, surface.gradient)
+    damping = (length(here.gradient) / radius)[:, None, None] * np.eye(theta.shape[1])
+    step = solve(here.information + damping, here.gradient)
     size = length(step)
-    gain = np.vecdot(step, surface.gradient)
+    gain = np.vecdot(step, here.gradient)
     # Where the surface curves upwards, damping alone does not bound the step.
     step *= (radius / np.maximum(size, radius))[:, None]
     return step, np.minimum(size, radius), gain
@@ -94,7 +94,7 @@ def climb(
             last = theta + step * (size < 0.01)[:, None]
             peaks.put(rows[done], Peaks(last, here.value, here.information, done).take(done))
             rows, theta, step, size, radius = (a[~done] for a in (rows, theta, step, size, radius))
-            here = Surface(*(array[~done] for array in here))
+            here = Expansion(*(array[~done] for array in here))
         if not len(rows):
             return peaks
         trial = theta + step

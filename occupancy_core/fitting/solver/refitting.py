@@ -57,11 +57,11 @@ class Draws:
 
 
 def refit(
-    design: Matrices, counts: Counts, near: Floats, methods: Collection[str]
+    matrices: Matrices, counts: Counts, near: Floats, methods: Collection[str]
 ) -> dict[str, Draws]:
     """Each method's estimates for a batch of surveys like the one whose MLE is `near`."""
-    usable = counts.found.any(axis=1) & (counts.sites @ (design.trials.sum(axis=0) > 1) > 0)
-    draws = {method: _no_estimates(len(counts), design.size) for method in methods}
+    usable = counts.found.any(axis=1) & (counts.sites @ (matrices.trials.sum(axis=0) > 1) > 0)
+    draws = {method: _no_estimates(len(counts), matrices.size) for method in methods}
     if not usable.any():
         return draws
     rows, counts = np.flatnonzero(usable), counts[usable]
@@ -72,22 +72,22 @@ def refit(
         status = np.where(diverged, Status.DIVERGED, Status.FINE)
         theta = peaks.theta
         found = (
-            theta @ design.to_user.T,
+            theta @ matrices.to_user.T,
             theta,
-            *means(design, counts, theta),
+            *means(matrices, counts, theta),
             peaks.value,
             status,
         )
         for field, values in zip(fields(Draws), found, strict=True):
             getattr(into, field.name)[rows[kept]] = values[kept]
 
-    mle = search_near(design, counts, near)
+    mle = search_near(matrices, counts, near)
     if "mle" in methods:
-        record(draws["mle"], mle, flatness.of_model(design, mle))
+        record(draws["mle"], mle, flatness.of_model(matrices, mle))
     if "mple" in methods:
-        peaks, _, naive = penalize(design, counts, mle, REFIT_TOLERANCE)
-        target = flatness.of_naive_regression(design, naive)
-        record(draws["mple"], peaks, target, flatness.of_detection(design, peaks))
+        peaks, _, naive = penalize(matrices, counts, mle, REFIT_TOLERANCE)
+        target = flatness.of_naive_regression(matrices, naive)
+        record(draws["mple"], peaks, target, flatness.of_detection(matrices, peaks))
     return draws
 
 
@@ -98,13 +98,15 @@ def _no_estimates(samples: int, size: int) -> Draws:
     return Draws(coefficients, working, psi, p, conditional, value, status)
 
 
-def refit_effort(design: Matrices, sharpness: float, methods: Collection[str]) -> float:
+def refit_effort(matrices: Matrices, sharpness: float, methods: Collection[str]) -> float:
     """The work in one refit. Surveys that say little need more starts, and longer ascents."""
     for_mle, for_mple = (10, 20) if sharpness > SHARP else (200, 80)
-    return design.effort * (for_mle + for_mple * ("mple" in methods))
+    return matrices.effort * (for_mle + for_mple * ("mple" in methods))
 
 
-def batches(design: Matrices, cells: int, samples: int, progress: Progress | None) -> Iterator[int]:
+def batches(
+    matrices: Matrices, cells: int, samples: int, progress: Progress | None
+) -> Iterator[int]:
     """Batch sizes that bound memory and the wait between reports, with `cells` to a sample."""
-    size = max(1, int(min(_BATCH_CELLS / cells, _BATCH_EFFORT / design.effort, 1000)))
+    size = max(1, int(min(_BATCH_CELLS / cells, _BATCH_EFFORT / matrices.effort, 1000)))
     return in_batches(samples, size, progress)

@@ -36,7 +36,7 @@ def test_models_are_compared_on_the_same_visits():
     assert result.table["delta"].is_monotonic_increasing
     assert (
         f"the {np.isfinite(detections).sum()} visits that have 'cover' and 'wind'"
-        in result.warnings[0]
+        in result.remarks[0].text
     )
 
 
@@ -93,7 +93,7 @@ def test_p_values_are_about_uniform_when_the_model_is_true(check):
 
 def test_many_visits_make_the_test_unreliable_and_it_says_so():
     result = goodness_of_fit(fit(read_survey(sample("cases/low_detection.csv"))), 100)
-    assert "unreliable" in result.warnings[0]
+    assert "unreliable" in result.remarks[0].text
 
 
 def test_turnover_in_mid_season_puts_closure_in_doubt():

@@ -14,7 +14,7 @@ from occupancy_core.constant import estimators
 from occupancy_core.constant.counts import Tally, site_likelihood
 from occupancy_core.examples import with_covariates
 from occupancy_core.fitting.result import solution_of
-from occupancy_core.fitting.solver.likelihood import occupancy_surface
+from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import reference, sample
 
@@ -88,12 +88,14 @@ def test_the_mle_is_the_same_in_any_units(origin, unit):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_fused_likelihood_is_the_site_likelihood_with_its_derivatives(seed):
     case = small_survey(seed)
-    design = solution_of(fit(case.survey, case.occupancy, case.detection)).design
-    z = np.broadcast_to(design.z[:, :, design.row].T, case.z.shape)
-    working = replace(case, x=design.x[:, design.row].T, z=z)
-    theta, h = np.random.default_rng(seed).normal(0, 2, design.size), 1e-5
-    points = np.vstack([theta, theta + h * np.eye(design.size), theta - h * np.eye(design.size)])
-    at = occupancy_surface(design, design.observed()[np.zeros(len(points), int)], points)
+    matrices = solution_of(fit(case.survey, case.occupancy, case.detection)).matrices
+    z = np.broadcast_to(matrices.z[:, :, matrices.row].T, case.z.shape)
+    working = replace(case, x=matrices.x[:, matrices.row].T, z=z)
+    theta, h = np.random.default_rng(seed).normal(0, 2, matrices.size), 1e-5
+    points = np.vstack(
+        [theta, theta + h * np.eye(matrices.size), theta - h * np.eye(matrices.size)]
+    )
+    at = occupancy_likelihood(matrices, matrices.observed()[np.zeros(len(points), int)], points)
     assert_allclose(at.value, [log_likelihood(working, point) for point in points], rtol=1e-12)
     assert_allclose(at.gradient[0], np.subtract(*np.split(at.value[1:], 2)) / (2 * h), atol=1e-6)
     curvature = -np.subtract(*np.split(at.gradient[1:], 2)) / (2 * h)
@@ -196,8 +198,8 @@ def test_standardising_changes_coefficients_but_not_the_mle():
     survey = with_covariates()
     raw, scaled = (fit(survey, ["elevation"], ["wind"], standardise=s) for s in (False, True))
     assert scaled.log_likelihood == pytest.approx(raw.log_likelihood)
-    spread = survey.site_covariates["elevation"].std()
-    assert_allclose(scaled.coefficients.iloc[1], raw.coefficients.iloc[1] * spread, rtol=1e-5)
+    covariance = survey.site_covariates["elevation"].std()
+    assert_allclose(scaled.coefficients.iloc[1], raw.coefficients.iloc[1] * covariance, rtol=1e-5)
 
 
 @pytest.mark.parametrize(

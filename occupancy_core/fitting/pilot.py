@@ -1,0 +1,39 @@
+"""A fit as the pilot of a plan."""
+
+import math
+from collections.abc import Iterable
+
+from occupancy_core.fitting.predictions import mean_occupancy
+from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.notes import Note, doubts_in
+from occupancy_core.truth import Ends, Pilot
+
+
+def pilot_of(
+    fit: Fit, name: str, doubts: Iterable[Note] = (), spread: float | None = None
+) -> Pilot:
+    """The fit's mean ψ and p, unrounded, with the warnings of its survey and its own.
+
+    `doubts` adds those of the checks that were run. `spread` is the SD of logit p between sites.
+    """
+    solution = solution_of(fit)
+    survey, matrices = solution.survey, solution.matrices
+    mean = mean_occupancy(fit)
+    return Pilot(
+        psi=fit.psi,
+        p=fit.p,
+        psi_interval=_ends(mean.lower, mean.upper),
+        p_interval=_ends(*fit.wald().loc["p"]),
+        name=name,
+        sites=len({survey.places[site] for site in matrices.sites}),
+        visits_made=int(matrices.made.sum()),
+        model=fit.model.label + (", by the MPLE" if fit.method == "mple" else ""),
+        doubts=tuple(dict.fromkeys(doubts_in([*survey.remarks, *fit.remarks, *doubts]))),
+        visit_days=survey.visit_days,
+        spread=spread,
+        fit=fit,
+    )
+
+
+def _ends(lower: float, upper: float) -> Ends | None:
+    return (float(lower), float(upper)) if math.isfinite(lower + upper) else None
