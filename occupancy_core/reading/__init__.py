@@ -1,14 +1,18 @@
 """From a user's file to a survey.
 
-sources → grid → table → roles → wide, long or records → survey
+A file passes through formats, cells, tables, roles and layouts, and each of those imports only the
+ones before it. Each step returns a new value with its notes, and asks by raising a `Question`.
 """
 
 from occupancy_core.reading.account import ColumnUse, Layout, Reading
-from occupancy_core.reading.choices import Choices, Question, Role
+from occupancy_core.reading.answers import Answers, Question, Role
+from occupancy_core.reading.layouts.records import SiteListNeeded
 from occupancy_core.reading.pipeline import interpret, read_survey
-from occupancy_core.reading.records import SiteListNeeded
+
+Choices = Answers
 
 __all__ = [
+    "Answers",
     "Choices",
     "ColumnUse",
     "Layout",

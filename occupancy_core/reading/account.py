@@ -1,11 +1,12 @@
 """How a file was understood, for a user to check and correct."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.choices import Question, Role
-from occupancy_core.reading.roles import Roles
+from occupancy_core.reading.answers import Question, Role
+from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.survey import Survey
 
 
@@ -32,7 +33,8 @@ class Reading:
     """Either `survey` or `problem` is set. The rest is as much as was understood.
 
     `sheets` and `species` list what can be chosen. `header_row` is 0 if no row names the columns.
-    `aside` is a question that did not stop the reading, and whose answer settles a warning.
+    `asides` are questions that did not stop the reading, and whose answers settle warnings.
+    `seasons` lists all the file's seasons, also when only one of them was read.
     """
 
     survey: Survey | None = None
@@ -44,11 +46,25 @@ class Reading:
     species: tuple[str, ...] = ()
     chosen_species: str | None = None
     header_row: int | None = None
-    aside: Question | None = None
+    asides: tuple[Question, ...] = ()
+    seasons: tuple[str, ...] = ()
+
+    @property
+    def aside(self) -> Question | None:
+        return next(iter(self.asides), None)
+
+    def describing(self, tables: Sequence[Roles]) -> "Reading":
+        """This account with the roles of these tables, of which the main one comes first."""
+        return replace(
+            self,
+            columns=tuple(use for roles in tables for use in _column_uses(roles)),
+            species=tables[0].species,
+            chosen_species=tables[0].chosen,
+            header_row=tables[0].table.header_row,
+        )
 
 
-def column_uses(roles: Roles) -> list[ColumnUse]:
-    """The account of a table's columns."""
+def _column_uses(roles: Roles) -> list[ColumnUse]:
     return [
         ColumnUse(
             column.name,

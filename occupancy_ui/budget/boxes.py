@@ -6,7 +6,7 @@ import re
 import streamlit as st
 
 from occupancy_core import InputError
-from occupancy_core.reading import cells
+from occupancy_core.reading import spelling
 from occupancy_ui import controls
 
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -51,8 +51,8 @@ def _read(typed: str, label: str, zero: bool) -> float:
             f"{label}: “{typed}” can be read in two ways. Write {re.sub('[.,]', '', typed)} for "
             f"thousands, or {decimals} if these are decimals."
         )
-    value = cells.number(typed, ".")
-    value = cells.number(typed, ",") if math.isnan(value) else value
+    value = spelling.number(typed, ".")
+    value = spelling.number(typed, ",") if math.isnan(value) else value
     if not (value >= 0 if zero else value > 0):
         least = "0 or more" if zero else "above 0"
         raise InputError(f"{label} must be a number, {least}, with no unit; got “{typed}”.")

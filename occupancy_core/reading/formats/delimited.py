@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.cells import DETECTION_WORDS, folded
-from occupancy_core.reading.grid import Grid, grid_from_rows
+from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 from occupancy_core.reading.limits import check_table
+from occupancy_core.reading.spelling import DETECTION_WORDS, folded
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _MARKDOWN_LINE = re.compile(r"^(?:```\w*|\|(?: ?:?-{3,}:? ?\|)+) *$", re.MULTILINE)

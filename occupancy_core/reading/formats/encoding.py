@@ -4,6 +4,7 @@ import codecs
 import re
 
 from occupancy_core.errors import InputError
+from occupancy_core.notes import Note, info
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,7 +16,7 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp9
 _SAMPLE = 100_000
 
 
-def decode(data: bytes) -> tuple[str, list[str]]:
+def decode(data: bytes) -> tuple[str, list[Note]]:
     """The text of a file, and a note if its encoding had to be guessed."""
     if encoding := _wide_encoding(data):
         return data.decode(encoding, errors="replace"), []
@@ -29,7 +30,7 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         encoding = _legacy_encoding(data[max(0, error.start - 1000) :][:_SAMPLE])
     note = f"The text was read as {encoding}. If names look wrong, save the file as CSV UTF-8."
-    return data.decode(encoding, errors="replace"), [note]
+    return data.decode(encoding, errors="replace"), [info("encoding_guessed", note)]
 
 
 def _wide_encoding(data: bytes) -> str | None:

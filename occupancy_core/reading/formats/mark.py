@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.cells import plain_number
-from occupancy_core.reading.choices import Question, Role, with_role
-from occupancy_core.reading.grid import Grid, grid_from_rows
+from occupancy_core.reading.answers import Role
+from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 from occupancy_core.reading.limits import check_table
+from occupancy_core.reading.spelling import plain_number
 from occupancy_core.wording import quoted
 
 _COMMENT = re.compile(r"/\*(.*?)(?:\*/|\Z)", re.DOTALL)
@@ -39,19 +39,7 @@ def read_mark(text: str) -> Grid:
         | dict.fromkeys(covariates, Role.SITE_COVARIATE)
     )
     if groups is None:
-        options = {
-            f"{count} (any further numbers are covariates)": (
-                with_role(Role.SITE_COVARIATE, *frequencies[count:])
-                if count < whole
-                else with_role(Role.FREQUENCY, *frequencies)
-            )
-            for count in range(1, min(whole, 50) + 1)
-        }
-        grid.question = Question(
-            f"Each history is followed by {whole} whole numbers, which could count sites or be "
-            "covariates. How many groups of sites does this MARK file have?",
-            options,
-        )
+        grid.counts_or_covariates = frequencies
     return grid
 
 

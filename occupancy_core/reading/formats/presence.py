@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.choices import Role
-from occupancy_core.reading.grid import Grid, grid_from_rows
+from occupancy_core.notes import Note
+from occupancy_core.reading.answers import Role
+from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 from occupancy_core.reading.limits import check_table
 from occupancy_core.survey import check_size
 from occupancy_core.wording import quoted
@@ -97,11 +98,15 @@ def read_presence(text: str) -> Grid:
     return grid
 
 
-def _check_seasons(line: str, visits: int) -> list[str]:
+def _check_seasons(line: str, visits: int) -> list[Note]:
     first = re.match(r"[0-9]{1,6}", line)
     if not first or not 0 < int(first[0]) < visits:
         return []
     return [
-        f"The file has several seasons, the first with {first[0]} visits, but all {visits} visits "
-        "were read as one season. Leave out the columns of the other seasons."
+        Note(
+            "seasons_pooled",
+            f"The file has several seasons, the first with {first[0]} visits, but all {visits} "
+            "visits "
+            "were read as one season. Leave out the columns of the other seasons.",
+        )
     ]

@@ -11,10 +11,10 @@ from occupancy_core.errors import InputError
 from occupancy_core.reading import limits
 from occupancy_core.reading.formats.delimited import read_delimited
 from occupancy_core.reading.formats.encoding import decode
+from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 from occupancy_core.reading.formats.mark import is_mark, read_mark
 from occupancy_core.reading.formats.presence import is_presence, read_presence
 from occupancy_core.reading.formats.workbook import is_workbook, read_workbook
-from occupancy_core.reading.grid import Grid, grid_from_rows
 from occupancy_core.wording import quoted
 
 Source = str | os.PathLike[str] | IO[Any] | pd.DataFrame

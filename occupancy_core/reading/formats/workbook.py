@@ -14,7 +14,7 @@ import python_calamine
 from occupancy_core.errors import InputError
 from occupancy_core.reading import limits
 from occupancy_core.reading.formats.delimited import split_rows
-from occupancy_core.reading.grid import Grid, grid_from_rows
+from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PROBLEMS = {

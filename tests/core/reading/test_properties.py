@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from occupancy_core.reading import Choices, Question, Role, interpret, read_survey
+from occupancy_core.reading import Answers, Question, Role, interpret, read_survey
 from tests.core.reading.files import histories, ods, ods_row, xlsx
 from tests.support import FIXTURES
 
@@ -66,7 +66,7 @@ def check(data, choices, site_list=None):
 
 @given(st.binary(max_size=200) | st.text('01,;\t\n" .-y/*²').map(str.encode))
 def test_any_bytes(data):
-    check(data, Choices())
+    check(data, Answers())
 
 
 PIECES = [
@@ -104,11 +104,11 @@ def fuzz(seed, rounds):
     for _ in range(rounds):
         data = mutated(rng.choice(SEEDS), rng)
         sites = mutated(listing, rng) if b"CAM" in data or rng.random() < 0.1 else None
-        reading = check(data, Choices(header_row=rng.choice([None] * 8 + [0, 2])), sites)
+        reading = check(data, Answers(header_row=rng.choice([None] * 8 + [0, 2])), sites)
         read += reading.survey is not None
         if reading.columns:
             roles = {rng.choice(reading.columns).name: rng.choice(list(Role)) for _ in range(2)}
-            check(data, Choices(roles=roles), sites)
+            check(data, Answers(roles=roles), sites)
     return read
 
 
@@ -124,4 +124,4 @@ def test_damaged_workbooks(book):
     for _ in range(15):
         data = bytearray(book.getvalue())
         data[rng.randrange(4, len(data))] = rng.randrange(256)
-        check(bytes(data), Choices())
+        check(bytes(data), Answers())

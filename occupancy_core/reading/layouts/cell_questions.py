@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import folded
-from occupancy_core.reading.choices import Choices, Question, Role, with_role
-from occupancy_core.reading.column import Column, pooled, repeats
-from occupancy_core.reading.dates import is_date
-from occupancy_core.reading.roles import Roles
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, pooled
+from occupancy_core.reading.cells.dates import is_date
+from occupancy_core.reading.spelling import folded
 from occupancy_core.wording import counted, listed, quoted, rows_named
 
 _BLANKS = ("", "-", "--", "–", "—", ".")
@@ -21,25 +21,27 @@ _NOT_MADE = re.compile(rf"(^|[-–,;:.(]) *({_PHRASES}) *($|[-–,;:.!(\)]|due t
 _MOST_ODD_ROWS = 3
 
 
-def ask_about_blanks(columns: Sequence[Column], counts: np.ndarray, choices: Choices) -> None:
+def ask_about_blanks(columns: Sequence[TextColumn], counts: np.ndarray, answers: Answers) -> None:
     """With no 0 anywhere, a blank may be how the author wrote “looked, and found nothing”."""
     if (counts == 0).any() or not (counts > 0).any():
         return
     column = pooled(columns)
-    _ask_what_blanks_mean(column, np.ones(len(column.codes), bool), "no visit holds 0", choices)
+    _ask_what_blanks_mean(column, np.ones(len(column.codes), bool), "no visit holds 0", answers)
 
 
 def ask_about_dated_blanks(
-    column: Column, date: Column, counts: np.ndarray, choices: Choices
+    column: TextColumn, date: TextColumn, counts: np.ndarray, answers: Answers
 ) -> None:
     """A visit with a date was probably made, and authors tire of typing zeros."""
     dated = np.isnan(counts) & ~date.missing[date.codes]
     if (dated & np.isin(column.levels, _BLANKS)[column.codes]).sum() > (counts == 0).sum():
-        _ask_what_blanks_mean(column, dated, "more dated visits are like that than hold 0", choices)
+        _ask_what_blanks_mean(column, dated, "more dated visits are like that than hold 0", answers)
 
 
-def _ask_what_blanks_mean(column: Column, among: np.ndarray, why: str, choices: Choices) -> None:
-    settled = {folded(str(code)) for code in choices.codes}
+def _ask_what_blanks_mean(
+    column: TextColumn, among: np.ndarray, why: str, answers: Answers
+) -> None:
+    settled = {folded(str(code)) for code in answers.codes}
     blanks = [text for text in column.levels if text in _BLANKS and folded(text) not in settled]
     if (found := np.isin(column.levels, blanks)[column.codes] & among).any():
         raise Question(
@@ -51,9 +53,9 @@ def _ask_what_blanks_mean(column: Column, among: np.ndarray, why: str, choices: 
         )
 
 
-def ask_about_absence(column: Column, choices: Choices) -> None:
+def ask_about_absence(column: TextColumn, answers: Answers) -> None:
     """Under the heading “Absent”, a 1 or a yes is probably not a detection."""
-    if choices.codes or not names.means(column.stem, frozenset({"absent", "absence"})):
+    if answers.codes or not names.means(column.stem, frozenset({"absent", "absence"})):
         return
     marks = {
         text: int(amount)
@@ -70,12 +72,12 @@ def ask_about_absence(column: Column, choices: Choices) -> None:
         )
 
 
-def ask_about_odd_rows(visits: Sequence[Column], choices: Choices) -> None:
+def ask_about_odd_rows(visits: Sequence[TextColumn], answers: Answers) -> None:
     """A few rows of larger numbers or dates among 0s and 1s: temperatures, totals, observers."""
     if len(visits) < 2 or len(visits[0].codes) <= 2 * _MOST_ODD_ROWS:
         return
     column = pooled(visits)
-    settled = {folded(str(code)) for code in choices.codes}
+    settled = {folded(str(code)) for code in answers.codes}
     unlike = [
         folded(text) not in settled
         and (is_date(text) if np.isnan(amount) else amount not in (0, 1))
@@ -88,7 +90,7 @@ def ask_about_odd_rows(visits: Sequence[Column], choices: Choices) -> None:
     levels = np.unique(column.codes[odd.ravel()])
     texts, numbers = column.levels[levels].tolist(), visits[0].rows[rows].tolist()
     options: dict[str, dict[str, Any]] = {
-        "Not a site: leave it out": {"skip_rows": [*choices.skip_rows, *numbers]},
+        "Not a site: leave it out": {"skip_rows": [*answers.skip_rows, *numbers]},
         "Missed visits": {"codes": dict.fromkeys(texts)},
     }
     if ((column.amounts[levels] > 0) & (column.amounts[levels] % 1 == 0)).all():
@@ -100,35 +102,9 @@ def ask_about_odd_rows(visits: Sequence[Column], choices: Choices) -> None:
     )
 
 
-def find_frequency(roles: Roles, sites: list[Column]) -> None:
-    """A list of distinct histories, with no site names, may count the sites that have each."""
-    results = roles.columns(Role.DETECTION, Role.HISTORY)
-    if roles.by_visit or not results or roles.columns(Role.FREQUENCY):
-        return
-    counts = [c for c in roles.free if c.is_counts and c.share(c.amounts > 1) > 0]
-    place = roles.table.columns.index
-    named = any(c not in results and (c.is_text or place(c) < place(results[0])) for c in sites)
-    listing = (
-        not (named or roles.one(Role.SITE)) and len(roles.table.rows) > 2 and not repeats(results)
-    )
-    if listing or roles.one(Role.HISTORY):
-        plain = [c for c in roles.free if names.means(c.name, names.FREQUENCY) and c.is_counts]
-        roles.give(Role.FREQUENCY, *plain)
-    if not listing or roles.problem or roles.one(Role.FREQUENCY):
-        return
-    words = names.COUNT | names.SITE | names.TOTAL
-    likely = [c for c in counts if len(roles.free) == 1 or words & set(names.tokens(c.name))]
-    if likely:
-        roles.problem = Question(
-            f"Every row has a different history. What is column {quoted(likely[0].name)}?",
-            {
-                "The number of sites with that history": with_role(Role.FREQUENCY, likely[0].name),
-                "A covariate of one site": with_role(Role.SITE_COVARIATE, likely[0].name),
-            },
-        )
-
-
-def drop_visits_not_made(counts: np.ndarray, others: Sequence[Column], notes: list[str]) -> None:
+def drop_visits_not_made(
+    counts: np.ndarray, others: Sequence[TextColumn], notes: list[Note]
+) -> None:
     """Turn a 0 into a missed visit, in place, where another cell of that visit says so."""
     for column in others:
         says = np.isnan(column.plain_numbers)
@@ -136,6 +112,9 @@ def drop_visits_not_made(counts: np.ndarray, others: Sequence[Column], notes: li
         if (idle := says[column.codes] & (counts == 0)).any():
             counts[idle] = np.nan
             notes.append(
-                f"{counted(int(idle.sum()), 'visit')} with {listed(column.levels[says])} in "
-                f"{quoted(column.name)} counted as missed."
+                info(
+                    "visits_not_made",
+                    f"{counted(int(idle.sum()), 'visit')} with {listed(column.levels[says])} in "
+                    f"{quoted(column.name)} counted as missed.",
+                )
             )

@@ -2,42 +2,53 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading import looks, names
-from occupancy_core.reading.assemble import (
-    Draft,
-    require_filled,
-    site_covariates,
-    site_labels,
-    species_rows,
-    ways_to_tell_apart,
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question, Role, with_role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import (
+    TextColumn,
+    combined_keys,
+    first_rows,
+    pooled,
+    repeats,
 )
-from occupancy_core.reading.choices import Choices, Question, Role, with_role
-from occupancy_core.reading.column import Column, combined_keys, first_rows, pooled, repeats
-from occupancy_core.reading.dates import is_date_heading
-from occupancy_core.reading.roles import SITE_ROLES, VISIT_ROLES, Roles
-from occupancy_core.reading.site_questions import ask_about_labelled_rows
-from occupancy_core.reading.suspicions import (
+from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.layouts.cell_questions import (
     ask_about_absence,
     ask_about_blanks,
     ask_about_dated_blanks,
     ask_about_odd_rows,
     drop_visits_not_made,
 )
-from occupancy_core.reading.values import read_covariate, read_detections, read_histories
+from occupancy_core.reading.layouts.draft import (
+    Draft,
+    place_names,
+    require_filled,
+    season_names,
+    site_covariates,
+    ways_to_tell_apart,
+)
+from occupancy_core.reading.layouts.site_questions import ask_about_labelled_rows
+from occupancy_core.reading.roles import clues
+from occupancy_core.reading.roles.assignment import SITE_ROLES, VISIT_ROLES, Roles
+from occupancy_core.reading.roles.species import species_rows
+from occupancy_core.reading.tables.values import read_covariate, read_detections, read_histories
 from occupancy_core.survey import check_size
-from occupancy_core.wording import Doubt, counted, listed, quoted
+from occupancy_core.wording import counted, listed, quoted
 
 
-def read_wide(roles: Roles, choices: Choices) -> Draft:
+def read_wide(roles: Roles, answers: Answers) -> Draft:
     """Read the rows of the chosen species."""
-    if any(choices.false_records.values()):
+    if any(answers.false_records.values()):
         raise InputError("With one row a site, change a false detection to 0 in the file itself.")
-    _keep_rows(roles, choices)
-    notes, rows = roles.table.notes, len(roles.table.rows)
+    notes: list[Note] = []
+    roles = _kept_rows(roles, notes)
+    rows = len(roles.table.rows)
     signs = _by_sign(roles.columns(Role.DETECTION))
     visits, numbers = _ordered(signs[0])
     if history := roles.one(Role.HISTORY):
@@ -49,85 +60,99 @@ def read_wide(roles: Roles, choices: Choices) -> Draft:
         numbers = list(range(1, detections.shape[1] + 1))
     else:
         check_size(rows, len(visits))
-        detections = _read_visits(roles, choices, visits, numbers, signs[1:])
+        detections = _read_visits(roles, answers, visits, numbers, signs[1:], notes)
     _check_sites(roles, ~np.isnan(detections).all(axis=1))
     if numbers and all(1900 < number < 2100 for number in numbers):
         notes.append(
-            Doubt(
+            Note(
+                "visits_named_as_years",
                 "The visits are named like years. The model assumes that no site gains or loses "
-                "the species between visits, which seldom holds from year to year."
+                "the species between visits, which seldom holds from year to year.",
             )
         )
     labels = [str(n) for n in numbers] or [v.name for v in visits if v.named]
+    by_site = site_covariates(roles, answers, np.arange(rows), rows, notes)
+    families, left_out = _covariate_families(
+        roles, numbers := numbers or list(range(1, len(visits) + 1))
+    )
     draft = Draft(
         detections,
-        site_labels(roles, np.arange(rows)),
+        place_names(roles, np.arange(rows)),
         labels if len(labels) == detections.shape[1] else [],
-        site_covariates(roles, choices, np.arange(rows), rows),
-        _visit_covariates(roles, choices, numbers or list(range(1, len(visits) + 1))),
+        by_site,
+        _visit_covariates(roles, answers, families, numbers, notes),
+        notes,
+        left_out,
+        season_names(roles, np.arange(rows)),
     )
     frequencies = roles.columns(Role.FREQUENCY)
     return _expanded(draft, frequencies) if frequencies else draft
 
 
-def _by_sign(columns: list[Column]) -> list[list[Column]]:
+def _by_sign(columns: list[TextColumn]) -> list[list[TextColumn]]:
     """seen1, seen2 and heard1, heard2 as two series for the same visits. Anything else is one."""
-    series = list(looks.families(columns).values())
+    series = list(clues.families(columns).values())
     numbers = {frozenset(column.number for column in each) for each in series}
     whole = sum(map(len, series)) == len(columns) and len(numbers) == 1
-    return series if whole and all(map(looks.is_sign, columns)) else [columns]
+    return series if whole and all(map(clues.is_sign, columns)) else [columns]
 
 
 def _read_visits(
     roles: Roles,
-    choices: Choices,
-    visits: list[Column],
+    answers: Answers,
+    visits: list[TextColumn],
     numbers: list[int],
-    other_signs: list[list[Column]],
+    other_signs: list[list[TextColumn]],
+    notes: list[Note],
 ) -> np.ndarray:
-    notes, cells = roles.table.notes, pooled(visits)
-    ask_about_odd_rows(visits, choices)
-    ask_about_labelled_rows(roles, choices)
-    ask_about_absence(cells, choices)
-    detections = read_detections(visits, choices, notes)
+    cells = pooled(visits)
+    ask_about_odd_rows(visits, answers)
+    ask_about_labelled_rows(roles, answers, notes)
+    ask_about_absence(cells, answers)
+    detections = read_detections(visits, answers, notes)
     for sign in other_signs:
-        detections = np.fmax(detections, read_detections(_ordered(sign)[0], choices, notes))
-        notes.append(f"{quoted(sign[0].stem)} counted as a detection, like {quoted(cells.stem)}.")
-    ask_about_blanks(visits, detections, choices)
+        detections = np.fmax(detections, read_detections(_ordered(sign)[0], answers, notes))
+        notes.append(
+            info(
+                "signs_pooled",
+                f"{quoted(sign[0].stem)} counted as a detection, like {quoted(cells.stem)}.",
+            )
+        )
+    ask_about_blanks(visits, detections, answers)
     dated, dated_numbers = _ordered(
         [c for c in roles.columns(*VISIT_ROLES) if names.is_date_name(c.stem)]
     )
     if numbers and dated_numbers == numbers:
-        ask_about_dated_blanks(cells, pooled(dated), detections.T.ravel(), choices)
+        ask_about_dated_blanks(cells, pooled(dated), detections.T.ravel(), answers)
     for place, number in enumerate(numbers):
         beside = [c for c in roles.table.columns if c.number == number and c is not visits[place]]
         drop_visits_not_made(detections[:, place], beside, notes)
     return detections
 
 
-def _keep_rows(roles: Roles, choices: Choices) -> None:
+def _kept_rows(roles: Roles, notes: list[Note]) -> Roles:
     table = roles.table
-    keep, unnamed = species_rows(roles, choices)
+    keep, unnamed = species_rows(roles)
     results = roles.columns(Role.DETECTION, Role.HISTORY)
     if _ends_in_totals(roles):
-        table.notes.append(f"Left out as totals: row {table.rows[-1]}.")
+        notes.append(info("rows_not_data", f"Left out as totals: row {table.rows[-1]}."))
         keep[-1] = unnamed[-1] = False
     if species := roles.one(Role.SPECIES):
         surveyed = np.any([~column.missing[column.codes] for column in results], axis=0)
         require_filled(species, unnamed & surveyed, "species")
         sites = combined_keys(roles.columns(Role.SITE, Role.SEASON), len(keep))
         if lacking := len(np.setdiff1d(sites[surveyed], sites[keep])):
-            table.notes.append(
-                Doubt(
+            notes.append(
+                Note(
+                    "sites_without_species_row",
                     f"Left out {counted(lacking, 'site')} with no row for {quoted(roles.chosen)}. "
                     "If it was looked for there, add rows of zeros, or occupancy will come out too "
-                    "high."
+                    "high.",
                 )
             )
     if not keep.any():
         raise InputError("The file has no rows of data.")
-    if not keep.all():
-        roles.table = table.take(keep)
+    return roles if keep.all() else replace(roles, table=table.take(keep))
 
 
 def _ends_in_totals(roles: Roles) -> bool:
@@ -142,7 +167,7 @@ def _ends_in_totals(roles: Roles) -> bool:
     return (unnamed or stands_out) and amounts.any() and (amounts[:-1].sum(0) == amounts[-1]).all()
 
 
-def _ordered(visits: list[Column]) -> tuple[list[Column], list[int]]:
+def _ordered(visits: list[TextColumn]) -> tuple[list[TextColumn], list[int]]:
     """The visits in order, and their numbers if each has its own."""
     if all(re.match(r"X?\d{4}[-/.]\d", visit.name) for visit in visits):
         return sorted(visits, key=lambda v: [int(n) for n in re.findall(r"\d+", v.name[:40])]), []
@@ -181,25 +206,33 @@ def _check_sites(roles: Roles, surveyed: np.ndarray) -> None:
     )
 
 
-def _visit_covariates(roles: Roles, choices: Choices, numbers: list[int]) -> dict[str, np.ndarray]:
+def _visit_covariates(
+    roles: Roles,
+    answers: Answers,
+    families: dict[str, dict[int, TextColumn]],
+    numbers: list[int],
+    notes: list[Note],
+) -> dict[str, np.ndarray]:
     covariates = {}
-    for name, by_number in _covariate_families(roles, numbers).items():
+    for name, by_number in families.items():
         columns = list(by_number.values())
         kinds = {roles.given[column.name] for column in columns}
         role = Role.VISIT_CATEGORY if Role.VISIT_CATEGORY in kinds else Role.VISIT_COVARIATE
-        values = read_covariate(columns, role, roles.table, choices)
+        values = read_covariate(columns, role, roles.table, answers, notes)
         blank = None if values.dtype == object else np.nan
         covariates[name] = np.full((len(values), len(numbers)), blank, dtype=values.dtype)
         covariates[name][:, [numbers.index(number) for number in by_number]] = values
     return covariates
 
 
-def _covariate_families(roles: Roles, numbers: list[int]) -> dict[str, dict[int, Column]]:
+def _covariate_families(
+    roles: Roles, numbers: list[int]
+) -> tuple[dict[str, dict[int, TextColumn]], dict[str, str]]:
     """Match columns to visits by their numbers, or failing that by their order."""
-    stems: defaultdict[str, list[Column]] = defaultdict(list)
+    stems: defaultdict[str, list[TextColumn]] = defaultdict(list)
     for column in roles.columns(*VISIT_ROLES):
         stems["" if column.number is None else " ".join(names.tokens(column.stem))].append(column)
-    found = {}
+    found, left_out = {}, {}
     for columns in stems.values():
         own = {column.number: column for column in columns}
         shared = {number: own[number] for number in numbers if number in own}
@@ -207,7 +240,7 @@ def _covariate_families(roles: Roles, numbers: list[int]) -> dict[str, dict[int,
         if shared and len(own) == len(columns) and not (by_order and len(shared) < len(columns)):
             found[columns[0].stem] = shared
             for column in set(columns) - set(shared.values()):
-                roles.leave_out(column, "for a visit that was left out")
+                left_out[column.name] = "for a visit that was left out"
         elif by_order:
             for start in range(0, len(columns), len(numbers)):
                 run = columns[start : start + len(numbers)]
@@ -218,10 +251,10 @@ def _covariate_families(roles: Roles, numbers: list[int]) -> dict[str, dict[int,
                 f"A visit covariate needs one column for each of the {len(numbers)} visits, such "
                 f"as temp1 and temp2. {listed([c.name for c in columns])} cannot be matched."
             )
-    return found
+    return found, left_out
 
 
-def _expanded(draft: Draft, frequencies: list[Column]) -> Draft:
+def _expanded(draft: Draft, frequencies: list[TextColumn]) -> Draft:
     """Repeat each row for the sites that it counts. Several columns of counts are groups."""
     for column in frequencies:
         if (wrong := ~((column.plain_numbers >= 0) & (column.plain_numbers % 1 == 0))).any():
@@ -233,14 +266,10 @@ def _expanded(draft: Draft, frequencies: list[Column]) -> Draft:
     rows, groups = np.divmod(
         np.repeat(np.arange(counts.size), counts.astype(int).ravel()), len(frequencies)
     )
-    by_site = {name: values[rows] for name, values in draft.site_covariates.items()}
+    draft = draft.of_rows(rows)
     if len(frequencies) > 1:
-        by_site["group"] = np.array([column.name for column in frequencies], dtype=object)[groups]
-    one_each = (counts.sum(axis=1) == 1).all()
-    return Draft(
-        draft.detections[rows],
-        draft.site_names if one_each else np.arange(1, len(rows) + 1).astype(str),
-        draft.visit_names,
-        by_site,
-        {name: values[rows] for name, values in draft.visit_covariates.items()},
-    )
+        group = np.array([column.name for column in frequencies], dtype=object)[groups]
+        draft = replace(draft, site_covariates={**draft.site_covariates, "group": group})
+    if (counts.sum(axis=1) == 1).all():
+        return draft
+    return replace(draft, places=np.arange(1, len(rows) + 1).astype(str).astype(object))

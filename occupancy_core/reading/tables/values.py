@@ -6,36 +6,40 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading import cells, dates, names, times
-from occupancy_core.reading.choices import Choices, Question, Role, with_role
-from occupancy_core.reading.column import Column, pooled
-from occupancy_core.reading.table import Table
+from occupancy_core.notes import Note, info
+from occupancy_core.reading import spelling
+from occupancy_core.reading.answers import Answers, Question, Role, with_role
+from occupancy_core.reading.cells import dates, names, times
+from occupancy_core.reading.cells.column import TextColumn, pooled
+from occupancy_core.reading.tables.table import Table
 from occupancy_core.survey import check_size
-from occupancy_core.wording import Doubt, listed, quoted
+from occupancy_core.wording import listed, quoted
 
 _CODE_LIKE = (99, 999, 9999)
 _MISSING_LIKE = (-99, -9, *_CODE_LIKE)
 
 
-def _coded(column: Column, choices: Choices) -> tuple[np.ndarray, np.ndarray]:
+def _coded(column: TextColumn, answers: Answers) -> tuple[np.ndarray, np.ndarray]:
     """Which levels the user has given a meaning, and the meanings."""
-    meanings = {cells.folded(str(code)): meaning for code, meaning in choices.codes.items()}
+    meanings = {spelling.folded(str(code)): meaning for code, meaning in answers.codes.items()}
     coded, values = np.zeros(len(column.levels), dtype=bool), np.full(len(column.levels), np.nan)
     for level, text in enumerate(column.levels if meanings else ()):
-        if (word := cells.folded(text)) in meanings:
+        if (word := spelling.folded(text)) in meanings:
             coded[level], values[level] = True, np.nan if meanings[word] is None else meanings[word]
     return coded, values
 
 
-def _note_missing_numbers(column: Column, notes: list[str]) -> None:
-    for text in column.levels[np.isin(column.plain_numbers, cells.MISSING_NUMBERS)]:
-        notes.append(f"{quoted(text)} was read as a missing value.")
+def _note_missing_numbers(column: TextColumn, notes: list[Note]) -> None:
+    for text in column.levels[np.isin(column.plain_numbers, spelling.MISSING_NUMBERS)]:
+        notes.append(info("missing_value_code", f"{quoted(text)} was read as a missing value."))
 
 
-def read_detections(columns: Sequence[Column], choices: Choices, notes: list[str]) -> np.ndarray:
+def read_detections(
+    columns: Sequence[TextColumn], answers: Answers, notes: list[Note]
+) -> np.ndarray:
     """(rows, columns) of counts, with NaN for a missed visit."""
     column = pooled(columns)
-    coded, meanings = _coded(column, choices)
+    coded, meanings = _coded(column, answers)
     amounts = np.where(coded, meanings, column.amounts)
     valid = (amounts >= 0) & (amounts % 1 == 0)
     if (unread := ~(valid | coded | column.missing)).any():
@@ -51,12 +55,17 @@ def read_detections(columns: Sequence[Column], choices: Choices, notes: list[str
         no_absence = not (amounts == 0).any() and "" not in column.levels
         if list(larger) == [2] and no_absence and not names.means(column.name, names.COUNT):
             raise _what_is(column, amounts == 2, "and no visit holds 0")
-        notes.append(f"Counts above 0 were read as detections. The largest is {larger[-1]:,.0f}.")
+        notes.append(
+            info(
+                "counts_as_detections",
+                f"Counts above 0 were read as detections. The largest is {larger[-1]:,.0f}.",
+            )
+        )
     _note_missing_numbers(column, notes)
     return amounts[column.codes].reshape(len(columns), -1).T
 
 
-def _what_is(column: Column, levels: np.ndarray, doubt: str) -> Question:
+def _what_is(column: TextColumn, levels: np.ndarray, doubt: str) -> Question:
     position = column.first(levels)
     meanings = {"A missed visit": None, "Detected": 1, "Not detected": 0}
     return Question(
@@ -65,7 +74,7 @@ def _what_is(column: Column, levels: np.ndarray, doubt: str) -> Question:
     )
 
 
-def read_histories(column: Column) -> np.ndarray:
+def read_histories(column: TextColumn) -> np.ndarray:
     """(rows, visits) from strings such as 0010. or 0 1 NA 1."""
     histories = [_history(text) for text in column.levels]
     given = ~np.isin(column.levels, ("", "NA"))
@@ -96,50 +105,55 @@ def _history(text: str) -> str:
     return "".join(parts) if all(len(part) == 1 for part in parts) else text.replace("NA", ".")
 
 
-def read_labels(column: Column, notes: list[str]) -> np.ndarray:
+def read_labels(column: TextColumn, notes: list[Note]) -> np.ndarray:
     """Each level as a category, or None. Spellings that differ in case take the commonest."""
     labels = np.full(len(column.levels), None, dtype=object)
     usual: dict[str, str] = {}
     for level in np.argsort(-column.weights, kind="stable"):
         if not column.missing[level]:
             text = column.levels[level]
-            labels[level] = usual.setdefault(cells.folded(text), text)
+            labels[level] = usual.setdefault(spelling.folded(text), text)
     if (merged := ~column.missing & (labels != column.levels)).any():
         notes.append(
-            f"In {quoted(column.name)}, {listed(column.levels[merged])} counted as "
-            f"{listed(dict.fromkeys(labels[merged]))}."
+            info(
+                "spellings_merged",
+                f"In {quoted(column.name)}, {listed(column.levels[merged])} counted as "
+                f"{listed(dict.fromkeys(labels[merged]))}.",
+            )
         )
     return labels
 
 
 def read_covariate(
-    columns: Sequence[Column], role: Role, table: Table, choices: Choices
+    columns: Sequence[TextColumn], role: Role, table: Table, answers: Answers, notes: list[Note]
 ) -> np.ndarray:
     """(rows, columns) of floats for numbers, dates and times, or of objects for categories."""
     column = pooled(columns)
-    coded, meanings = _coded(column, choices)
+    coded, meanings = _coded(column, answers)
     # A code such as 9 or -1 for a missed visit is an ordinary value of a covariate.
     absent = column.missing | (coded & np.isnan(meanings) & np.isnan(column.plain_numbers))
-    _note_missing_numbers(column, table.notes)
+    _note_missing_numbers(column, notes)
     values = None
     if role in (Role.SITE_COVARIATE, Role.VISIT_COVARIATE):
         if dates.holds_dates(column, serials=names.is_date_name(column.name)):
-            table.notes.append(f"{quoted(column.name)} was read as the day of the year.")
-            days = dates.read_dates([column], choices, table.notes)[0]
+            notes.append(
+                info("day_of_year", f"{quoted(column.name)} was read as the day of the year.")
+            )
+            days = dates.read_dates([column], answers, notes)[0]
             return dates.day_of_year(days).reshape(len(columns), -1).T
-        values = _numbers(column, absent, table, choices)
+        values = _numbers(column, absent, table, answers, notes)
         if (unread := np.isnan(values) & ~absent).any():
             if column.share(unread) <= 0.5:
                 raise _not_a_number(column, unread, role)
             values = None
         else:
-            _doubt_codes(column.name, values[~absent], table.notes)
+            _doubt_codes(column.name, values[~absent], notes)
     if values is None:
-        values = np.where(absent, np.full(1, None), read_labels(column, table.notes))
+        values = np.where(absent, np.full(1, None), read_labels(column, notes))
     return values[column.codes].reshape(len(columns), -1).T
 
 
-def _doubt_codes(name: str, values: np.ndarray, notes: list[str]) -> None:
+def _doubt_codes(name: str, values: np.ndarray, notes: list[Note]) -> None:
     """A value such as -99, far from all the others, may stand for a missing one."""
     for code in _MISSING_LIKE:
         others = values[values != code]
@@ -147,14 +161,15 @@ def _doubt_codes(name: str, values: np.ndarray, notes: list[str]) -> None:
             gap = max(others.min() - code, code - others.max())
             if gap > np.ptp(others) or (code == -99 and others.min() >= 0):
                 notes.append(
-                    Doubt(
+                    Note(
+                        "possible_missing_code",
                         f"{code} in {quoted(name)} was read as a real value. If it stands for a "
-                        "missing one, write NA in its place."
+                        "missing one, write NA in its place.",
                     )
                 )
 
 
-def _not_a_number(column: Column, unread: np.ndarray, role: Role) -> Question:
+def _not_a_number(column: TextColumn, unread: np.ndarray, role: Role) -> Question:
     position = column.first(unread)
     family = [part.name for part in column.parts or (column,)]
     category = Role.SITE_CATEGORY if role is Role.SITE_COVARIATE else Role.VISIT_CATEGORY
@@ -169,29 +184,31 @@ def _not_a_number(column: Column, unread: np.ndarray, role: Role) -> Question:
     )
 
 
-def _numbers(column: Column, absent: np.ndarray, table: Table, choices: Choices) -> np.ndarray:
+def _numbers(
+    column: TextColumn, absent: np.ndarray, table: Table, answers: Answers, notes: list[Note]
+) -> np.ndarray:
     """Each level as a number, under the decimal mark that reads the most of them."""
     point = np.where(absent, np.nan, column.plain_numbers)
     odd = np.isnan(point) & ~absent
     if times.is_clock_without_colons(column):
-        return times.hours(column, absent, table.notes)
-    if not odd.any() and table.grid.separator in ("", ",") and choices.decimal != ",":
+        return times.hours(column, absent, notes)
+    if not odd.any() and table.grid.separator in ("", ",") and answers.decimal != ",":
         return point
-    point[odd] = [cells.number(text, ".") for text in column.levels[odd]]
-    comma = np.where(absent, np.nan, [cells.number(text, ",") for text in column.levels])
+    point[odd] = [spelling.number(text, ".") for text in column.levels[odd]]
+    comma = np.where(absent, np.nan, [spelling.number(text, ",") for text in column.levels])
     if np.isnan(point).all() and np.isnan(comma).all():
-        return times.hours(column, absent, table.notes)
+        return times.hours(column, absent, notes)
     if (differ := abs(point - comma) > 0).any():
         gain = np.isnan(point).sum() - np.isnan(comma).sum()
-        mark = ("," if gain > 0 else ".") if gain else _decimal_mark(column, differ, table, choices)
+        mark = ("," if gain > 0 else ".") if gain else _decimal_mark(column, differ, table, answers)
         return comma if mark == "," else point
     return np.where(np.isnan(point), comma, point)
 
 
-def _decimal_mark(column: Column, differ: np.ndarray, table: Table, choices: Choices) -> str:
+def _decimal_mark(column: TextColumn, differ: np.ndarray, table: Table, answers: Answers) -> str:
     """Settle whether 1,234 or 1.234 is about one or about a thousand."""
-    if choices.decimal:
-        return choices.decimal
+    if answers.decimal:
+        return answers.decimal
     position = column.first(differ)
     text, marks = column.text(position), table.decimal_marks
     if marks == {"."} or (marks == {","} and "," in text):
@@ -200,7 +217,7 @@ def _decimal_mark(column: Column, differ: np.ndarray, table: Table, choices: Cho
         return "."
     raise Question(
         f"{column.describe(position)}. Which number is that?",
-        {f"{cells.number(text, mark):.10g}": {"decimal": mark} for mark in ".,"},
+        {f"{spelling.number(text, mark):.10g}": {"decimal": mark} for mark in ".,"},
     )
 
 

@@ -5,11 +5,12 @@ from collections import Counter
 
 import numpy as np
 
-from occupancy_core.reading import names
-from occupancy_core.reading.choices import Choices, Question, Role, with_role
-from occupancy_core.reading.column import Column, combined_keys, repeats
-from occupancy_core.reading.roles import CHOSEN, Roles
-from occupancy_core.wording import Doubt, listed, quoted, rows_named
+from occupancy_core.notes import Note
+from occupancy_core.reading.answers import Answers, Aside, Question, Role, with_role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, combined_keys
+from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.wording import listed, rows_named
 
 _NOT_A_PLACE = (names.CONDITION | names.DETECTION) - {"y", "pa"}
 _NOT_A_PLACE |= {"key", "legend", "temperature", "observers", "julian", "doy", "raining", "moon"}
@@ -19,28 +20,10 @@ _MOST_LABELS = 3
 _SHORTEST_BREAK_DAYS = 60
 
 
-def _is_part(column: Column) -> bool:
-    named = names.means(column.name, names.PART_OF_SITE | {"sub"}, names.LABEL | names.SITE)
-    return named and not column.has_zero
-
-
-def nesting_question(roles: Roles, candidates: list[Column]) -> Question | None:
-    """Revisited plots within a site may be sites of their own, or more visits to that site."""
-    sites, rows = roles.columns(Role.SITE), len(roles.table.rows)
-    candidates = candidates + [c for c in roles.free if c not in candidates and _is_part(c)]
-    split = combined_keys(candidates, rows).max() > combined_keys(sites, rows).max()
-    if not (sites and split and repeats(candidates + roles.columns(Role.SPECIES))):
-        return None
-    every = [column.name for column in candidates]
-    options = {f"Each combination of {listed(every)}": with_role(Role.SITE, *every)}
-    options |= {f"Each {quoted(name)}": with_role(Role.SITE, name) for name in every}
-    return Question(f"The columns {listed(every)} name places. What counts as one site?", options)
-
-
 def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
     """A column of calendar years must not cut one winter, or one southern summer, in two."""
     year = roles.one(Role.SEASON)
-    if year is None or year.is_text or roles.reasons[year.name] == CHOSEN:
+    if year is None or year.is_text or roles.is_chosen(year):
         return
     if days is None:
         months = [c for c in roles.table.columns if names.tokens(c.name) == ["month"]]
@@ -63,10 +46,10 @@ def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
         )
 
 
-def ask_about_labelled_rows(roles: Roles, choices: Choices) -> None:
+def ask_about_labelled_rows(roles: Roles, answers: Answers, notes: list[Note]) -> None:
     """Rows named “Wind”, “Julian day” or “Absent” hold the weather or a key, and are no sites."""
     site = roles.one(Role.SITE)
-    if site is None or roles.reasons[site.name] == CHOSEN:
+    if site is None or roles.is_chosen(site):
         return
     odd = np.array([_names_no_place(text) for text in site.levels], dtype=bool)
     filled = np.any([~c.missing[c.codes] for c in roles.columns(Role.DETECTION)], axis=0)
@@ -76,7 +59,7 @@ def ask_about_labelled_rows(roles: Roles, choices: Choices) -> None:
         return Question(
             f"In {rows_named(rows)}, the site is {listed(site.texts[found])}. Is that a site?",
             {
-                "Not a site: leave it out": {"skip_rows": [*choices.skip_rows, *rows]},
+                "Not a site: leave it out": {"skip_rows": [*answers.skip_rows, *rows]},
                 "A site": with_role(Role.SITE, *(c.name for c in roles.columns(Role.SITE))),
             },
         )
@@ -85,17 +68,18 @@ def ask_about_labelled_rows(roles: Roles, choices: Choices) -> None:
         raise question(found)
     # “Control” after S1 to S20 is as likely as “Regen”, so an unknown word stops nothing.
     if (found := _unlike_the_rest(site) & filled).any():
-        roles.aside = question(found)
-        roles.table.notes.append(
-            Doubt(
+        notes.append(
+            Aside(
+                "odd_site_name",
                 f"The site name in {rows_named(site.rows[found].tolist())} is unlike the others: "
                 f"{listed(site.texts[found])}. It was counted as a site, which is wrong if it is "
-                "the weather or a legend."
+                "the weather or a legend.",
+                question=question(found),
             )
         )
 
 
-def _unlike_the_rest(site: Column) -> np.ndarray:
+def _unlike_the_rest(site: TextColumn) -> np.ndarray:
     """The first or last few rows, if all other names have a number or start with one word."""
     if _DIGIT.search(site.text(0)) and _DIGIT.search(site.text(-1)):
         return np.zeros(len(site.codes), dtype=bool)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from occupancy_core.errors import InputError
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import detection_value, folded
-from occupancy_core.reading.choices import Choices, Question, Role
-from occupancy_core.reading.column import Column
-from occupancy_core.reading.roles import CHOSEN, VISIT_ROLES, Roles
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question, Role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
+from occupancy_core.reading.roles.chosen import columns_named
+from occupancy_core.reading.spelling import detection_value, folded
 from occupancy_core.wording import counted, listed, quoted
 
 _VERDICTS = {"rejected", "incorrect", "unconfirmed", "wrong", "misidentified", "false positive"}
@@ -17,7 +18,7 @@ _DENIALS = _VERDICTS | {"false"}
 _MOST_VALUES = 5
 
 
-def _may_hold_verdicts(column: Column, *, any_yes_no: bool) -> bool:
+def _may_hold_verdicts(column: TextColumn, *, any_yes_no: bool) -> bool:
     if not 1 < len(column.levels) <= _MOST_VALUES:
         return False
     named = names.VERDICT & set(names.tokens(column.name))
@@ -25,7 +26,7 @@ def _may_hold_verdicts(column: Column, *, any_yes_no: bool) -> bool:
     return bool(named or yes_no or _VERDICTS & set(map(folded, column.levels)))
 
 
-def _likeliest_first(column: Column) -> list[str]:
+def _likeliest_first(column: TextColumn) -> list[str]:
     """The column's values, led by those that probably mean a false detection."""
     false = int(bool(_DENIALS & set(names.tokens(column.name))))
     return sorted(
@@ -62,25 +63,24 @@ def _ask(roles: Roles, detected: np.ndarray, any_yes_no: bool) -> None:
 
 
 def false_rows(
-    roles: Roles, choices: Choices, detected: np.ndarray, *, any_yes_no: bool
+    roles: Roles, answers: Answers, detected: np.ndarray, notes: list[Note], *, any_yes_no: bool
 ) -> np.ndarray:
     """Which of the `detected` rows are false. With `any_yes_no`, every such column is in doubt."""
-    if not choices.false_records:
+    if not answers.false_records:
         _ask(roles, detected, any_yes_no)
-    columns = {column.name: column for column in roles.table.columns}
+    columns = columns_named(answers.false_records, roles.table.columns)
     false = np.zeros_like(detected)
-    for name, values in choices.false_records.items():
-        if name not in columns:
-            raise InputError(f"There is no column {quoted(name)}. The file has {listed(columns)}.")
-        column, wanted = columns[name], {folded(str(value)) for value in values}
+    for name, values in answers.false_records.items():
+        column, wanted = columns[name][0], {folded(str(value)) for value in values}
         marked = (
             detected & np.array([folded(text) in wanted for text in column.levels])[column.codes]
         )
         if marked.any():
-            roles.table.notes.append(
-                f"Left out {counted(marked.sum(), 'detection')} {_where(name, values)}."
+            notes.append(
+                info(
+                    "false_records",
+                    f"Left out {counted(marked.sum(), 'detection')} {_where(name, values)}.",
+                )
             )
-        if values and roles.reasons.get(name) != CHOSEN:
-            roles.leave_out(column, "marks the false detections")
         false |= marked
     return false

@@ -4,17 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import folded
-from occupancy_core.reading.column import Column, pooled
-from occupancy_core.reading.dates import holds_dates, is_date_heading
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, pooled
+from occupancy_core.reading.cells.dates import holds_dates, is_date_heading
+from occupancy_core.reading.spelling import folded
 
 DATED = "dates"
 STRONG = names.DETECTION | names.VISIT | {"v"}
 _VAGUE = names.COUNT | {"o", "obs", "s", "t", "d", "x", "r", "j", "c", "w"}
 
 
-def families(columns: Sequence[Column]) -> dict[str, list[Column]]:
+def families(columns: Sequence[TextColumn]) -> dict[str, list[TextColumn]]:
     """Columns that differ only in a number, by their stem. Those headed by dates are one family."""
     found = defaultdict(list)
     for column in columns:
@@ -25,7 +25,9 @@ def families(columns: Sequence[Column]) -> dict[str, list[Column]]:
     return found
 
 
-def weakly_named(own: list[Column], groups: dict[str, list[Column]]) -> dict[str, list[Column]]:
+def weakly_named(
+    own: list[TextColumn], groups: dict[str, list[TextColumn]]
+) -> dict[str, list[TextColumn]]:
     """Families such as day1, day2. A vague name such as x1, x2 counts only if it has no rival."""
     several = {stem: group for stem, group in groups.items() if len(group) > 1}
     periods = {s: g for s, g in several.items() if names.means(s, names.PERIOD)}
@@ -39,7 +41,7 @@ def weakly_named(own: list[Column], groups: dict[str, list[Column]]) -> dict[str
     return periods or (vague if len(rivals) < 2 else {})
 
 
-def is_when(column: Column) -> bool:
+def is_when(column: TextColumn) -> bool:
     """Whether a column holds dates, or numbers the visits."""
     name = column.name
     return names.is_date_name(name) or names.means(name, names.VISIT) or holds_dates(column)
@@ -49,22 +51,22 @@ def is_strong(stem: str) -> bool:
     return stem in ("", DATED) or names.means(stem, STRONG, names.LABEL | names.PERIOD)
 
 
-def could_be_detections(column: Column) -> bool:
+def could_be_detections(column: TextColumn) -> bool:
     return column.is_binary or (column.is_counts and column.has_zero)
 
 
-def numbers_the_visits(group: Sequence[Column]) -> bool:
+def numbers_the_visits(group: Sequence[TextColumn]) -> bool:
     """Whether visit1 holds only 1, visit2 only 2, and so on."""
     return len(group) > 1 and all(c.share(c.amounts == c.number) == 1 for c in group)
 
 
-def _counts_without_zeros(cells: Column) -> bool:
+def _counts_without_zeros(cells: TextColumn) -> bool:
     """Whether these may be counts whose author left a cell blank for none."""
     often_blank = cells.missing[cells.codes].mean() > 0.3
     return bool(often_blank and cells.is_counts and cells.share(cells.amounts <= 3) > 0)
 
 
-def plausible(stem: str, group: list[Column]) -> bool:
+def plausible(stem: str, group: list[TextColumn]) -> bool:
     if numbers_the_visits(group):
         return False
     filled = [column for column in group if not column.is_empty]
@@ -86,7 +88,7 @@ def plausible(stem: str, group: list[Column]) -> bool:
     )
 
 
-def named_detection(column: Column) -> bool:
+def named_detection(column: TextColumn) -> bool:
     if names.means(column.name, names.DETECTION, names.SPECIES | names.LABEL | {"of", "or"}):
         coordinate = folded(column.name) == "y" and column.share(column.amounts > 100) > 0.5
         return not coordinate and (
@@ -95,12 +97,12 @@ def named_detection(column: Column) -> bool:
     return names.means(column.name, names.COUNT, names.LABEL | {"of", "total"}) and column.is_counts
 
 
-def is_sign(column: Column) -> bool:
+def is_sign(column: TextColumn) -> bool:
     """Whether a column is named for one of several ways to find a species, such as “Heard”."""
     return bool(names.SIGN & set(names.tokens(column.name))) or named_detection(column)
 
 
-def adds_detections(columns: list[Column], results: list[Column]) -> bool:
+def adds_detections(columns: list[TextColumn], results: list[TextColumn]) -> bool:
     """Whether these signs were found on some visit whose result is 0."""
     if [column.number for column in columns] != [result.number for result in results]:
         return False
@@ -108,7 +110,7 @@ def adds_detections(columns: list[Column], results: list[Column]) -> bool:
     return bool(((sign.amounts > 0)[sign.codes] & (result.amounts == 0)[result.codes]).any())
 
 
-def holds_histories(column: Column, *, named: bool = False) -> bool:
+def holds_histories(column: TextColumn, *, named: bool = False) -> bool:
     pattern = r"[-01. ,NA]+" if named else r"(?![01]\.0*$)[-01.]{2,}"
     fits = [
         re.fullmatch(pattern, text) is not None for text in column.levels[~column.missing][:200]
@@ -116,5 +118,5 @@ def holds_histories(column: Column, *, named: bool = False) -> bool:
     return sum(fits) > len(fits) / 2
 
 
-def is_season(column: Column) -> bool:
+def is_season(column: TextColumn) -> bool:
     return names.means(column.name, names.SEASON, names.LABEL | {"survey"}) and not column.is_empty

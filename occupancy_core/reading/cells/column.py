@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from occupancy_core.reading import cells
-from occupancy_core.reading.names import split_number
+from occupancy_core.reading import spelling
+from occupancy_core.reading.cells.names import split_number
 from occupancy_core.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TextColumn:
     """Cell i holds the text `levels[codes[i]]`, and is in the file's row `rows[i]`.
 
     The properties that are arrays have one entry for each level.
@@ -25,7 +25,7 @@ class Column:
     rows: np.ndarray
     named: bool = True
     sheet: str = ""
-    parts: tuple["Column", ...] = ()
+    parts: tuple["TextColumn", ...] = ()
 
     @property
     def texts(self) -> np.ndarray:
@@ -41,13 +41,13 @@ class Column:
 
     @cached_property
     def plain_numbers(self) -> np.ndarray:
-        return np.fromiter(map(cells.plain_number, self.levels), float, len(self.levels))
+        return np.fromiter(map(spelling.plain_number, self.levels), float, len(self.levels))
 
     @cached_property
     def missing(self) -> np.ndarray:
-        missing = np.isin(self.plain_numbers, cells.MISSING_NUMBERS)
+        missing = np.isin(self.plain_numbers, spelling.MISSING_NUMBERS)
         words = np.isnan(self.plain_numbers)
-        missing[words] = [cells.folded(text) in cells.MISSING for text in self.levels[words]]
+        missing[words] = [spelling.folded(text) in spelling.MISSING for text in self.levels[words]]
         return missing
 
     @cached_property
@@ -55,7 +55,7 @@ class Column:
         """Numbers, with yes as 1 and no as 0. Anything else is NaN."""
         amounts = self.plain_numbers.copy()
         words = np.isnan(amounts)
-        amounts[words] = [cells.detection_value(text) for text in self.levels[words]]
+        amounts[words] = [spelling.detection_value(text) for text in self.levels[words]]
         letters = {text for text in self.levels[words] if len(text) == 1}
         if letters & {"A", "a"} and not letters & {"P", "p"}:
             # Without a P for present, an A is a name and not an absence.
@@ -95,10 +95,10 @@ class Column:
     @cached_property
     def keys(self) -> np.ndarray:
         """For each cell, a number shared by all spellings of its text."""
-        folded = np.array([cells.folded(text) for text in self.levels], dtype=object)
+        folded = np.array([spelling.folded(text) for text in self.levels], dtype=object)
         return pd.factorize(folded)[0][self.codes]
 
-    def take(self, positions: np.ndarray) -> "Column":
+    def take(self, positions: np.ndarray) -> "TextColumn":
         """The cells at these positions, or where this mask is true."""
         codes, used = pd.factorize(self.codes[positions])
         return replace(self, levels=self.levels[used], codes=codes, rows=self.rows[positions])
@@ -120,17 +120,17 @@ class Column:
         return f"Row {self.rows[position]}{where}, column {quoted(self.name)} {content}"
 
 
-def pooled(columns: Sequence[Column]) -> Column:
+def pooled(columns: Sequence[TextColumn]) -> TextColumn:
     """Columns of one length end to end, so that they are read by one rule."""
     if len(columns) == 1:
         return columns[0]
     recode, levels = pd.factorize(np.concatenate([column.levels for column in columns]))
     starts = np.cumsum([0] + [len(column.levels) for column in columns])
     codes = np.concatenate([c.codes + start for c, start in zip(columns, starts, strict=False)])
-    return Column(columns[0].stem, levels, recode[codes], columns[0].rows, parts=tuple(columns))
+    return TextColumn(columns[0].stem, levels, recode[codes], columns[0].rows, parts=tuple(columns))
 
 
-def combined_keys(columns: Sequence[Column], rows: int) -> np.ndarray:
+def combined_keys(columns: Sequence[TextColumn], rows: int) -> np.ndarray:
     """Number the distinct combinations of these columns from 0, in order of appearance."""
     keys = np.zeros(rows, dtype=np.int64)
     for column in columns:
@@ -138,7 +138,7 @@ def combined_keys(columns: Sequence[Column], rows: int) -> np.ndarray:
     return keys
 
 
-def repeats(columns: Sequence[Column]) -> bool:
+def repeats(columns: Sequence[TextColumn]) -> bool:
     """Whether two rows agree in all of these columns. The first must not be blank."""
     filled = columns[0].texts != ""
     keys = combined_keys(columns, len(filled))[filled]

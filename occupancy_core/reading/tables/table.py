@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import detection_value
-from occupancy_core.reading.column import Column
-from occupancy_core.reading.grid import Grid
-from occupancy_core.reading.header import find_header
-from occupancy_core.reading.two_row_header import with_one_header_row
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.formats.grid import Grid
+from occupancy_core.reading.spelling import detection_value
+from occupancy_core.reading.tables.header import find_header
+from occupancy_core.reading.tables.two_row_header import with_one_header_row
 from occupancy_core.wording import listed, quoted, rows_named
 
 _TOTAL = re.compile(
@@ -26,18 +27,18 @@ _SUBTOTAL = re.compile(r"(.+ )?(sub-? ?)?totals?:?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|units?|[%°#].?|[kcm]?m|ha|0/1|y/n|text|id|-|", re.IGNORECASE)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Table:
     """`header_row` is 0 if there is none. `cut_from` gives, for each row that stops before the
     last column, the position in `columns` of the first cell that it lacks. `restarts` is True
     if the header comes again further down."""
 
     grid: Grid
-    columns: list[Column]
+    columns: list[TextColumn]
     header_row: int
     has_header: bool
     cut_from: dict[int, int]
-    notes: list[str]
+    notes: tuple[Note, ...]
     restarts: bool = False
 
     @property
@@ -66,12 +67,21 @@ def make_table(grid: Grid, header_row: int | None = None, skip_rows: Sequence[in
     if skipped.any():
         firsts = [grid.words[next(filter(None, row), 0)] for row in grid.cells[skipped]]
         notes.append(
-            f"Left out by your choice: {rows_named(grid.rows[skipped])}, starting {listed(firsts)}."
+            info(
+                "rows_skipped",
+                f"Left out by your choice: {rows_named(grid.rows[skipped])}, starting "
+                f"{listed(firsts)}.",
+            )
         )
     left = int(grid.cells.any(axis=0).argmax())
     header, start = _locate(grid, occupied, left, header_row)
     if above := start - (header is not None):
-        notes.append(f"Left out above the table: {rows_named(grid.rows[occupied[:above]])}.")
+        notes.append(
+            info(
+                "title_rows",
+                f"Left out above the table: {rows_named(grid.rows[occupied[:above]])}.",
+            )
+        )
     heading = np.zeros_like(grid.cells[0]) if header is None else grid.cells[occupied[header]]
     body = _data_rows(grid, occupied[start:], heading, notes)
     if not body.size:
@@ -85,13 +95,13 @@ def make_table(grid: Grid, header_row: int | None = None, skip_rows: Sequence[in
     columns = []
     for j, name, original in zip(kept, _distinct(given, kept), given, strict=True):
         codes, used = pd.factorize(cells[:, j])
-        columns.append(Column(name, grid.words[used], codes, rows, named=bool(original)))
+        columns.append(TextColumn(name, grid.words[used], codes, rows, named=bool(original)))
     short = body[(grid.lengths[body] <= kept[-1]) & (grid.lengths[body] > left + 1)]
     cuts = np.searchsorted(kept, grid.lengths[short])
     cut_from = dict(zip(grid.rows[short].tolist(), cuts.tolist(), strict=True))
     restarts = bool((grid.cells[occupied[start:]] == heading).all(axis=1).any())
     number = 0 if header is None else int(grid.rows[occupied[header]])
-    return Table(grid, columns, number, header is not None, cut_from, notes, restarts)
+    return Table(grid, columns, number, header is not None, cut_from, tuple(notes), restarts)
 
 
 def _locate(
@@ -109,7 +119,7 @@ def _locate(
     return int(found[0]), int(found[0]) + 1
 
 
-def _data_rows(grid: Grid, body: np.ndarray, heading: np.ndarray, notes: list[str]) -> np.ndarray:
+def _data_rows(grid: Grid, body: np.ndarray, heading: np.ndarray, notes: list[Note]) -> np.ndarray:
     if not body.size:
         return body
     cells = grid.cells[body]
@@ -135,7 +145,9 @@ def _data_rows(grid: Grid, body: np.ndarray, heading: np.ndarray, notes: list[st
         ("remarks under the table", footnotes),
     ):
         if (found := found & ~dropped).any():
-            notes.append(f"Left out as {what}: {rows_named(grid.rows[body[found]])}.")
+            notes.append(
+                info("rows_not_data", f"Left out as {what}: {rows_named(grid.rows[body[found]])}.")
+            )
             dropped |= found
     return body[~dropped]
 

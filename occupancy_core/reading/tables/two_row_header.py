@@ -5,8 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from occupancy_core.reading import names
-from occupancy_core.reading.grid import Grid
+from occupancy_core.notes import info
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.formats.grid import Grid
 
 _TOP_ROWS = 20
 
@@ -61,6 +62,9 @@ def with_one_header_row(grid: Grid, header_row: int | None) -> Grid:
     cells[top] = 0
     cells[bottom, left:] = np.where(joined == "", 0, len(grid.words) + np.arange(len(joined)))
     lengths[bottom] = lengths[[top, bottom]].max()
-    note = f"Rows {grid.rows[top]} and {grid.rows[bottom]} together name the columns."
+    note = info(
+        "two_row_header",
+        f"Rows {grid.rows[top]} and {grid.rows[bottom]} together name the columns.",
+    )
     words = np.append(grid.words, joined)
     return replace(grid, words=words, cells=cells, lengths=lengths, notes=[*grid.notes, note])

@@ -7,9 +7,10 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from occupancy_core.reading.cells import tidy
-from occupancy_core.reading.choices import Question, Role
+from occupancy_core.notes import Note
+from occupancy_core.reading.answers import Role
 from occupancy_core.reading.limits import check_table
+from occupancy_core.reading.spelling import tidy
 
 _ROWS_AT_ONCE = 500
 
@@ -19,8 +20,8 @@ class Grid:
     """Cells as indices into `words`, so that a million rows hold each distinct text once.
 
     Word 0 is the empty cell. `lengths` counts the cells of each row, and `rows` numbers the rows
-    as a spreadsheet would. A format that fixes its own layout sets `has_header`, `roles` and,
-    where it is ambiguous, `question`.
+    as a spreadsheet would. A format that fixes its own layout sets `has_header` and `roles`.
+    `counts_or_covariates` names its columns that could be either.
     """
 
     words: np.ndarray
@@ -31,8 +32,8 @@ class Grid:
     separator: str = ""
     has_header: bool | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
-    question: Question | None = None
-    notes: list[str] = field(default_factory=list)
+    counts_or_covariates: Sequence[str] = ()
+    notes: list[Note] = field(default_factory=list)
 
 
 def grid_from_rows(rows: Iterable[Sequence[str]]) -> Grid:

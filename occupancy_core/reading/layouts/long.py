@@ -6,36 +6,39 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading import dates
-from occupancy_core.reading.assemble import (
-    Draft,
-    require_filled,
-    site_covariates,
-    site_labels,
-    species_rows,
-    ways_to_tell_apart,
-)
-from occupancy_core.reading.choices import Choices, Question, Role, with_role
-from occupancy_core.reading.column import Column, combined_keys, first_rows, repeats
-from occupancy_core.reading.false_records import false_rows
-from occupancy_core.reading.roles import CHOSEN, VISIT_ROLES, Roles
-from occupancy_core.reading.site_questions import ask_about_new_year
-from occupancy_core.reading.suspicions import (
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question, Role, with_role
+from occupancy_core.reading.cells import dates
+from occupancy_core.reading.cells.column import TextColumn, combined_keys, first_rows, repeats
+from occupancy_core.reading.layouts.cell_questions import (
     ask_about_absence,
     ask_about_blanks,
     ask_about_dated_blanks,
     drop_visits_not_made,
 )
-from occupancy_core.reading.values import per_group, read_covariate, read_detections
+from occupancy_core.reading.layouts.draft import (
+    Draft,
+    place_names,
+    require_filled,
+    season_names,
+    site_covariates,
+    ways_to_tell_apart,
+)
+from occupancy_core.reading.layouts.false_records import false_rows
+from occupancy_core.reading.layouts.site_questions import ask_about_new_year
+from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
+from occupancy_core.reading.roles.species import species_rows
+from occupancy_core.reading.tables.values import per_group, read_covariate, read_detections
 from occupancy_core.survey import MAX_VISITS, check_size
-from occupancy_core.wording import Doubt, counted, listed, quoted
+from occupancy_core.wording import counted, listed, quoted
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 
 
-def read_long(roles: Roles, choices: Choices) -> Draft:
+def read_long(roles: Roles, answers: Answers) -> Draft:
     """Gather the rows into sites and visits."""
     table, rows = roles.table, len(roles.table.rows)
+    notes: list[Note] = []
     if not roles.one(Role.SITE):
         raise Question(
             "The file seems to have one row for each visit. Which column names the site?",
@@ -46,10 +49,10 @@ def read_long(roles: Roles, choices: Choices) -> Draft:
     sites = combined_keys(roles.columns(Role.SITE, Role.SEASON), rows)
     count = int(sites.max()) + 1
     check_size(count, 1)
-    results, chosen = _results(roles, choices)
-    results[false_rows(roles, choices, chosen & (results > 0), any_yes_no=False)] = 0
-    days = _days(roles, choices, sites)
-    visits, visit_names = _visits(roles, choices, sites, days, ~np.isnan(results))
+    results, chosen = _results(roles, answers, notes)
+    results[false_rows(roles, answers, chosen & (results > 0), notes, any_yes_no=False)] = 0
+    days = _days(roles, answers, sites, notes)
+    visits, visit_names = _visits(roles, answers, sites, days, ~np.isnan(results), notes)
     shape = (count, int(visits.max()) + 1)
     check_size(*shape)
     slots = sites * shape[1] + visits
@@ -59,83 +62,98 @@ def read_long(roles: Roles, choices: Choices) -> Draft:
     np.fmax.at(detections, slots[~chosen], results[~chosen] * 0)
     detections[slots[chosen]] = np.nan
     if blank := int((detections == 0).sum()):
-        table.notes.append(
-            f"{counted(blank, 'visit')} with no row for {quoted(roles.chosen)} counted as not "
-            "detected. A visit on which nothing at all was found needs a row too."
+        notes.append(
+            info(
+                "other_species_as_blank",
+                f"{counted(blank, 'visit')} with no row for {quoted(roles.chosen)} counted as not "
+                "detected. A visit on which nothing at all was found needs a row too.",
+            )
         )
     np.fmax.at(detections, slots[chosen], results[chosen])
-    labels = site_labels(roles, first_rows(sites))
-    _note_similar_names(labels, table.notes)
+    places = place_names(roles, first_rows(sites))
+    _note_similar_names(places, notes)
+    by_site = site_covariates(roles, answers, sites, count, notes)
+    by_visit, left_out = _visit_covariates(roles, answers, days, slots, shape, notes)
+    seasons = season_names(roles, first_rows(sites))
     return Draft(
-        detections.reshape(shape),
-        labels,
-        visit_names,
-        site_covariates(roles, choices, sites, count),
-        _visit_covariates(roles, choices, days, slots, shape),
+        detections.reshape(shape), places, visit_names, by_site, by_visit, notes, left_out, seasons
     )
 
 
-def _note_similar_names(labels: np.ndarray, notes: list[str]) -> None:
+def _note_similar_names(labels: np.ndarray, notes: list[Note]) -> None:
     """“Pond 1” and “pond01” may be one site, split in two by its spelling."""
     seen: dict[str, str] = {}
     for label in labels:
         bare = " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*", label.casefold()))
         if seen.setdefault(bare, label) != label:
-            notes.append(Doubt(f"{listed([seen[bare], label])} were read as different sites."))
+            notes.append(
+                Note(
+                    "similar_site_names",
+                    f"{listed([seen[bare], label])} were read as different sites.",
+                )
+            )
             return
 
 
-def _results(roles: Roles, choices: Choices) -> tuple[np.ndarray, np.ndarray]:
+def _results(roles: Roles, answers: Answers, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
     """Each row's count, and whether it is about the chosen species."""
-    chosen, unnamed = species_rows(roles, choices)
+    chosen, unnamed = species_rows(roles)
     species = roles.one(Role.SPECIES)
     if not (columns := roles.columns(Role.DETECTION)):
         return np.ones(len(chosen)), chosen
     column = columns[0]
-    ask_about_absence(column, choices)
-    results = np.fmax.reduce(read_detections(columns, choices, roles.table.notes), axis=1)
+    ask_about_absence(column, answers)
+    results = np.fmax.reduce(read_detections(columns, answers, notes), axis=1)
     if len(columns) > 1:
         either = listed([each.name for each in columns], last="or")
-        roles.table.notes.append(f"A visit counted as a detection with any of {either}.")
+        notes.append(info("signs_pooled", f"A visit counted as a detection with any of {either}."))
     if species:
         require_filled(species, results > 0, "species")
         # “none” with a blank count is a visit. A row with both blank may be one that was missed.
         results[unnamed & ~species.missing[species.codes] & (column.texts == "")] = 0
-    ask_about_blanks(columns, results, choices)
+    ask_about_blanks(columns, results, answers)
     if date := roles.one(Role.DATE):
-        ask_about_dated_blanks(column, date, results, choices)
-    drop_visits_not_made(results, roles.table.columns, roles.table.notes)
+        ask_about_dated_blanks(column, date, results, answers)
+    drop_visits_not_made(results, roles.table.columns, notes)
     return results, chosen
 
 
-def _days(roles: Roles, choices: Choices, sites: np.ndarray) -> np.ndarray | None:
+def _days(
+    roles: Roles, answers: Answers, sites: np.ndarray, notes: list[Note]
+) -> np.ndarray | None:
     """Each row's date in days, or its day number where the file gives those."""
     if (column := roles.one(Role.DATE)) is None:
         ask_about_new_year(roles, None)
         return None
     if not dates.holds_dates(column, serials=True) and not column.is_text:
-        return read_covariate([column], Role.VISIT_COVARIATE, roles.table, choices)[:, 0].astype(
-            float
-        )
-    days = dates.read_dates([column], choices, roles.table.notes)[0]
+        return read_covariate([column], Role.VISIT_COVARIATE, roles.table, answers, notes)[
+            :, 0
+        ].astype(float)
+    days = dates.read_dates([column], answers, notes)[0]
     ask_about_new_year(roles, days)
     by_site = pd.Series(days).groupby(sites)
     if (by_site.max() - by_site.min()).max() > 300:
-        roles.table.notes.append(
-            Doubt(
+        notes.append(
+            Note(
+                "long_season",
                 "Visits to one site are more than ten months apart, but were read as one season. "
-                "To keep the seasons apart, label them in a column named season."
+                "To keep the seasons apart, label them in a column named season.",
             )
         )
     return days
 
 
 def _visits(
-    roles: Roles, choices: Choices, sites: np.ndarray, days: np.ndarray | None, made: np.ndarray
+    roles: Roles,
+    answers: Answers,
+    sites: np.ndarray,
+    days: np.ndarray | None,
+    made: np.ndarray,
+    notes: list[Note],
 ) -> tuple[np.ndarray, list[str]]:
     """Each row's visit, counted from 0, and the visits' names if the sites share them."""
     if column := roles.one(Role.VISIT):
-        ranks, labels = _ranked(column, _visit_numbers(column, choices))
+        ranks, labels = _ranked(column, _visit_numbers(column, answers))
         own = _within_site(sites, ranks)
         own_labels = sites.max() > 0 and len(labels) == len(pd.unique(sites * len(labels) + ranks))
         shared = not own_labels and len(labels) <= min(MAX_VISITS, 3 * (own.max() + 1))
@@ -144,7 +162,9 @@ def _visits(
     if days is None:
         if roles.one(Role.SPECIES):
             raise InputError("A list of species needs a column with the visit's number or date.")
-        roles.table.notes.append("Each site's rows were read as its visits, in the file's order.")
+        notes.append(
+            info("rows_as_visits", "Each site's rows were read as its visits, in the file's order.")
+        )
         return _within_site(sites, order), []
     if (undated := np.isnan(days) & made).any():
         where = roles.columns(Role.DATE)[0].describe(int(undated.argmax()))
@@ -155,18 +175,19 @@ def _visits(
     again = pd.Series(sites * (visits.max() + 1) + visits).duplicated().to_numpy() & made
     if again.any() and not species:
         _ask_about_same_day(roles, int(again.argmax()))
-        roles.table.notes.append(
-            Doubt(
+        notes.append(
+            Note(
+                "same_day_rows",
                 f"{counted(int(again.sum()), 'row')} with the site and date of an earlier row "
                 f"counted as separate visits, first row {roles.table.rows[again.argmax()]}. Delete "
-                "any that were entered twice."
+                "any that were entered twice.",
             )
         )
         return _within_site(sites, ranks * len(order) + order), []
     return visits, []
 
 
-def _telling(roles: Roles, identity: list[Column]) -> list[Column]:
+def _telling(roles: Roles, identity: list[TextColumn]) -> list[TextColumn]:
     """The covariates that differ between all rows that agree in `identity`."""
     return [c for c in roles.columns(*VISIT_ROLES)[:50] if not repeats([*identity, c])]
 
@@ -177,7 +198,7 @@ def _ask_about_same_day(roles: Roles, position: int) -> None:
     named = [
         c for c in _telling(roles, identity) if c.is_text and not c.text(position)[:1].isdigit()
     ]
-    if named and not any(roles.reasons[column.name] == CHOSEN for column in named):
+    if named and not any(map(roles.is_chosen, named)):
         options = ways_to_tell_apart(roles, named)
         options["They are separate visits"] = with_role(Role.VISIT_COVARIATE, named[0].name)
         raise Question(
@@ -187,14 +208,14 @@ def _ask_about_same_day(roles: Roles, position: int) -> None:
         )
 
 
-def _visit_numbers(column: Column, choices: Choices) -> np.ndarray:
+def _visit_numbers(column: TextColumn, answers: Answers) -> np.ndarray:
     """Each level's number, or its day where the visits are labelled by their dates."""
     if not dates.holds_dates(column):
         return column.plain_numbers
-    return dates.read_dates([column], choices, [])[0][first_rows(column.codes)]
+    return dates.read_dates([column], answers, [])[0][first_rows(column.codes)]
 
 
-def _ranked(column: Column, numbers: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def _ranked(column: TextColumn, numbers: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Visit labels in their natural order: 2 before 10, and 2.0 the same as 2."""
 
     def key(text: str, value: float) -> tuple[float, list[str]]:
@@ -250,21 +271,25 @@ def _check_repeats(roles: Roles, slots: np.ndarray) -> None:
 
 def _visit_covariates(
     roles: Roles,
-    choices: Choices,
+    answers: Answers,
     days: np.ndarray | None,
     slots: np.ndarray,
     shape: tuple[int, int],
-) -> dict[str, np.ndarray]:
-    covariates = {}
+    notes: list[Note],
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """The covariates, and why any column could not be one."""
+    covariates, left_out = {}, {}
     for column in roles.columns(Role.DATE, *VISIT_ROLES):
         role = roles.given[column.name]
         if role is Role.DATE and days is not None:
             values = days
             if dates.holds_dates(column, serials=True):
-                roles.table.notes.append(f"{quoted(column.name)} was read as the day of the year.")
+                notes.append(
+                    info("day_of_year", f"{quoted(column.name)} was read as the day of the year.")
+                )
                 values = dates.day_of_year(days)
         else:
-            values = read_covariate([column], role, roles.table, choices)[:, 0]
+            values = read_covariate([column], role, roles.table, answers, notes)[:, 0]
         gathered, conflicts = per_group(values, slots, shape[0] * shape[1])
         if not conflicts.size:
             covariates[column.name] = gathered.reshape(shape)
@@ -275,5 +300,5 @@ def _visit_covariates(
             )
         else:
             row = column.rows[conflicts[0]]
-            roles.leave_out(column, f"differs within one visit, first in row {row}")
-    return covariates
+            left_out[column.name] = f"differs within one visit, first in row {row}"
+    return covariates, left_out

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from occupancy_core.errors import InputError, choice, whole_number, whole_numbers
+from occupancy_core.errors import InputError, amount, choice, whole_number, whole_numbers
+from occupancy_core.notes import Note
 
 
 class Role(StrEnum):
@@ -21,6 +22,7 @@ class Role(StrEnum):
     DETECTION = "detection"
     HISTORY = "history"
     FREQUENCY = "frequency"
+    SCORE = "score"
     SITE_COVARIATE = "site covariate"
     SITE_CATEGORY = "site category"
     VISIT_COVARIATE = "visit covariate"
@@ -46,13 +48,20 @@ class Question(InputError):
         return self.message
 
 
+@dataclass(frozen=True)
+class Aside(Note):
+    """A warning that does not stop the reading. Answering its question settles it."""
+
+    question: Question = field(kw_only=True, compare=False)
+
+
 def with_role(role: Role, *columns: str) -> dict[str, Any]:
     """The answer that gives these columns a role."""
     return {"roles": dict.fromkeys(columns, role.value)}
 
 
 @dataclass(frozen=True)
-class Choices:
+class Answers:
     """The keyword arguments of `read_survey`, which describes them."""
 
     sheet: str | int | None = None
@@ -65,6 +74,10 @@ class Choices:
     visit_days: int = 7
     skip_rows: Sequence[int] = ()
     false_records: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    season: str | None = None
+    season_visits: int | Sequence[int] | None = None
+    skip_sites: Sequence[str] = ()
+    threshold: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "visit_days", whole_number("visit_days", self.visit_days, 1, 366))
@@ -77,6 +90,15 @@ class Choices:
         if self.day_first not in (None, True, False):
             raise InputError(f"day_first must be True or False; got {self.day_first!r}.")
         self._check_mappings()
+        if self.season_visits is not None:
+            counts = whole_numbers("season_visits", self.season_visits, 1)
+            each = tuple(map(int, counts.ravel())) if counts.ndim else int(counts)
+            object.__setattr__(self, "season_visits", each)
+        if not isinstance(self.skip_sites, list | tuple | set):
+            raise InputError(f"skip_sites must be a list; got {self.skip_sites!r:.60}.")
+        object.__setattr__(self, "skip_sites", tuple(map(str, self.skip_sites)))
+        if self.threshold is not None:
+            object.__setattr__(self, "threshold", amount("threshold", self.threshold, zero=True))
 
     def _check_mappings(self) -> None:
         for name in ("roles", "codes", "false_records"):
@@ -91,10 +113,12 @@ class Choices:
             if meaning not in (None, 0, 1):
                 raise InputError(f"The code {code!r} must mean 1, 0 or None; got {meaning!r}.")
 
-    def answered(self, answer: Mapping[str, Any]) -> "Choices":
-        """These choices with one of a question's options added."""
+    def answered(self, answer: Mapping[str, Any]) -> "Answers":
+        """These answers with one of a question's options added."""
         merged = {
             name: {**getattr(self, name), **value} if name in ("roles", "codes") else value
             for name, value in answer.items()
         }
+        for name in answer.keys() & {"skip_rows", "skip_sites"}:
+            merged[name] = tuple(dict.fromkeys([*getattr(self, name), *answer[name]]))
         return replace(self, **merged)  # type: ignore[arg-type]

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.cells import folded, plain_number
-from occupancy_core.reading.choices import Choices, Question
-from occupancy_core.reading.column import Column
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.spelling import folded, plain_number
 from occupancy_core.wording import quoted
 
 _MONTH_NAMES = (
@@ -99,7 +100,7 @@ def is_date_heading(name: str) -> bool:
     return bool(start) or folded(name) in _MONTHS or (is_date(name) and len(name) > 4)
 
 
-def holds_dates(column: Column, *, serials: bool = False) -> bool:
+def holds_dates(column: TextColumn, *, serials: bool = False) -> bool:
     """Whether most cells are dates. With `serials`, 45413 and 20240501 are dates too."""
     sample = column.levels[~column.missing][:30]
     dates = sum(is_date(text) or (serials and _is_serial(text)) for text in sample)
@@ -111,7 +112,7 @@ def _is_serial(text: str) -> bool:
     return 20_000 < value < 80_000 or 18_000_000 < value < 22_000_000
 
 
-def _level_readings(column: Column) -> np.ndarray:
+def _level_readings(column: TextColumn) -> np.ndarray:
     """(levels, 2): both readings of each level, with the time of day as a fraction."""
     parts = [split_time(text) for text in column.levels]
     dates = dict.fromkeys(date for date, _ in parts)
@@ -128,10 +129,12 @@ def _level_readings(column: Column) -> np.ndarray:
     return days + np.nan_to_num([hours / 24 for _, hours in parts])[:, None]
 
 
-def read_dates(columns: Sequence[Column], choices: Choices, notes: list[str]) -> list[np.ndarray]:
+def read_dates(
+    columns: Sequence[TextColumn], answers: Answers, notes: list[Note]
+) -> list[np.ndarray]:
     """Each cell as days since 1970, or NaN. One order of day and month serves all the columns."""
     readings = [_level_readings(column) for column in columns]
-    skipped = {folded(str(code)) for code, meaning in choices.codes.items() if meaning is None}
+    skipped = {folded(str(code)) for code, meaning in answers.codes.items() if meaning is None}
     for column, days in zip(columns, readings, strict=True):
         absent = column.missing | [bool(skipped) and folded(t) in skipped for t in column.levels]
         days[absent] = np.nan
@@ -141,12 +144,12 @@ def read_dates(columns: Sequence[Column], choices: Choices, notes: list[str]) ->
                 f"{column.describe(position)}, which is not a date. Write it like 2024-05-31.",
                 {"Treat it as a missing value": {"codes": {column.text(position): None}}},
             )
-    order = _order(columns, readings, choices, notes)
+    order = _order(columns, readings, answers, notes)
     return [days[column.codes, order] for column, days in zip(columns, readings, strict=True)]
 
 
 def _order(
-    columns: Sequence[Column], readings: list[np.ndarray], choices: Choices, notes: list[str]
+    columns: Sequence[TextColumn], readings: list[np.ndarray], answers: Answers, notes: list[Note]
 ) -> int:
     """0 if the day comes first, and 1 if the month does."""
     against: list[str | None] = [None, None]
@@ -163,8 +166,8 @@ def _order(
             f"{against[0]}, with the month first. {against[1]}, with the day first. "
             "Write all dates in one way, such as 2024-05-31."
         )
-    if choices.day_first is not None:
-        order = 0 if choices.day_first else 1
+    if answers.day_first is not None:
+        order = 0 if answers.day_first else 1
         if against[order]:
             raise InputError(
                 f"{against[order]}, where the {('day', 'month')[order]} cannot be first."
@@ -179,7 +182,11 @@ def _order(
         order = 1 if against[0] else 0
     if doubtful:
         example = quoted(doubtful[0].text(doubtful[1]))
-        notes.append(f"Dates such as {example} were read {('day', 'month')[order]} first.")
+        notes.append(
+            info(
+                "date_order", f"Dates such as {example} were read {('day', 'month')[order]} first."
+            )
+        )
     return order
 
 

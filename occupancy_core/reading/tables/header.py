@@ -6,9 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import MISSING, detection_value, folded
-from occupancy_core.reading.dates import is_date
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.dates import is_date
+from occupancy_core.reading.spelling import MISSING, detection_value, folded
 
 _TOP_ROWS = 60
 _BODY_ROWS = 60

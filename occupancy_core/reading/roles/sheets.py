@@ -7,20 +7,34 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading import names
-from occupancy_core.reading.cells import folded
-from occupancy_core.reading.choices import Choices, Question, Role
-from occupancy_core.reading.column import Column, repeats
-from occupancy_core.reading.find_structure import find_structure, site_candidates
-from occupancy_core.reading.grid import Grid
-from occupancy_core.reading.roles import Roles
-from occupancy_core.reading.table import Table, make_table
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Answers, Question, Role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, repeats
+from occupancy_core.reading.formats.grid import Grid
+from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.roles.structure import (
+    find_keys,
+    find_structure,
+    site_candidates,
+    stated_roles,
+)
+from occupancy_core.reading.spelling import folded
+from occupancy_core.reading.tables.table import Table, make_table
 from occupancy_core.wording import counted, listed, quoted
 
+_OUTCOMES = {
+    "sheet_unmatched": "Left out {}, where the rows do not match the sites one to one.",
+    "sheet_of_other_detections": "Left out {}, with other detections.",
+    "sheet_joined_by_name": "Covariates from {} were matched by site name.",
+    "sheet_joined_by_order": "Covariates from {} were matched row by row, so the sites must be in "
+    "the same order.",
+}
 
-def choose_sheet(grids: list[Grid], choices: Choices) -> Grid:
+
+def choose_sheet(grids: list[Grid], answers: Answers) -> Grid:
     """The sheet that the user named, or else the first that holds detections."""
-    wanted = choices.sheet
+    wanted = answers.sheet
     if wanted is None:
         return grids[0] if len(grids) == 1 else max(grids, key=_promise)
     if isinstance(wanted, int) and 0 <= wanted < len(grids):
@@ -41,45 +55,66 @@ def _promise(grid: Grid) -> tuple[int, bool]:
     """How surely a sheet holds detections. A typo in them does not send us to the next sheet."""
     top = replace(grid, cells=grid.cells[:500], lengths=grid.lengths[:500], rows=grid.rows[:500])
     try:
-        roles = find_structure(make_table(top), Choices())
+        stated = stated_roles(make_table(top), Answers())
     except InputError:
         return 0, False
+    try:
+        roles, asks = find_structure(stated, Answers()), False
+    except InputError as problem:
+        roles, asks = find_keys(stated), isinstance(problem, Question)
     results = [c for c in roles.columns(Role.DETECTION, Role.HISTORY) if not c.is_empty]
     if roles.by_visit:
         rank = 3 if results or roles.one(Role.SPECIES) else 2
     elif len(results) > 1 or roles.one(Role.HISTORY):
         rank = 3
     else:
-        rank = int(bool(results) or isinstance(roles.problem, Question))
+        rank = int(bool(results) or asks)
     return rank, bool((names.DETECTION | names.HISTORY) & set(names.tokens(grid.name)))
+
+
+def side_tables(grids: list[Grid]) -> tuple[dict[str, Table], list[Note]]:
+    """The tables on a workbook's other sheets, by the words that name them in a message."""
+    tables, notes = {}, []
+    for grid in grids:
+        label = f"sheet {quoted(grid.name)}"
+        try:
+            tables[label] = side_table(grid, label)
+        except InputError:
+            notes.append(info("sheet_without_table", f"Left out {label}: it holds no table."))
+    return tables, notes
 
 
 def side_table(grid: Grid, label: str) -> Table:
     """A table whose messages say that it is not the main one."""
     table = make_table(grid)
-    table.columns = [replace(column, sheet=label) for column in table.columns]
-    return table
+    return replace(table, columns=[replace(column, sheet=label) for column in table.columns])
 
 
-def join_all(roles: Roles, others: dict[str, Table]) -> None:
+def join_all(roles: Roles, others: dict[str, Table]) -> Roles:
     """Add the other tables' columns to the survey's rows, and note what became of each table."""
     outcomes = defaultdict(list)
     for label, other in others.items():
-        outcomes[_join(roles, other, label)].append(label)
-    for outcome, labels in outcomes.items():
-        roles.table.notes.append(outcome.format(listed(labels, quote=False)))
+        roles, outcome = _join(roles, other, label)
+        outcomes[outcome].append(label)
+    return roles.noting(
+        *(
+            info(code, _OUTCOMES[code].format(listed(labels, quote=False)))
+            for code, labels in outcomes.items()
+        )
+    )
 
 
-def _join(roles: Roles, other: Table, label: str) -> str:
+def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
     table = roles.table
     keys, positions = _match(roles, other)
     columns = [column for column in other.columns if column not in keys]
     if positions is None or not columns:
-        return "Left out {}, where the rows do not match the sites one to one."
+        return roles, "sheet_unmatched"
     columns = [_aligned(column, positions) for column in columns]
     if _holds_detections(roles, other, columns):
-        return "Left out {}, with other detections."
+        return roles, "sheet_of_other_detections"
     taken = {folded(column.name) for column in table.columns}
+    joined = list(table.columns)
     for place, column in enumerate(columns, 1):
         name, title = column.name, other.grid.name or "site list"
         if not other.has_header:
@@ -91,14 +126,19 @@ def _join(roles: Roles, other: Table, label: str) -> str:
         while folded(name) in taken:
             name = f"{title} {name}"
         taken.add(folded(name))
-        table.columns.append(replace(column, name=name, named=column.named or not other.has_header))
+        joined.append(replace(column, name=name, named=column.named or not other.has_header))
     if lacking := int((positions < 0).sum()):
-        table.notes.append(f"{counted(lacking, 'row')} of the survey had no match in {label}.")
-    how = "by site name" if keys else "row by row, so the sites must be in the same order"
-    return f"Covariates from {{}} were matched {how}."
+        roles = roles.noting(
+            info(
+                "rows_unmatched",
+                f"{counted(lacking, 'row')} of the survey had no match in {label}.",
+            )
+        )
+    roles = replace(roles, table=replace(table, columns=joined))
+    return roles, "sheet_joined_by_name" if keys else "sheet_joined_by_order"
 
 
-def _match(roles: Roles, other: Table) -> tuple[list[Column], np.ndarray | None]:
+def _match(roles: Roles, other: Table) -> tuple[list[TextColumn], np.ndarray | None]:
     """The other table's key columns, and its row for each of the survey's (-1 for none)."""
     sites = roles.columns(Role.SITE)
     by_name = {folded(column.name): column for column in other.columns if column.named}
@@ -121,23 +161,23 @@ def _match(roles: Roles, other: Table) -> tuple[list[Column], np.ndarray | None]
     return [], np.arange(len(other.rows)) if same_length else None
 
 
-def _same_names(column: Column, sites: Column) -> bool:
+def _same_names(column: TextColumn, sites: TextColumn) -> bool:
     """Whether a column lists the sites once each, whatever it is called."""
     theirs, ours = ({folded(text) for text in c.levels} for c in (column, sites))
     return len(theirs) == len(column.codes) > 2 and len(theirs & ours) >= 0.8 * len(ours)
 
 
-def _keys(columns: list[Column]) -> list[tuple[str, ...]]:
+def _keys(columns: list[TextColumn]) -> list[tuple[str, ...]]:
     texts = [np.array([folded(text) for text in c.levels], dtype=object)[c.codes] for c in columns]
     return list(zip(*texts, strict=True))
 
 
-def _aligned(column: Column, positions: np.ndarray) -> Column:
+def _aligned(column: TextColumn, positions: np.ndarray) -> TextColumn:
     codes, levels = pd.factorize(np.append(column.texts, "")[positions])
     return replace(column, levels=levels, codes=codes, rows=column.rows[positions])
 
 
-def _holds_detections(roles: Roles, other: Table, columns: list[Column]) -> bool:
+def _holds_detections(roles: Roles, other: Table, columns: list[TextColumn]) -> bool:
     """Whether the sheet is another species, another year or another copy of the survey."""
     visits = roles.columns(Role.DETECTION, Role.HISTORY)
     binary = [column for column in columns if column.is_binary or column.is_empty]

@@ -1,0 +1,1 @@
+"""What the columns of a sheet hold: their names, texts, dates and times."""

@@ -1,0 +1,1 @@
+"""From columns with roles to sites and visits, for each way of laying out a survey."""
