@@ -1,0 +1,90 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize
+from scipy.special import expit, logsumexp
+
+from occupancy_core import InputError, fit, read_survey
+from occupancy_core.fitting.checks.uneven_detection import uneven_detection
+from occupancy_core.notes import codes, doubts_in
+from occupancy_core.survey import Survey, survey_from_counts
+from tests.support import reference, sample
+
+REFERENCE = reference("plans")["computed_from_methods_md"]["uneven_detection"]
+
+
+def histories(seed, sites, visits, spread, logit_p=-1.0, psi=0.5):
+    random = np.random.default_rng(seed)
+    p = expit(logit_p + spread * random.standard_normal((sites, 1)))
+    return 1.0 * (random.random((sites, visits)) < p) * (random.random((sites, 1)) < psi)
+
+
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda case: case["file"])
+def test_the_reference_values(case):
+    result = uneven_detection(fit(read_survey(sample(case["file"]))))
+    for name in case.keys() - {"file"}:
+        assert getattr(result, name) == pytest.approx(case[name], abs=2e-3), name
+    assert codes(doubts_in(result.remarks)) == {"uneven_detection"}
+    assert result.planning_spread == result.spread
+
+
+def test_with_covariates_and_missed_visits_it_matches_brute_force():
+    random = np.random.default_rng(1)
+    wind, height = random.standard_normal((120, 6)), random.standard_normal(120)
+    y = histories(2, 120, 6, 1.2, 0.8 * wind, expit(0.5 + height)[:, None])
+    y[:, 1:][random.random((120, 5)) < 0.2] = np.nan
+    survey = Survey(y, pd.DataFrame({"height": height}), {"wind": wind})
+    result = uneven_detection(fit(survey, ["height"], ["wind"]))
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+
+    def loss(t):
+        p = expit((t[2] + t[3] * wind)[..., None] + t[4] * nodes)
+        logs = np.nansum(y[..., None] * np.log(p) + (1 - y[..., None]) * np.log1p(-p), axis=1)
+        seen = np.exp(logsumexp(logs, axis=1, b=weights / weights.sum()))
+        psi = expit(t[0] + t[1] * height)
+        return -np.log(psi * seen + (1 - psi) * (np.nansum(y, axis=1) == 0)).sum()
+
+    best = minimize(loss, [0, 0, 0, 0, 1], method="L-BFGS-B", bounds=[(-2, 2)] * 5)
+    assert result.log_likelihood == pytest.approx(-best.fun, abs=1e-3)
+    assert result.spread == pytest.approx(abs(best.x[4]), abs=5e-3)
+    assert result.psi == pytest.approx(expit(best.x[0] + best.x[1] * height).mean(), abs=2e-3)
+
+
+def test_hundreds_of_visits_recover_the_truth():
+    result = uneven_detection(fit(Survey(histories(0, 6000, 365, 1.5))))
+    assert (result.psi, result.mean_logit_p, result.spread) == pytest.approx((0.5, -1, 1.5), 0.1)
+
+
+def test_false_alarms_are_rare_and_real_differences_are_found():
+    def share_flagged(spread):
+        fits = (fit(Survey(histories(seed, 100, 10, spread))) for seed in range(40))
+        return np.mean([uneven_detection(each).uneven for each in fits])
+
+    assert share_flagged(0) <= 0.075
+    assert share_flagged(1.5) >= 0.95
+
+
+def test_an_even_survey_carries_no_spread_and_no_doubt():
+    result = uneven_detection(fit(survey_of_equal_sites()))
+    assert result.aic_gain == pytest.approx(-2, abs=1e-6)
+    assert result.planning_spread is None
+    assert not doubts_in(result.remarks)
+
+
+def survey_of_equal_sites():
+    return Survey(np.array([[1.0, 0, 1, 0]] * 10 + [[0.0] * 4] * 10))
+
+
+@pytest.mark.parametrize("row", [[1.0, 1, 1], [1.0, 0, 0]])
+def test_a_fit_on_a_boundary_gets_an_answer(row):
+    result = uneven_detection(fit(Survey(np.array([row] * 5 + [[0.0] * 3] * 5))))
+    assert not result.uneven
+    assert 0.5 - 1e-6 <= result.psi <= 1
+
+
+@pytest.mark.parametrize(
+    "survey", [survey_from_counts(39, 5, 18, 30), Survey(histories(0, 50, 2, 1))]
+)
+def test_surveys_that_cannot_show_it_are_refused(survey):
+    with pytest.raises(InputError):
+        uneven_detection(fit(survey))
