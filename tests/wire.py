@@ -55,6 +55,10 @@ class Client:
     def run(self, *triggers: WidgetState, until: float | None = None) -> None:
         """Raises `TimeoutError` at the monotonic time `until`."""
         self._send(*triggers)
+        self.finish(until)
+
+    def finish(self, until: float | None = None, or_progress: bool = False) -> None:
+        """Follow the page until it has run, or with `or_progress` until a job is under way."""
         for message in self._messages(until or time.monotonic() + _TIMEOUT):
             kind = message.WhichOneof("type")
             if kind == "new_session":
@@ -62,6 +66,8 @@ class Client:
                 self.elements = {}
             elif kind == "delta" and message.delta.HasField("new_element"):
                 self.elements[tuple(message.metadata.delta_path)] = message.delta.new_element
+                if or_progress and message.delta.new_element.HasField("progress"):
+                    return
             elif kind == "script_finished" and not message.script_finished:
                 break
         if self.all("exception") or "Something went wrong inside" in self.words:
@@ -91,10 +97,19 @@ class Client:
         self.set(label, value)
         self.run()
 
-    def click(self, label: str, until: float | None = None) -> None:
+    def _press(self, label: str) -> None:
         state = self.state("button", label)
         state.trigger_value = True
-        self.run(state, until=until)
+        self._send(state)
+
+    def click(self, label: str, until: float | None = None) -> None:
+        self._press(label)
+        self.finish(until)
+
+    def start(self, label: str) -> None:
+        """Press a long job's button, and return as soon as the job is running or queued."""
+        self._press(label)
+        self.finish(or_progress=True)
 
     def upload(self, name: str, content: bytes) -> None:
         file_id = str(uuid.uuid4())

@@ -1,49 +1,29 @@
 """Cached calls to the core. Every cache here is bounded."""
 
 import hashlib
-import io
 import pickle
-import threading
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
 import streamlit as st
-from cachetools import LRUCache
 from streamlit.delta_generator import DeltaGenerator
 
 from occupancy_core import InputError
 from occupancy_ui import text
-from occupancy_ui.compute import pool
+from occupancy_ui.compute import pool, room
+from occupancy_ui.compute.results import Found, Results
 
 Result = TypeVar("Result")
 
-_SHARED_BYTES = 32 << 20
-_SESSION_BYTES = 16 << 20
+_SHARED = Results(32 * room.MEGABYTE)
+_LARGE_CALL = 4 * room.MEGABYTE
 _POLL_SECONDS = 0.2
-
-
-class _Results:
-    """Pickled results, within a budget. The latest that is too large for it is kept as well."""
-
-    def __init__(self, budget: int) -> None:
-        self._lock = threading.Lock()
-        self._usual: LRUCache[bytes, bytes] = LRUCache(budget, lambda item: len(item) + 500)
-        self._large: dict[bytes, bytes] = {}
-
-    def get(self, key: bytes) -> bytes | None:
-        with self._lock:
-            return self._usual.get(key) or self._large.get(key)
-
-    def put(self, key: bytes, result: bytes) -> None:
-        with self._lock:
-            if len(result) > self._usual.maxsize / 2:
-                self._large = {key: result}
-            else:
-                self._usual[key] = result
-
-
-_SHARED = _Results(_SHARED_BYTES)
+_UNFINISHED = "_unfinished_runs"
+_MOVED_ON = (
+    "The last run was stopped before it finished, because a setting was changed, the page was "
+    "left or the connection was lost. Press the button to start it again."
+)
 
 
 @lru_cache(maxsize=256)
@@ -56,45 +36,52 @@ def quick(function: Callable[..., Result], *args: Any, **kwargs: Any) -> Result:
     return _remembered(function, *args, **kwargs)
 
 
+class _Digest:
+    """A file that keeps only the hash and the size of what is written to it."""
+
+    def __init__(self) -> None:
+        self.hash, self.size = hashlib.sha256(), 0
+
+    def write(self, content: bytes, /) -> None:
+        self.hash.update(content)
+        self.size += memoryview(content).nbytes
+
+
 class _Call:
     def __init__(self, function: Callable[..., Any], args: tuple, kwargs: dict, shared: bool):
-        stream = io.BytesIO()
-        pickler = pickle.Pickler(stream)
+        self.call, digest = (function, args, kwargs), _Digest()
+        pickler = pickle.Pickler(digest)
         # Without the memo, equal arguments give equal bytes whatever their identity.
         pickler.fast = True
-        pickler.dump((function, args, kwargs))
-        self.request = stream.getvalue()
-        self.key = hashlib.sha256(self.request).digest()
-        self.results: _Results = (
-            _SHARED if shared else st.session_state.setdefault("_results", _Results(_SESSION_BYTES))
-        )
+        pickler.dump(self.call)
+        self.key, self.large = digest.hash.digest(), digest.size > _LARGE_CALL
+        self.results = _SHARED if shared else room.holdings().results
 
-    def result(self, label: str, workers: pool.Pool, place: DeltaGenerator) -> Any:
-        try:
-            pickled = self.results.get(self.key) or self._wait(label, workers, place)
-        finally:
-            place.empty()
-        self.results.put(self.key, pickled)
-        result = pickle.loads(pickled)
+    def result(self, label: str, overflow: pool.Pool, place: DeltaGenerator) -> Any:
+        (result,) = self.results.get(self.key) or self._wait(label, overflow, place)
         if isinstance(result, InputError):
             raise result
         return result
 
-    def _wait(self, label: str, workers: pool.Pool, place: DeltaGenerator) -> bytes:
-        job = workers.submit(self.request)
+    def _wait(self, label: str, overflow: pool.Pool, place: DeltaGenerator) -> Found:
+        job = pool.Job(*self.call, overflow)
+        (pool.LARGE if self.large else pool.SHORT).submit(job)
+        shown = None
         try:
-            while not job.done.wait(_POLL_SECONDS):
+            while not job.done.wait(_POLL_SECONDS if shown is None else 2 * _POLL_SECONDS):
                 if found := self.results.get(self.key):
                     return found
-                ahead = workers.ahead_of(job)
-                queued = f"The server is busy. You are number {ahead} in the queue."
+                queued = f"The server is busy. You are number {job.place} in the queue."
+                shown = queued if job.place else text.plain(label)
                 # Streamlit raises here once the user has moved on.
-                place.progress(min(job.progress, 1.0), queued if ahead else text.plain(label))
+                place.progress(min(job.progress, 1.0), shown)
         finally:
             job.abandon()
+            if shown:
+                place.empty()
         if isinstance(job.outcome, Exception):
             raise job.outcome
-        return job.outcome
+        return self.results.put(self.key, job.outcome)
 
 
 def job(
@@ -103,9 +90,10 @@ def job(
     """Run a core function in a worker, with a progress bar. It stops if the user moves on.
 
     The result is cached in the user's session, or for everyone if `shared`: never share a call
-    that is given a user's survey. A function with a `progress` argument is passed one.
+    that is given a user's survey. A function with a `progress` argument is passed one, and any
+    that can take seconds needs it: that is how a slow job is moved out of the quick ones' way.
     """
-    return _Call(function, args, kwargs, shared).result(label, pool.SHORT, st.empty())
+    return _Call(function, args, kwargs, shared).result(label, pool.SLOW, st.empty())
 
 
 def on_request(
@@ -116,11 +104,31 @@ def on_request(
     shared: bool = False,
     **kwargs: Any,
 ) -> Result | None:
-    """A long `job` that starts on a button. Returns None until it has run with these arguments."""
-    call = _Call(function, args, kwargs, shared)
-    place = st.empty()
-    if call.results.get(call.key) is None and not place.button(button, help=help, type="primary"):
-        return None
-    return call.result(
-        "Working. Using any other control, or leaving the page, stops it.", pool.LONG, place
-    )
+    """A long `job` that starts on a button. Returns None until it has run with these arguments.
+
+    A run that was interrupted says so, above its button.
+    """
+    call, place = _Call(function, args, kwargs, shared), st.empty()
+    unfinished = st.session_state.setdefault(_UNFINISHED, {})
+    if call.key not in call.results:
+        with place.container():
+            notice = st.empty()
+            if not st.button(button, help=help, type="primary"):
+                if button in unfinished:
+                    with notice:
+                        text.warnings([unfinished[button]])
+                return None
+        place.empty()
+    # Streamlit ends a run with an exception that is no `Exception`, which leaves this in place.
+    unfinished[button] = _MOVED_ON
+    label = "Working. Using any other control, or leaving the page, stops it."
+    try:
+        result = call.result(label, pool.LONG, place)
+    except pool.Interrupted as stop:
+        unfinished[button] = str(stop)
+        st.rerun()
+    except Exception:
+        del unfinished[button]
+        raise
+    del unfinished[button]
+    return result

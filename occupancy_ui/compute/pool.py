@@ -10,22 +10,38 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from occupancy_core import InputError
 
-_IDLE_SECONDS = 60
+_IDLE_SECONDS = 20
 _WATCH_SECONDS = 0.1
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class Job:
-    """One pickled call. `outcome` is its pickled result, or the error that ended it."""
+class Interrupted(InputError):
+    """A job's worker was stopped. The same job may well succeed another time."""
 
-    def __init__(self, request: bytes) -> None:
-        self.request = request
+
+class Job:
+    """One call. `outcome` is its pickled result, or the error that ended it.
+
+    A job that proves too slow for its `pool` starts again in `overflow`, if it has one.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        args: tuple,
+        kwargs: dict,
+        overflow: "Pool | None" = None,
+    ) -> None:
+        self.function, self.args, self.kwargs = function, args, kwargs
+        self.overflow = overflow
+        self.pool: Pool | None = None
         self.started: float | None = None
         self.abandoned: float | None = None
         self.progress = 0.0
@@ -34,6 +50,11 @@ class Job:
 
     def abandon(self) -> None:
         self.abandoned = time.monotonic()
+
+    @property
+    def place(self) -> int:
+        """Its place in the queue, or 0 if it is not waiting."""
+        return self.pool.place_of(self) if self.pool else 0
 
 
 class _Worker:
@@ -49,15 +70,17 @@ class _Worker:
         )
         self.idle_since = time.monotonic()
 
-    def run(self, job: Job) -> bytes | Exception:
+    def run(self, job: Job, patience: float | None) -> bytes | Exception | None:
+        """The job's outcome, or None if it would take more than `patience` seconds."""
         requests, replies = cast(list[IO[bytes]], [self.process.stdin, self.process.stdout])
-        pickle.dump(job.request, requests)
+        # Pickled only now, so that a queue of uploads is not held in memory twice.
+        pickle.dump((pickle.dumps((job.function, job.args, job.kwargs)), patience), requests)
         requests.flush()
         while True:
             kind, content = pickle.load(replies)
             if kind != "progress":
                 self.idle_since = time.monotonic()
-                return content if kind == "result" else RuntimeError(content)
+                return RuntimeError(content) if kind == "fault" else content
             job.progress = content
 
     def stop(self) -> None:
@@ -66,31 +89,44 @@ class _Worker:
 
 
 class Pool:
-    """At most `size` jobs run at once, in order of arrival, each for at most `seconds`.
+    """At most `size` jobs run at once, each for at most `seconds`. Nothing runs until it is used.
 
     An abandoned job gets `grace` seconds to end by itself, which spares starting a new worker.
+    A job whose progress shows that it needs more than `patience` seconds moves to its overflow.
+    Jobs start in order of arrival, but a function whose last job had to move waits for the rest.
     """
 
-    def __init__(self, size: int, seconds: float, grace: float, niceness: int, keep: int) -> None:
-        self.size, self.seconds, self.grace = size, seconds, grace
+    def __init__(
+        self,
+        size: int,
+        seconds: float,
+        grace: float,
+        niceness: int,
+        keep: int = 0,
+        patience: float | None = None,
+    ) -> None:
+        self.size, self.seconds, self.grace, self.patience = size, seconds, grace, patience
         self._niceness, self._keep = niceness, keep
         self._lock = threading.Lock()
         self._waiting: list[Job] = []
         self._running: dict[Job, _Worker] = {}
         self._idle: list[_Worker] = []
-        threading.Thread(target=self._watch, daemon=True).start()
+        self._slow: set[Callable[..., Any]] = set()
+        self._watching = False
 
-    def submit(self, request: bytes) -> Job:
-        job = Job(request)
+    def submit(self, job: Job) -> Job:
         with self._lock:
+            job.pool, job.started, job.progress = self, None, 0.0
             self._waiting.append(job)
             self._dispatch()
+            if not self._watching:
+                self._watching = True
+                threading.Thread(target=self._watch, daemon=True).start()
         return job
 
-    def ahead_of(self, job: Job) -> int:
-        """How many jobs must end before this one starts."""
+    def place_of(self, job: Job) -> int:
         with self._lock:
-            return self._waiting.index(job) + 1 if job in self._waiting else 0
+            return self._queue().index(job) + 1 if job in self._waiting else 0
 
     def warm_up(self) -> None:
         with self._lock:
@@ -104,11 +140,16 @@ class Pool:
             while self._idle:
                 self._idle.pop().stop()
 
+    def _queue(self) -> list[Job]:
+        """Among the suspects the newest goes first, so a quick one is not lost behind a crowd."""
+        usual = [job for job in self._waiting if job.function not in self._slow]
+        return usual + [job for job in reversed(self._waiting) if job.function in self._slow]
+
     def _dispatch(self) -> None:
         self._waiting = [job for job in self._waiting if job.abandoned is None]
         self._idle = [worker for worker in self._idle if worker.process.poll() is None]
-        while self._waiting and len(self._running) < self.size:
-            job = self._waiting.pop(0)
+        for job in self._queue()[: self.size - len(self._running)]:
+            self._waiting.remove(job)
             job.started = time.monotonic()
             self._running[job] = self._idle.pop() if self._idle else _Worker(self._niceness)
             threading.Thread(target=self._run, args=(job,), daemon=True).start()
@@ -116,17 +157,34 @@ class Pool:
     def _run(self, job: Job) -> None:
         worker = self._running[job]
         try:
-            job.outcome = worker.run(job)
+            outcome = worker.run(job, self.patience if job.overflow else None)
         except (EOFError, OSError, pickle.UnpicklingError):
             worker.stop()
-            job.outcome = InputError(
-                f"This was stopped: it went past the limit of {self.seconds:g} seconds, or ran "
-                "out of memory. Try a smaller file, a simpler model or fewer samples."
-            )
+            outcome = self._interruption(job)
         with self._lock:
+            (self._slow.add if outcome is None else self._slow.discard)(job.function)
             self._idle.append(self._running.pop(job))
             self._dispatch()
-        job.done.set()
+        if outcome is not None:
+            job.outcome = outcome
+            job.done.set()
+        elif job.overflow:
+            overflow, job.overflow = job.overflow, None
+            overflow.submit(job)
+
+    def _overdue(self, job: Job) -> bool:
+        return job.started is not None and time.monotonic() - job.started > self.seconds
+
+    def _interruption(self, job: Job) -> Interrupted:
+        if self._overdue(job):
+            return Interrupted(
+                f"This was stopped, because it went past the limit of {self.seconds:g} seconds. "
+                "Try a smaller file, a simpler model or fewer samples."
+            )
+        return Interrupted(
+            "This was stopped before it finished, most likely because the server ran short of "
+            "memory. Your work is kept. Try again, or use a smaller file or a simpler model."
+        )
 
     def _watch(self) -> None:
         while True:
@@ -135,14 +193,27 @@ class Pool:
             with self._lock:
                 self._dispatch()
                 for job, worker in self._running.items():
-                    overdue = now - (job.started or now) > self.seconds
-                    if overdue or (job.abandoned and now - job.abandoned > self.grace):
+                    if self._overdue(job) or (job.abandoned and now - job.abandoned > self.grace):
                         worker.process.kill()
                         worker.process.wait()
-                if len(self._idle) > self._keep and now - self._idle[0].idle_since > _IDLE_SECONDS:
+                spare = len(self._idle) > self._keep
+                if spare and now - self._idle[0].idle_since > _IDLE_SECONDS:
                     self._idle.pop(0).stop()
+                if not (spare or self._running or self._waiting):
+                    self._watching = False
+                    return
 
 
-# Two pools, so that an upload or a fit never queues behind someone's simulation study.
-SHORT = Pool(size=2, seconds=120, grace=1, niceness=5, keep=1)
-LONG = Pool(size=2, seconds=600, grace=0, niceness=19, keep=0)
+SHORT = Pool(size=2, seconds=120, grace=1, niceness=5, keep=2, patience=3)
+"""Where every job starts, unless it is given a large file or survey."""
+
+LARGE = Pool(size=1, seconds=120, grace=1, niceness=10, patience=20)
+"""For large files and surveys, one at a time, since each can need hundreds of megabytes."""
+
+SLOW = Pool(size=2, seconds=120, grace=0, niceness=15)
+"""For a slow job that a page needs in order to draw itself."""
+
+LONG = Pool(size=2, seconds=600, grace=0, niceness=19)
+"""For a slow job that was started with a button."""
+
+POOLS = (SHORT, LARGE, SLOW, LONG)

@@ -8,6 +8,7 @@ import sys
 import time
 import traceback
 from contextlib import suppress
+from pathlib import Path
 from typing import BinaryIO
 
 from occupancy_core import InputError
@@ -15,6 +16,11 @@ from occupancy_core import InputError
 MAX_MEMORY_GB = 4
 
 _SECONDS_BETWEEN_REPORTS = 0.1
+_SECONDS_TO_JUDGE = 0.3
+
+
+class _TooSlow(BaseException):
+    """Not an `Exception`, so that the job cannot catch it."""
 
 
 def _send(replies: BinaryIO, kind: str, content: object) -> None:
@@ -22,17 +28,30 @@ def _send(replies: BinaryIO, kind: str, content: object) -> None:
     replies.flush()
 
 
-def _call(request: bytes, replies: BinaryIO) -> bytes:
-    """The pickled result of a pickled call, or of its `InputError`."""
+class _Reporter:
+    """A job's `progress`. It goes by processor time, so a busy server makes no job seem slow."""
+
+    def __init__(self, replies: BinaryIO, patience: float | None) -> None:
+        self._replies, self._patience = replies, patience
+        self._first: tuple[float, float] | None = None
+        self._reported = 0.0
+
+    def __call__(self, share: float) -> None:
+        self._first = self._first or (time.process_time(), share)
+        spent, done = time.process_time() - self._first[0], share - self._first[1]
+        if self._patience and spent > _SECONDS_TO_JUDGE:
+            # Until the share moves, the job is judged by the time that it has had.
+            left = spent * (1 - share) / done if done > 0 else spent
+            if left > self._patience:
+                raise _TooSlow
+        if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
+            self._reported = time.monotonic()
+            _send(self._replies, "progress", float(share))
+
+
+def _call(request: bytes, progress: _Reporter) -> bytes | None:
+    """The pickled result of a pickled call, or of its `InputError`. None if it is too slow."""
     function, args, kwargs = pickle.loads(request)
-    reported = 0.0
-
-    def progress(share: float) -> None:
-        nonlocal reported
-        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            reported = time.monotonic()
-            _send(replies, "progress", float(share))
-
     if "progress" in inspect.signature(function).parameters:
         kwargs["progress"] = progress
     try:
@@ -41,11 +60,13 @@ def _call(request: bytes, replies: BinaryIO) -> bytes:
         return pickle.dumps(error)
     except MemoryError:
         return pickle.dumps(InputError(f"This needs more than the limit of {MAX_MEMORY_GB} GB."))
+    except _TooSlow:
+        return None
 
 
-def _answer(request: bytes, replies: BinaryIO) -> None:
+def _answer(replies: BinaryIO, request: bytes, patience: float | None) -> None:
     try:
-        _send(replies, "result", _call(request, replies))
+        _send(replies, "result", _call(request, _Reporter(replies, patience)))
     except Exception:
         _send(replies, "fault", traceback.format_exc())
 
@@ -61,6 +82,10 @@ def _give_way(niceness: int) -> None:
         soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
         if sys.platform == "linux" and soft == resource.RLIM_INFINITY:
             resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_GB << 30, hard))
+    if sys.platform == "linux":
+        # Out of memory, Linux would otherwise stop the largest process, which is the server.
+        with suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def main(niceness: int) -> None:
@@ -70,7 +95,7 @@ def main(niceness: int) -> None:
     # The pipes close when the server ends.
     with suppress(EOFError, BrokenPipeError):
         while True:
-            _answer(pickle.load(sys.stdin.buffer), replies)
+            _answer(replies, *pickle.load(sys.stdin.buffer))
 
 
 if __name__ == "__main__":

@@ -1,29 +1,44 @@
 import os
 import pickle
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import pytest
 
 from occupancy_core import InputError, visits_needed
 from occupancy_core.moreno_lele.regression import regression_study
-from occupancy_ui.compute import calls
-from occupancy_ui.compute.pool import Pool
+from occupancy_ui.compute.pool import Interrupted, Job, Pool
+from occupancy_ui.compute.results import Results
+from tests.support import ROOT
+
+ENDLESS = (regression_study, 100, 2, 0.15, 1000)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def pool():
-    workers = Pool(size=1, seconds=60, grace=0, niceness=0, keep=0)
+    workers = Pool(size=1, seconds=120, grace=0, niceness=0, patience=3)
     yield workers
     workers.close()
 
 
-def submit(pool, function, *args):
-    return pool.submit(pickle.dumps((function, args, {})))
+def submit(pool, function, *args, overflow=None):
+    return pool.submit(Job(function, args, {}, overflow))
 
 
 def outcome(job):
-    assert job.done.wait(60)
+    assert job.done.wait(120)
     return job.outcome if isinstance(job.outcome, Exception) else pickle.loads(job.outcome)
+
+
+def test_importing_the_pools_starts_nothing():
+    script = (
+        "import threading, psutil, streamlit; before = threading.active_count();"
+        "import occupancy_ui.shell.server;"
+        "print(threading.active_count() - before, len(psutil.Process().children()))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split() == [b"0"] * 2
 
 
 def test_results_and_errors_come_back(pool):
@@ -32,12 +47,37 @@ def test_results_and_errors_come_back(pool):
     assert "ZeroDivisionError" in str(outcome(submit(pool, divmod, 1, 0)))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ranks processes in this way")
+def test_a_worker_is_the_first_to_be_stopped_when_memory_runs_out(pool):
+    assert int(outcome(submit(pool, Path.read_text, Path("/proc/self/oom_score_adj")))) == 1000
+
+
+def test_a_short_job_goes_before_a_crowd_of_long_ones(pool):
+    full = Pool(size=0, seconds=60, grace=0, niceness=0)
+    crowd = [submit(pool, *ENDLESS, overflow=full) for _ in range(30)]
+    assert outcome(submit(pool, regression_study, 100, 2, 0.5, 2, 2, overflow=full)).figures.size
+    assert outcome(submit(pool, visits_needed, 0.3, overflow=full)) == 9
+    assert crowd[0].pool is full
+    assert crowd[0].place == 1
+    assert sum(job.pool is pool for job in crowd) > 20
+    for job in crowd:
+        job.abandon()
+
+
+def test_a_job_that_moves_gives_the_same_result(pool):
+    hasty = Pool(size=1, seconds=120, grace=0, niceness=0, patience=1e-9)
+    moved = submit(hasty, regression_study, 100, 2, 0.15, 6, 100, overflow=pool)
+    assert outcome(moved).figures.equals(regression_study(100, 2, 0.15, 6, 100).figures)
+    assert moved.pool is pool
+    hasty.close()
+
+
 def test_jobs_wait_their_turn_and_an_abandoned_one_is_stopped(pool):
-    long, skipped = submit(pool, regression_study, 100, 2, 0.15, 1000), submit(pool, os.abort)
-    short = submit(pool, visits_needed, 0.3)
+    long = submit(pool, *ENDLESS)
     while not long.progress and not long.done.is_set():
         time.sleep(0.05)
-    assert [pool.ahead_of(job) for job in (long, skipped, short)] == [0, 1, 2]
+    skipped, short = submit(pool, os.abort), submit(pool, visits_needed, 0.3)
+    assert [job.place for job in (long, skipped, short)] == [0, 1, 2]
     skipped.abandon()
     long.abandon()
     assert outcome(short) == 9
@@ -45,19 +85,20 @@ def test_jobs_wait_their_turn_and_an_abandoned_one_is_stopped(pool):
     assert skipped.started is None
 
 
-def test_a_job_past_the_time_limit_is_stopped(pool):
-    pool.seconds = 0.2
-    assert "limit of 0.2 seconds" in str(outcome(submit(pool, regression_study)))
+def test_a_job_past_the_time_limit_is_stopped():
+    brief = Pool(size=1, seconds=0.2, grace=0, niceness=0)
+    assert "limit of 0.2 seconds" in str(outcome(submit(brief, *ENDLESS)))
 
 
 def test_a_crash_takes_only_its_own_job(pool):
-    assert isinstance(outcome(submit(pool, os.abort)), InputError)
+    assert isinstance(outcome(submit(pool, os.abort)), Interrupted)
     assert outcome(submit(pool, visits_needed, 0.3)) == 9
 
 
 def test_the_result_cache_is_bounded():
-    results = calls._Results(10_000)
+    results = Results(10_000)
     for number in range(100):
-        results.put(b"%d" % number, b"x" * (500 if number % 2 else 50_000))
-    kept = [number for number in range(100) if results.get(b"%d" % number)]
+        results.put(b"%d" % number, pickle.dumps(b"x" * (480 if number % 2 else 50_000)))
+    kept = [number for number in range(100) if b"%d" % number in results]
     assert kept == [*range(81, 98, 2), 98, 99]
+    assert results.get(b"98").result is results.get(b"98").result
