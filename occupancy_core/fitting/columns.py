@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
-from occupancy_core.arrays import Floats
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.terms import Term, term_label
+from occupancy_core.fitting.terms import VISIT, Model, Term, term_label
+from occupancy_core.survey import Survey
 
 _REDUNDANT = 1e-11
 
@@ -162,3 +164,27 @@ def _unit_values(
             "Change their units."
         )
     return values / size, size
+
+
+def encode(
+    survey: Survey, model: Model, name: str, values: np.ndarray, made: Flags
+) -> tuple[Floats, Coding]:
+    """A covariate as numbers or level codes, which are 0 where no visit was `made`."""
+    used = made if values.ndim == 2 else np.ones(len(values), bool)
+    present, coded = values[used], np.zeros(values.shape)
+    if values.dtype == float and name != VISIT and name not in model.categories:
+        coded[used] = present
+        if model.standardise and present.min() < present.max():
+            size = np.abs(present).max()
+            unit = present / size
+            return coded, Coding((), float(unit.mean() * size), float(unit.std(ddof=1) * size))
+        return coded, Coding()
+    codes, levels = pd.factorize(present)
+    if name == VISIT:
+        labels = [survey.visit_names[int(level)] for level in levels]
+    else:
+        labels = [f"{level:.15g}" if isinstance(level, float) else str(level) for level in levels]
+    keys = labels if any(isinstance(level, str) for level in levels) else levels
+    order = sorted(range(len(labels)), key=keys.__getitem__)
+    coded[used] = np.argsort(order)[codes]
+    return coded, Coding(tuple(labels[i] for i in order))

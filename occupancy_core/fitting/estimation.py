@@ -1,18 +1,21 @@
 """From a survey to a fit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
-from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, choice
-from occupancy_core.fitting.diagnostics import Findings, remarks_on
-from occupancy_core.fitting.matrices import Counts, build_matrices
+from occupancy_core.fitting.data_remarks import data_remarks
+from occupancy_core.fitting.diagnostics import Findings, estimate_remarks
+from occupancy_core.fitting.matrices import Counts, Matrices, build_matrices
+from occupancy_core.fitting.places import allow_for_places
 from occupancy_core.fitting.result import Fit, Solution
 from occupancy_core.fitting.solver import flatness
-from occupancy_core.fitting.solver.likelihood import detection_terms, logistic, means
+from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import CERTAIN, FIT_TOLERANCE, search
-from occupancy_core.fitting.solver.newton import least_information
+from occupancy_core.fitting.solver.newton import Peaks, least_information
 from occupancy_core.fitting.solver.penalized import penalize
 from occupancy_core.fitting.terms import Model, Terms, parse_model
 from occupancy_core.fitting.uncertainty import Covariance
@@ -32,6 +35,8 @@ def fit(
     working_days: bool = False,
 ) -> Fit:
     """Fit the single-season occupancy model of MacKenzie et al. (2002).
+
+    Where a place was surveyed in several seasons, standard errors allow for that.
 
     Parameters
     ----------
@@ -64,11 +69,21 @@ def fit(
 
 def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
     """`fit` for terms that are already parsed."""
-    choice("method", method, METHODS)
+    return fit_methods(survey, model, [choice("method", method, METHODS)])[method]
+
+
+def fit_methods(survey: Survey, model: Model, methods: Iterable[str]) -> dict[str, Fit]:
+    """A fit by each method. They share the search for the MLE."""
     matrices = build_matrices(survey, model)
     counts = matrices.observed()
-    peak = mle = search(matrices, counts)
-    penalty, no_target, loose = 0.0, np.zeros(matrices.split, bool), None
+    mle = search(matrices, counts)
+    return {method: _finish(survey, model, matrices, counts, mle, method) for method in methods}
+
+
+def _finish(
+    survey: Survey, model: Model, matrices: Matrices, counts: Counts, mle: Peaks, method: str
+) -> Fit:
+    peak, penalty, no_target, loose = mle, 0.0, np.zeros(matrices.split, bool), None
     if method == "mple":
         peak, penalties, naive = penalize(matrices, counts, mle, FIT_TOLERANCE)
         penalty = float(penalties[0])
@@ -77,7 +92,10 @@ def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
         detection = Covariance.of(flatness.of_detection(matrices, peak))
         no_target = target.loose(matrices.occupancy.to_user)
         loose = np.append(no_target, detection.loose(matrices.detection.to_user))
-    theta, covariance = peak.theta[0], Covariance.of(flatness.of_model(matrices, peak))
+    theta = peak.theta[0]
+    covariance, leverage = allow_for_places(
+        matrices, theta, Covariance.of(flatness.of_model(matrices, peak))
+    )
     sharpness = float(least_information(mle)[0])
     solution = Solution(survey, model, matrices, theta, covariance, mle.theta[0], sharpness)
 
@@ -85,17 +103,15 @@ def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
     estimate, se = to_user @ theta, covariance.se(to_user)
     if loose is None:
         loose = np.isnan(se)
-    halves = (slice(0, matrices.split), slice(matrices.split, None))
-    mean_se = covariance.se(_mean_gradients(solution, counts))
-    for index, half in enumerate(halves):
+    mean_se = covariance.se(solution.mean_gradients(counts))
+    for index, half in enumerate(matrices.halves.values()):
         if np.isnan(se[half]).any():
             mean_se[index] = np.nan
         if theta[half.start] == CERTAIN:
             estimate[half] = np.nan
             estimate[half.start] = np.inf
     psi, p, _ = (float(mean[0]) for mean in means(matrices, counts, peak.theta))
-    converged = bool(peak.converged[0])
-    findings = Findings(solution, p, penalty, loose, no_target, converged)
+    findings = Findings(solution, p, penalty, loose, no_target, bool(peak.converged[0]))
     return Fit(
         psi=psi,
         p=p,
@@ -106,18 +122,6 @@ def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
         method=method,
         penalty=penalty,
         on_boundary=bool(loose.any()),
-        remarks=remarks_on(findings),
+        remarks=(*estimate_remarks(findings), *data_remarks(solution, leverage)),
         _solution=solution,
     )
-
-
-def _mean_gradients(solution: Solution, counts: Counts) -> Floats:
-    """(2, k) gradients of mean ψ and mean p."""
-    matrices, theta, sites = solution.matrices, solution.theta, counts.sites[0]
-    psi, absent, _ = logistic(theta[: matrices.split] @ matrices.x)
-    expected, q, _ = detection_terms(matrices, theta[None])
-    gradients = np.zeros((2, matrices.size))
-    gradients[0, : matrices.split] = matrices.x @ (sites * psi * absent) / len(matrices.sites)
-    slopes = (sites * expected * q).ravel() / matrices.made.sum()
-    gradients[1, matrices.split :] = matrices.z.reshape(len(matrices.z), -1) @ slopes
-    return gradients

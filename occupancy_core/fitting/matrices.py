@@ -6,17 +6,16 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError, repeat_visits
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.columns import Coding, Coefficient, Submodel, build_submodel
+from occupancy_core.fitting.columns import Coding, Coefficient, Submodel, build_submodel, encode
 from occupancy_core.fitting.gram import Gram
-from occupancy_core.fitting.terms import VISIT, Model, covariate_values, names_in
+from occupancy_core.fitting.grouping import Indices, distinct, totals_by
+from occupancy_core.fitting.short_visits import ShortVisits, visit_shares
+from occupancy_core.fitting.terms import Model, covariate_values, names_in
 from occupancy_core.survey import Survey
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +26,20 @@ class Counts:
     ----------
     found, blank : (batch, rows) sites with and without a detection
     score : (batch, detection coefficients) the detection columns summed over the detections
+    short : (batch, kinds) the detections on each kind of short visit, if there are any such visits
     """
 
     found: Floats
     blank: Floats
     score: Floats
+    short: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.found)
 
     def __getitem__(self, index: Indices | Flags | slice) -> "Counts":
-        return Counts(self.found[index], self.blank[index], self.score[index])
+        short = None if self.short is None else self.short[index]
+        return Counts(self.found[index], self.blank[index], self.score[index], short)
 
     @property
     def sites(self) -> Floats:
@@ -59,7 +61,9 @@ class Matrices:
     row : (sites,) the row of each site
     x : (occupancy coefficients, rows)
     z : (detection coefficients, slots, rows)
-    trials : (slots, rows) visits in each slot
+    trials : (slots, rows) visits in each slot, with a short visit as its share of a full one
+    short : the short visits, if the model allows for any
+    place : (sites,) each site's place as a code from 0, or None if no place repeats
     """
 
     sites: Indices
@@ -73,6 +77,8 @@ class Matrices:
     x: Floats
     z: Floats
     trials: Floats
+    short: ShortVisits | None = None
+    place: Indices | None = None
 
     @property
     def split(self) -> int:
@@ -119,6 +125,15 @@ class Matrices:
         matrix[split:, split:] = self.detection.to_user
         return matrix
 
+    @property
+    def places(self) -> int:
+        return len(self.sites) if self.place is None else int(self.place.max()) + 1
+
+    @cached_property
+    def revisited(self) -> Flags:
+        """(rows,) whether their sites had more than one visit."""
+        return self._by_row(self.made.sum(axis=1)[None] > 1)[0] > 0
+
     @cached_property
     def x_gram(self) -> Gram:
         return Gram(self.x)
@@ -138,7 +153,9 @@ class Matrices:
         else:
             hits = seen.transpose(0, 2, 1).reshape(len(seen), -1).astype(float)
         score = hits @ self.z.reshape(len(self.z), -1).T
-        return Counts(self._by_row(found), self._by_row(~found), score)
+        short = self.short
+        brief = short.by_kind(seen[:, short.sites, short.visits]) if short else None
+        return Counts(self._by_row(found), self._by_row(~found), score, brief)
 
     def weigh(self, weights: Floats) -> Counts:
         """Counts for surveys that hold each observed site `weights` (batch, sites) times."""
@@ -147,13 +164,13 @@ class Matrices:
             score = self._by_row(weights * self.seen.sum(axis=1)) @ self.z[:, 0].T
         else:
             score = weights @ np.einsum("ckr,rk->rc", self.z, self.seen)
-        return Counts(self._by_row(weights * found), self._by_row(weights * ~found), score)
+        brief = None
+        if short := self.short:
+            brief = short.by_kind(weights[:, short.sites] * self.seen[short.sites, short.visits])
+        return Counts(self._by_row(weights * found), self._by_row(weights * ~found), score, brief)
 
     def _by_row(self, values: np.ndarray) -> Floats:
-        batch, rows = len(values), self.x.shape[1]
-        bins = self.row + rows * np.arange(batch)[:, None]
-        totals = np.bincount(bins.ravel(), values.ravel(), batch * rows)
-        return np.asarray(totals, float).reshape(batch, rows)
+        return totals_by(self.row, values, self.x.shape[1])
 
 
 def is_missing(values: np.ndarray) -> Flags:
@@ -179,15 +196,21 @@ def build_matrices(survey: Survey, model: Model, within: Flags | None = None) ->
     seen = (survey.detections[sites] == 1) & made
     _check_estimable(survey, values, made, seen)
 
+    shares = visit_shares(survey) if model.working_days else None
+    if shares is not None:
+        shares = np.where(made, shares[sites], 1.0)
+    worked = made if shares is None else made * shares
+
     data, codings = {}, {}
     for name, array in values.items():
-        data[name], codings[name] = _encode(survey, model, name, array[sites], made)
+        data[name], codings[name] = encode(survey, model, name, array[sites], made)
     of_site = {name: array for name, array in data.items() if array.ndim == 1}
     occupancy, x = build_submodel("occupancy", model.occupancy, of_site, codings, len(sites))
     if len(of_site) == len(data):
         detection, z = build_submodel("detection", model.detection, data, codings, len(sites))
-        visits = made.sum(axis=1).astype(float)
-        first, row = distinct([visits, *data.values()])
+        visits = worked.sum(axis=1).astype(float)
+        pattern = [] if shares is None else [_pattern_codes(worked)]
+        first, row = distinct([visits, *pattern, *data.values()])
         x, z, trials = x[:, first], z[:, None, first], visits[None, first]
     else:
         by_visit = {name: at_visits(data[name], made) for name in names_in(model.detection)}
@@ -197,9 +220,25 @@ def build_matrices(survey: Survey, model: Model, within: Flags | None = None) ->
         limits.check_cells("detection", made.size, len(flat))
         z = np.zeros((len(flat), *made.T.shape))
         z[:, made.T] = flat
-        row, trials = np.arange(len(sites)), made.T
+        row, trials = np.arange(len(sites)), worked.T
     x, z, trials = (np.ascontiguousarray(array, float) for array in (x, z, trials))
-    return Matrices(sites, made, seen, data, codings, occupancy, detection, row, x, z, trials)
+    short = None if shares is None or (shares == 1).all() else ShortVisits.of(shares, row, z)
+    place = _place_codes(survey, sites)
+    return Matrices(
+        sites, made, seen, data, codings, occupancy, detection, row, x, z, trials, short, place
+    )
+
+
+def _pattern_codes(worked: Floats) -> Indices:
+    """The same code for sites whose visits were equally long, one by one."""
+    return pd.factorize(np.array([each.tobytes() for each in worked], object))[0]
+
+
+def _place_codes(survey: Survey, sites: Indices) -> Indices | None:
+    if len(set(survey.places)) == len(survey.places):
+        return None
+    codes, places = pd.factorize(np.array(survey.places, object)[sites])
+    return codes if len(places) < len(sites) else None
 
 
 def at_visits(values: Floats, made: Flags) -> Floats:
@@ -224,36 +263,3 @@ def _check_estimable(
         f"{'one visit a site' if seen.any() else 'no detections'}, so nothing can be estimated. "
         "Fill in the missing values, or do without that covariate."
     )
-
-
-def _encode(
-    survey: Survey, model: Model, name: str, values: np.ndarray, made: Flags
-) -> tuple[Floats, Coding]:
-    used = made if values.ndim == 2 else np.ones(len(values), bool)
-    present, coded = values[used], np.zeros(values.shape)
-    if values.dtype == float and name != VISIT and name not in model.categories:
-        coded[used] = present
-        if model.standardise and present.min() < present.max():
-            size = np.abs(present).max()
-            unit = present / size
-            return coded, Coding((), float(unit.mean() * size), float(unit.std(ddof=1) * size))
-        return coded, Coding()
-    codes, levels = pd.factorize(present)
-    if name == VISIT:
-        labels = [survey.visit_names[int(level)] for level in levels]
-    else:
-        labels = [f"{level:.15g}" if isinstance(level, float) else str(level) for level in levels]
-    keys = labels if any(isinstance(level, str) for level in levels) else levels
-    order = sorted(range(len(labels)), key=keys.__getitem__)
-    coded[used] = np.argsort(order)[codes]
-    return coded, Coding(tuple(labels[i] for i in order))
-
-
-def distinct(keys: list[np.ndarray]) -> tuple[Indices, Indices]:
-    """One item's position for each distinct combination of keys, and each item's combination."""
-    order = np.lexsort(keys)
-    ordered = np.array(keys)[:, order]
-    new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
-    row = np.empty(len(order), np.intp)
-    row[order] = np.cumsum(new) - 1
-    return order[new], row

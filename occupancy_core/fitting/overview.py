@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from occupancy_core.fitting import predictions
+from occupancy_core.fitting import intervals, predictions
 from occupancy_core.fitting.estimation import fit_model
-from occupancy_core.fitting.predictions import Effect, Interval
+from occupancy_core.fitting.intervals import Interval
+from occupancy_core.fitting.predictions import Effect
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import Model
 from occupancy_core.survey import Survey
@@ -30,8 +31,8 @@ def overview(survey: Survey, model: Model, method: str) -> Overview:
     return Overview(
         fit,
         float(solution_of(fit).matrices.seen.any(axis=1).mean()),
-        predictions.mean_occupancy(fit),
-        predictions.occupied_share(fit),
+        intervals.mean_occupancy(fit),
+        intervals.occupied_share(fit),
         predictions.effects(fit),
         {name: predictions.occupancy_by_level(fit, name) for name in categories},
     )

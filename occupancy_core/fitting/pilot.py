@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from occupancy_core.fitting.predictions import mean_occupancy
+from occupancy_core.fitting.intervals import likely_occupancy, mean_detection
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.notes import Note, doubts_in
 from occupancy_core.truth import Ends, Pilot
@@ -18,14 +18,14 @@ def pilot_of(
     """
     solution = solution_of(fit)
     survey, matrices = solution.survey, solution.matrices
-    mean = mean_occupancy(fit)
+    mean, detection = likely_occupancy(fit), mean_detection(fit)
     return Pilot(
         psi=fit.psi,
         p=fit.p,
         psi_interval=_ends(mean.lower, mean.upper),
-        p_interval=_ends(*fit.wald().loc["p"]),
+        p_interval=_ends(detection.lower, detection.upper),
         name=name,
-        sites=len({survey.places[site] for site in matrices.sites}),
+        sites=matrices.places,
         visits_made=int(matrices.made.sum()),
         model=fit.model.label + (", by the MPLE" if fit.method == "mple" else ""),
         doubts=tuple(dict.fromkeys(doubts_in([*survey.remarks, *fit.remarks, *doubts]))),

@@ -7,8 +7,6 @@ import pandas as pd
 from scipy.special import expit
 
 from occupancy_core.arrays import Floats
-from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.profile import profile_interval
 from occupancy_core.errors import InputError, choice, probability
 from occupancy_core.fitting.matrices import Matrices, at_visits
 from occupancy_core.fitting.result import Fit, solution_of
@@ -37,48 +35,6 @@ class Effect:
     table: pd.DataFrame
     by: str | None
     held: dict[str, float | str]
-
-
-@dataclass(frozen=True)
-class Interval:
-    """The ends are NaN where there is no interval. `kind` is "profile likelihood" or "Wald"."""
-
-    estimate: float
-    lower: float
-    upper: float
-    kind: str = "Wald"
-
-
-def mean_occupancy(fit: Fit, level: float = 0.95) -> Interval:
-    """Mean ψ, with the profile interval for the MLE of a constant model and Wald's otherwise."""
-    solution = solution_of(fit)
-    matrices = solution.matrices
-    if matrices.size == 2 and fit.method == "mle":
-        tally = Tally.of_histories(np.where(matrices.made, matrices.seen, np.nan))
-        lower, upper = profile_interval(tally, fit.psi, level)
-        return Interval(fit.psi, float(lower), float(upper), "profile likelihood")
-    lower, upper = chance_interval(fit.psi, fit.psi_se, level)
-    return Interval(fit.psi, float(lower), float(upper))
-
-
-def occupied_share(fit: Fit, level: float = 0.95) -> Interval:
-    """Mean conditional occupancy: the share of the surveyed sites themselves that are occupied.
-
-    Only the blank sites are in doubt. The interval covers both the error in the coefficients and
-    the luck of which blank sites are occupied, and it never falls below the naive share.
-    """
-    solution = solution_of(fit)
-    blank, sites = solution.matrices.observed().blank[0], len(solution.matrices.sites)
-    if not (doubtful := blank.sum()):
-        return Interval(1.0, 1.0, 1.0)
-    logits, gradients = solution.blank_logits()
-    chance = expit(logits)
-    variances = blank * chance * (1 - chance)
-    se = np.hypot(solution.covariance.se(variances @ gradients), np.sqrt(variances.sum()))
-    share = blank @ chance / doubtful
-    ends = chance_interval(share, np.nan if np.isnan(fit.psi_se) else se / doubtful, level)
-    estimate, lower, upper = (float(1 - doubtful * (1 - each) / sites) for each in (share, *ends))
-    return Interval(estimate, lower, upper)
 
 
 def occupancy_categories(fit: Fit) -> list[str]:

@@ -24,6 +24,8 @@ def bootstrap(
 ) -> pd.DataFrame:
     """Resample whole sites, refit everything by the fit's method (λ too), and take percentiles.
 
+    A place that was surveyed in several seasons is drawn with all of them.
+
     Returns
     -------
     DataFrame with a row for `psi`, `p` and each coefficient
@@ -72,8 +74,13 @@ def resample(
         )
     samples = limits.check_samples(samples, bootstrap_effort(fit, methods))
     random = np.random.default_rng(limits.check_seed(seed))
+
+    def weights(size: int) -> Floats:
+        drawn = site_weights(random, size, matrices.places)
+        return drawn if matrices.place is None else drawn[:, matrices.place]
+
     results = [
-        refit(matrices, matrices.weigh(site_weights(random, size, sites)), solution.mle, methods)
+        refit(matrices, matrices.weigh(weights(size)), solution.mle, methods)
         for size in batches(matrices, sites, samples, progress)
     ]
     return {method: Draws.joined([result[method] for result in results]) for method in methods}

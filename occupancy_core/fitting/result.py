@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.fitting.columns import Coefficient
-from occupancy_core.fitting.matrices import Matrices
-from occupancy_core.fitting.solver.likelihood import detection_terms
+from occupancy_core.fitting.matrices import Counts, Matrices
+from occupancy_core.fitting.solver.likelihood import detection_terms, logistic
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import Covariance, chance_interval, logit_interval
 from occupancy_core.notes import Note, doubts_in, sentences
@@ -49,6 +49,17 @@ class Solution:
         expected, _, log_missed = detection_terms(self.matrices, self.theta[None])
         gradients[:, self.matrices.split :] = -np.einsum("kr,ckr->rc", expected[0], self.matrices.z)
         return logits + log_missed[0], gradients
+
+    def mean_gradients(self, counts: Counts) -> Floats:
+        """(2, k) gradients of mean ψ and mean p, given the observed counts."""
+        matrices, sites, split = self.matrices, counts.sites[0], self.matrices.split
+        psi, absent, _ = logistic(self.theta[:split] @ matrices.x)
+        expected, q, _ = detection_terms(matrices, self.theta[None])
+        gradients = np.zeros((2, matrices.size))
+        gradients[0, :split] = matrices.x @ (sites * psi * absent) / len(matrices.sites)
+        slopes = (sites * expected * q).ravel() / (matrices.trials @ sites).sum()
+        gradients[1, split:] = matrices.z.reshape(len(matrices.z), -1) @ slopes
+        return gradients
 
 
 @dataclass(frozen=True, eq=False)

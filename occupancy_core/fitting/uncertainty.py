@@ -15,11 +15,13 @@ from occupancy_core.fitting.solver.flatness import Axes
 class Covariance:
     """The inverse information, split into the directions that the data determine and the rest.
 
-    Each column is a direction in working coefficients, one standard error long.
+    Each column is a direction in working coefficients, one standard error long. Where places
+    repeat, `by_place` allows for that, and takes the place of `firm` in every standard error.
     """
 
     firm: Floats
     flat: Floats
+    by_place: Floats | None = None
 
     @classmethod
     def of(cls, axes: Axes) -> "Covariance":
@@ -31,7 +33,8 @@ class Covariance:
         """SEs of quantities with these (n, k) gradients; NaN where a flat direction dominates."""
         firm = ((gradients @ self.firm) ** 2).sum(axis=-1)
         flat = ((gradients @ self.flat) ** 2).sum(axis=-1)
-        return np.where(flat > firm, np.nan, np.sqrt(firm))
+        variance = firm if self.by_place is None else ((gradients @ self.by_place) ** 2).sum(-1)
+        return np.where(flat > firm, np.nan, np.sqrt(variance))
 
     def loose(self, gradients: Floats) -> Flags:
         """Which of these quantities the data leave undetermined."""

@@ -15,8 +15,10 @@ from occupancy_core.fitting.checks.replicates import (
     simulated_surveys,
     simulation_effort,
 )
-from occupancy_core.fitting.matrices import Indices, Matrices, distinct
+from occupancy_core.fitting.grouping import Indices, distinct
+from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
@@ -112,6 +114,10 @@ def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: F
     detection = np.tensordot(theta[:, matrices.split :], matrices.z, 1)
     log_psi, log_absent = log_expit(occupancy), log_expit(-occupancy)
     log_missed = (log_expit(-detection) * matrices.trials).sum(axis=1)
+    if matrices.short:
+        shares = np.empty((matrices.x.shape[1], seen.shape[2]))
+        shares[matrices.row] = matrices.short.shares
+        detection = shortened(detection, shares.T)
     total = np.zeros(len(seen))
     for sites in cohorts:
         rows, repeats = np.unique(matrices.row[sites], return_counts=True)
@@ -119,7 +125,7 @@ def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: F
         survey = np.repeat(np.arange(len(seen)), len(sites))
         first, kind = distinct([*np.packbits(histories, axis=1).T, survey])
         hits = histories[first].astype(float)
-        if len(matrices.trials) == 1:
+        if detection.shape[1] == 1:
             hits = hits.sum(axis=1, keepdims=True)
         log_expected = np.empty(len(first))
         logits = detection[:, :, rows]

@@ -10,6 +10,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Solution
+from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solver.refitting import batches
 from occupancy_core.progress import Progress
 from occupancy_core.simulate import draw_histories
@@ -43,7 +44,9 @@ def simulated_surveys(
     matrices, theta = solution.matrices, solution.mle
     random = np.random.default_rng(limits.check_seed(seed))
     psi = expit(theta[: matrices.split] @ matrices.x)[matrices.row]
-    p = expit(np.tensordot(theta[matrices.split :], matrices.z, 1)).T[matrices.row]
-    p = np.where(matrices.made, p, np.nan)
+    logit = np.tensordot(theta[matrices.split :], matrices.z, 1).T[matrices.row]
+    if matrices.short:
+        logit = shortened(logit, matrices.short.shares)
+    p = np.where(matrices.made, expit(logit), np.nan)
     for size in batches(matrices, p.size, samples, progress):
         yield draw_histories(psi, np.broadcast_to(p, (size, *p.shape)), random)[0] == 1

@@ -111,6 +111,11 @@ def _occupancy_likelihood(matrices: Matrices, counts: Counts, theta: Floats) -> 
     information[:, :split, split:] = cross.mT
     known = matrices.z_gram(expected.reshape(batch, -1))
     information[:, split:, split:] = known - lost @ slope.mT
+    if (short := matrices.short) and counts.short is not None:
+        more, rise, bend = (counts.short * each for each in short.correction(theta[:, split:]))
+        value += more.sum(axis=1)
+        gradient[:, split:] += rise @ short.z.T
+        information[:, split:, split:] += (short.z * bend[:, None]) @ short.z.T
     return Expansion(value, gradient, information)
 
 

@@ -1,4 +1,4 @@
-"""Refit a model to many surveys of its design, a batch at a time."""
+"""Refit a model to many surveys with the same sites and visits, a batch at a time."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -60,7 +60,7 @@ def refit(
     matrices: Matrices, counts: Counts, near: Floats, methods: Collection[str]
 ) -> dict[str, Draws]:
     """Each method's estimates for a batch of surveys like the one whose MLE is `near`."""
-    usable = counts.found.any(axis=1) & (counts.sites @ (matrices.trials.sum(axis=0) > 1) > 0)
+    usable = counts.found.any(axis=1) & (counts.sites @ matrices.revisited > 0)
     draws = {method: _no_estimates(len(counts), matrices.size) for method in methods}
     if not usable.any():
         return draws

@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from occupancy_core import fit, read_survey
 from occupancy_core.examples import with_covariates
-from occupancy_core.fitting import predictions
+from occupancy_core.fitting import intervals, predictions
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import sample
@@ -50,7 +50,7 @@ def test_conditional_occupancy_follows_bayes_rule():
     hidden = fitted.psi * (1 - fitted.p) ** table["visits"]
     expected = (hidden / (hidden + 1 - fitted.psi)).where(table["detections"] == 0, 1.0)
     assert_allclose(table["conditional"], expected)
-    assert predictions.occupied_share(fitted).estimate == pytest.approx(expected.mean())
+    assert intervals.occupied_share(fitted).estimate == pytest.approx(expected.mean())
 
 
 def test_a_separated_level_has_no_interval_and_the_other_keeps_its_own():
@@ -63,7 +63,7 @@ def test_a_separated_level_has_no_interval_and_the_other_keeps_its_own():
 
 
 def test_the_constant_model_gets_a_profile_interval_even_on_the_boundary():
-    interval = predictions.mean_occupancy(fit(survey_from_counts(20, 3, 5, 5)))
+    interval = intervals.mean_occupancy(fit(survey_from_counts(20, 3, 5, 5)))
     assert (interval.kind, interval.estimate, interval.upper) == ("profile likelihood", 1, 1)
     assert 0.1 < interval.lower < 0.5
 
@@ -79,8 +79,8 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
         survey = Survey(truth.survey.detections, pd.DataFrame({"x": x}), {"wind": wind})
         fitted = fit(survey, ["x"], ["wind"])
         mean, share = (
-            predictions.mean_occupancy(fitted, 0.9),
-            predictions.occupied_share(fitted, 0.9),
+            intervals.mean_occupancy(fitted, 0.9),
+            intervals.occupied_share(fitted, 0.9),
         )
         sites = fitted.by_site(0.9)
         blank = sites["detections"].to_numpy().argmin()
