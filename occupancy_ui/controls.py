@@ -6,6 +6,8 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
+from occupancy_ui import widgets
+from occupancy_ui.settings import shared, table
 from occupancy_ui.shell import session
 
 Number = TypeVar("Number", int, float)
@@ -99,17 +101,21 @@ def choice(key: str, label: str, options: Sequence[str], help: str) -> str:
     )
 
 
-def draw_species() -> None:
-    """Draw ψ and p. Only the frame calls this; pages call `species`."""
-    st.session_state.update(st.session_state.pop(_REQUESTED, {}))
-    with st.sidebar:
-        PSI.draw()
-        P.draw()
+def before_page(page: str) -> None:
+    """Draw ψ and p for a page that has no `SETTINGS` yet."""
+    wanted = st.session_state.pop(_REQUESTED, {})
+    session.change({s: wanted.pop(s.key) for s in shared.SPECIES if s.key in wanted})
+    if wanted:
+        st.session_state.update(wanted)
+    if page in ("detection", "budget", "power", "likelihood", "mple") and not table.of_page(page):
+        with st.sidebar:
+            widgets.species()
+        st.session_state.update(psi=species()[0], p=species()[1])
 
 
 def species() -> tuple[float, float]:
     """The current ψ and p."""
-    return st.session_state[PSI.key], st.session_state[P.key]
+    return session.work()[shared.PSI], session.work()[shared.P]
 
 
 def request(settings: Mapping[str, object]) -> None:

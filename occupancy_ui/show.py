@@ -1,8 +1,12 @@
 """Charts, tables, downloads and sections, drawn the same way on every page."""
 
+import json
+from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
+from urllib.parse import quote
+from uuid import uuid4
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,6 +18,19 @@ from occupancy_ui import text
 
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
 _COLUMNS_ON_A_PHONE = 4
+_WANTED = "_wanted_download"
+_SAVE = """<script>{
+const file = FILE;
+if (window.lastSaved !== file.click) {
+  window.lastSaved = file.click;
+  const bytes = Uint8Array.from(atob(file.content), (letter) => letter.charCodeAt(0));
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+  link.download = decodeURIComponent(file.name);
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+}</script>"""
 
 
 def chart(figure: go.Figure, alt: str) -> None:
@@ -45,18 +62,52 @@ def turned(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.set_index(cells.columns[0]).T.reset_index(names=str(cells.columns[0]))
 
 
-def download(label: str, make: Callable[[], pd.DataFrame], file_name: str) -> None:
-    """A button that saves a table as CSV. `make` runs on the click, and must not call Streamlit."""
-    st.download_button(
-        label,
+def download(
+    label: str,
+    make: Callable[[], pd.DataFrame | str | bytes],
+    file_name: str,
+    help: str | None = None,
+    primary: bool = False,
+    disabled: bool = False,
+) -> None:
+    """A button that saves what `make` returns, a table as CSV.
+
+    Streamlit's own download button fetches the file of the last run, which is out of date if a
+    box was left without Enter. Here the click starts a run, and that run makes the file.
+    """
+    key = f"download-{label}"
+    if help is None and file_name.endswith(".csv"):
+        help = "Saves a CSV file, which opens in any spreadsheet."
+    with st.container(gap=None, width="content"):
+        st.button(
+            label,
+            key,
+            help,
+            on_click=lambda: st.session_state.update({_WANTED: key}),
+            type="primary" if primary else "secondary",
+            icon=":material/download:",
+            disabled=disabled,
+        )
+        if st.session_state.get(_WANTED) == key:
+            try:
+                _save(make(), file_name)
+            except InputError as error:
+                text.error(str(error))
+            forget_download()
+
+
+def _save(content: pd.DataFrame | str | bytes, file_name: str) -> None:
+    if isinstance(content, pd.DataFrame):
         # Without the byte-order mark, Excel garbles ψ and accented names.
-        lambda: to_csv(make()).encode("utf-8-sig"),
-        file_name,
-        "text/csv",
-        help="Saves a CSV file, which opens in any spreadsheet.",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+        content = to_csv(content).encode("utf-8-sig")
+    encoded = b64encode(content.encode() if isinstance(content, str) else content).decode()
+    file = json.dumps({"click": uuid4().hex, "name": quote(file_name), "content": encoded})
+    st.html(_SAVE.replace("FILE", file), unsafe_allow_javascript=True)
+
+
+def forget_download() -> None:
+    """A click lasts through interrupted runs, but not beyond one that reaches the page's end."""
+    st.session_state.pop(_WANTED, None)
 
 
 @contextmanager

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from occupancy_core.notes import Note, Severity, doubts_in, sentences
+
 _PUNCTUATION = re.compile(r"[!#$&()*+\-.:<=>@\[\\\]^_`{|}~]")
 # Streamlit finds links, emoji and icons after it has removed the escapes. An invisible word
 # joiner breaks those patterns.
@@ -23,8 +25,8 @@ def answer(sentence: str) -> None:
     st.container(key="answer").markdown(plain(sentence))
 
 
-def warnings(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
+def warnings(texts: Iterable[str]) -> None:
+    for sentence in texts:
         st.warning(plain(sentence), icon=":material/warning:")
 
 
@@ -34,6 +36,14 @@ def error(sentence: str) -> None:
 
 def note(sentence: str) -> None:
     st.caption(plain(sentence))
+
+
+def notes(remarks: Iterable[Note]) -> None:
+    """The warnings, then the rest in small print."""
+    remarks = tuple(remarks)
+    warnings(sentences(doubts_in(remarks)))
+    for sentence in sentences(each for each in remarks if each.severity is Severity.INFO):
+        note(sentence)
 
 
 def percent(share: float) -> str:

@@ -1,11 +1,17 @@
 """Keeps the browser's address and history true to what the page shows."""
 
+from urllib.parse import urlencode
+
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from occupancy_core.wording import listed
-from occupancy_ui import controls, text
+from occupancy_ui import text
+from occupancy_ui.settings import Work, link, table
+from occupancy_ui.shell import links, session
 
-_LINK = "_opened_link"
+LAST_PAGE = "_last_page"
+_SET_ASIDE = "_set_aside"
 
 # On a page change, Streamlit first records the old page without its settings. Back would go
 # there, and wipe them. So each click or key press gets one entry in the history. A new page also
@@ -28,30 +34,71 @@ if (!window.oneEntry) {
 </script>"""
 
 
-def before_page() -> None:
-    """Note the link that opened this session, before the controls drop its bad values."""
+def url(work: Work, page: links.Page) -> str:
+    """The link that opens this view of the page, on this server."""
+    here = (st.context.url or "").partition("?")[0].partition("#")[0].rstrip("/")
+    root = here.removesuffix(f"/{st.session_state.get(LAST_PAGE, '')}")
+    query = urlencode(link.query(work, page.name), safe=",")
+    return f"{root}/{page.name}{'?' if query else ''}{query}"
+
+
+def follow(page: str) -> None:
+    """Take the settings from the address, if the visitor came by a link or by Back or Forward.
+
+    At any other time the session is the source, and the address follows it.
+    """
     st.html(_ONE_ENTRY, unsafe_allow_javascript=True)
-    if _LINK not in st.session_state:
-        st.session_state[_LINK] = st.query_params.to_dict()
-    elif not controls.requested():
-        # From here on a control may differ from the link because the user has moved it.
-        st.session_state[_LINK] = {}
+    last, asked = st.session_state.get(LAST_PAGE), st.query_params.to_dict()
+    names_settings = bool(asked.keys() & link.parameters(page))
+    context = get_script_run_ctx()
+    if context and context.is_history_navigation:
+        _open(page, asked)
+    # Without settings, the report's address is only the way to the project that the tab holds.
+    elif (names_settings and last != page) or (last is None and page != table.REPORT):
+        before = session.work()
+        _open(page, asked)
+        if last is None and _loses_settings(before, session.work()):
+            st.session_state[_SET_ASIDE] = before
+    if last not in (None, page):
+        st.session_state.pop(_SET_ASIDE, None)
+    st.session_state[LAST_PAGE] = page
 
 
-def _agrees(asked: str, used: object) -> bool:
-    try:
-        return float(asked) == float(used)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return asked.casefold() == str(used).casefold() or not asked
-
-
-def after_page() -> None:
-    """Say once which of the link's settings fell back to their default."""
-    link, state = st.session_state[_LINK], st.session_state
-    ignored = [
-        key for key, asked in link.items() if key in state and not _agrees(asked, state[key])
-    ]
-    link.clear()
-    if ignored:
-        sentence = f"The link's value for {listed(ignored)} cannot be used. The default is shown."
+def _open(page: str, asked: link.Query) -> None:
+    known = filter(None, [session.former_pilot()])
+    work, refused = link.opened(session.work(), page, asked, known)
+    session.keep(work)
+    if refused:
+        sentence = f"The link's value for {listed(refused)} cannot be used. The default is shown."
         st.toast(text.plain(sentence), icon=":material/warning:", duration="infinite")
+
+
+def _loses_settings(before: Work, after: Work) -> bool:
+    own = (each for each in table.everything().values() if before[each] != each.default)
+    return any(before[each] != after[each] for each in own)
+
+
+def offer_settings_back() -> None:
+    """If a link has replaced settings that the tab had, say so, and offer them back."""
+
+    def bring_back() -> None:
+        if before := st.session_state.pop(_SET_ASIDE, None):
+            pilots = {"pilot": before.pilot, "species_pilots": before.species_pilots}
+            session.update(settings=before.settings, **pilots)
+
+    if _SET_ASIDE in st.session_state:
+        st.button(
+            "This link has replaced some settings of yours. Bring them back",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=bring_back,
+        )
+
+
+def write(page: str) -> None:
+    """Put the page's view in the address. Parameters that are not settings stay."""
+    wanted, shown = link.query(session.work(), page), st.query_params.to_dict()
+    for parameter in (shown.keys() & link.parameters(page)) - wanted.keys():
+        del st.query_params[parameter]
+    if changed := {name: value for name, value in wanted.items() if shown.get(name) != value}:
+        st.query_params.update(changed)

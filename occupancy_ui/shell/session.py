@@ -1,28 +1,100 @@
-"""The survey that this visitor has loaded. It lives in their session's memory and nowhere else."""
+"""This visitor's work. On the server it lives in their session's memory and nowhere else."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import streamlit as st
 
+from occupancy_core import InputError, truth
+from occupancy_core.files.project import Loaded, Tried
+from occupancy_core.files.project.surveys import same_survey
 from occupancy_core.survey import Survey
+from occupancy_ui.settings.work import Changes, Work
 
-_KEY = "_loaded_survey"
-_CARRIED = "_carried_pilot"
+KEY = "_work"
+_FORMER_PILOT = "_former_pilot"
 
 
-class Loaded(NamedTuple):
-    """`name` is the user's text, such as a file name."""
+def work() -> Work:
+    if KEY not in st.session_state:
+        st.session_state[KEY] = Work()
+    return st.session_state[KEY]
 
-    survey: Survey
-    name: str
+
+def keep(new: Work) -> None:
+    """Make `new` the visitor's work."""
+    if (pilot := work().pilot) and not new.pilot:
+        st.session_state[_FORMER_PILOT] = pilot
+    st.session_state[KEY] = new
+
+
+def former_pilot() -> truth.Pilot | None:
+    """The pilot that ψ and p last came from."""
+    return st.session_state.get(_FORMER_PILOT)
+
+
+def change(changes: Changes) -> None:
+    """Set settings of any page. Call it in a callback, or before their widgets are drawn."""
+    keep(work().changed(changes))
+
+
+def refusal_of(changes: Changes) -> str:
+    """Why `change` would refuse these values, if it would."""
+    try:
+        work().changed(changes)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def update(**fields: Any) -> None:
+    """Replace fields of the work, such as `model`, `tried`, `pins` or `details`."""
+    if "pins" in fields:
+        fields["pins"] = tuple(
+            replace(pin, truths=tuple(map(_without_fit, pin.truths))) for pin in fields["pins"]
+        )
+    if any(getattr(work(), name) != value for name, value in fields.items()):
+        keep(replace(work(), **fields))
+
+
+def _without_fit(assumed: truth.Truth) -> truth.Truth:
+    """A pin keeps what its pilot found, but not a whole survey."""
+    return replace(assumed, pilot=assumed.pilot and replace(assumed.pilot, fit=None))
+
+
+def carry(pilot: truth.Pilot) -> None:
+    """Make the pilot the source of ψ and p, until the user changes one of them."""
+    if isinstance(pilot, Pilot):
+        st.session_state["_carried_pilot"] = pilot
+        return
+    keep(work().with_pilot(pilot))
+
+
+def carry_species(pilots: Sequence[truth.Pilot]) -> None:
+    """Fill the table of several species. A row has its pilot's name."""
+    keep(work().with_species(pilots))
+
+
+def load(survey: Survey, name: str) -> None:
+    """The models stay, but what their checks found holds only for the survey that they checked."""
+    before = work().loaded
+    same = before is not None and (before.survey is survey or same_survey(before.survey, survey))
+    if before and same:
+        update(loaded=Loaded(before.survey, name))
+    else:
+        update(loaded=Loaded(survey, name), tried=tuple(Tried(t.model) for t in work().tried))
+
+
+def unload() -> None:
+    update(loaded=None)
+
+
+def loaded() -> Loaded | None:
+    return work().loaded
 
 
 class Pilot(NamedTuple):
-    """The ψ and p that were carried to planning, and the 95% interval of ψ (NaN if it has none).
-
-    `doubts` are the warnings about its file, and from failed checks of its model.
-    """
-
     psi: float
     p: float
     lower: float
@@ -30,23 +102,6 @@ class Pilot(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
-def carry(pilot: Pilot) -> None:
-    st.session_state[_CARRIED] = pilot
-
-
 def carried(psi: float, p: float) -> Pilot | None:
-    """The pilot that this ψ and p came from, unless the sliders have moved since."""
-    pilot = st.session_state.get(_CARRIED)
+    pilot = st.session_state.get("_carried_pilot")
     return pilot if pilot and (pilot.psi, pilot.p) == (psi, p) else None
-
-
-def loaded() -> Loaded | None:
-    return st.session_state.get(_KEY)
-
-
-def load(survey: Survey, name: str) -> None:
-    st.session_state[_KEY] = Loaded(survey, name)
-
-
-def unload() -> None:
-    st.session_state.pop(_KEY, None)

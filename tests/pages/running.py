@@ -1,7 +1,9 @@
 """Runs a page without a browser."""
 
+import base64
 import json
 import re
+from dataclasses import replace
 from html import unescape
 from unittest import mock
 
@@ -9,17 +11,28 @@ import plotly.graph_objects as go
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
+from occupancy_core.files.project import Loaded
+from occupancy_ui.settings import Number, Work
 from occupancy_ui.shell import session
+from occupancy_ui.shell.address import LAST_PAGE
+from occupancy_ui.widgets.state import key_of
 from tests.support import ROOT
 
 _WORDS = ("markdown", "caption", "warning", "error", "info", "success", "text", "subheader")
 
 
-def open_page(page, survey=None, **address):
-    """Run one of `occupancy_ui.links`' pages, with a loaded survey and settings from a link."""
+def open_page(page, survey=None, work=None, **address):
+    """Run one of `links`' pages, with a loaded survey, earlier work and settings from a link.
+
+    Without a link, `work` comes to the page as it does by the menu.
+    """
     app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
-    if survey is not None:
-        app.session_state[session._KEY] = session.Loaded(survey, "pilot.csv")
+    if work is not None:
+        app.session_state[LAST_PAGE] = ""
+    work = work or Work()
+    app.session_state[session.KEY] = (
+        work if survey is None else replace(work, loaded=Loaded(survey, "pilot.csv"))
+    )
     app.switch_page(page.script)
     app.query_params.update({name: str(value) for name, value in address.items()})
     return rerun(app)
@@ -38,6 +51,33 @@ def rerun(app):
     for figure in figures(app):
         go.Figure(figure)
     return app
+
+
+def work_of(app):
+    return app.session_state[session.KEY]
+
+
+def enter(app, setting, value):
+    """Set a setting through its widget, and run again. A text for a number is typed as it is."""
+    if isinstance(setting, Number):
+        key = key_of(setting, "typed" if setting.slider else "")
+        typed = value if isinstance(value, str) else setting.to_box(value)
+        app.text_input(key=key).set_value(typed)
+    else:
+        next(w for w in app if getattr(w, "key", None) == key_of(setting)).set_value(value)
+    return rerun(app)
+
+
+def click(app, label):
+    """Press the first button whose label starts so, and run again."""
+    next(button for button in app.button if button.label.startswith(label)).click()
+    return rerun(app)
+
+
+def downloaded(app, label):
+    """The bytes that the download button with this label saves."""
+    scripts = "".join(html.proto.body for html in click(app, label).get("html"))
+    return base64.b64decode(re.search('"content": "(.*?)"', scripts)[1])
 
 
 def words(app):

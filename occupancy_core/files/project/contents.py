@@ -1,0 +1,85 @@
+"""What a project holds. The names of these fields are those in the file, and so are a promise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from occupancy_core.design import Design
+from occupancy_core.errors import InputError
+from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import Note
+from occupancy_core.planning.goal import Goal
+from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot, Truth
+
+MAX_PINS = 10
+
+
+@dataclass(frozen=True)
+class Details:
+    """The user's own words. `site` and `visit` say what a site and a visit are."""
+
+    title: str = ""
+    species: str = ""
+    area: str = ""
+    author: str = ""
+    objective: str = ""
+    site: str = ""
+    visit: str = ""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A survey as it was read. `name` is the user's text, such as a file name."""
+
+    survey: Survey
+    name: str
+
+
+@dataclass(frozen=True)
+class Tried:
+    """A model that was fitted, with what its checks found in the loaded survey.
+
+    `spread` is the SD of logit p between sites, if uneven detection was fitted.
+    """
+
+    model: Model
+    doubts: tuple[Note, ...] = ()
+    spread: float | None = None
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A plan that is kept for comparison: all that is needed to judge it again."""
+
+    name: str
+    truths: tuple[Truth, ...]
+    design: Design
+    goal: Goal
+    unit: str
+
+    def __post_init__(self) -> None:
+        if not self.truths:
+            raise InputError("A pinned plan needs a species.")
+
+
+@dataclass(frozen=True)
+class Project:
+    """All of one person's work on one study.
+
+    Attributes
+    ----------
+    settings : a setting's name -> its value. The dashboard knows what they mean.
+    model : the one picked for the loaded survey, or None until one is
+    pilot : the source of ψ and p. Its survey need not be the loaded one.
+    species_pilots : the sources of rows in the table of several species, which have their names
+    """
+
+    details: Details = field(default_factory=Details)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    loaded: Loaded | None = None
+    model: Model | None = None
+    tried: tuple[Tried, ...] = ()
+    pilot: Pilot | None = None
+    species_pilots: tuple[Pilot, ...] = ()
+    pins: tuple[Pin, ...] = ()

@@ -1,0 +1,116 @@
+"""The settings whose values all pages share, and makers of those that several pages repeat."""
+
+from typing import Any
+
+from occupancy_core.planning.goal import MAX_AMOUNT
+from occupancy_core.survey import MAX_SITES, MAX_VISITS
+from occupancy_core.truth import MIN_PROBABILITY
+from occupancy_ui.settings.kinds import Choice, Setting, Text
+from occupancy_ui.settings.number import Number
+from occupancy_ui.settings.rows import Rows
+
+CHANCES = (MIN_PROBABILITY, 0.9999)
+SITE_VISITS, HOURS, MONEY = UNITS = ("site-visits", "hours", "money")
+OWN_SURVEY = "Your survey"
+
+PSI = Number(
+    "psi",
+    "Occupancy (ψ)",
+    "The share of sites where the species really lives, found or not. Use a pilot survey or a "
+    "similar study. It carries over to every page.",
+    0.6,
+    limits=CHANCES,
+    slider=(0.01, 0.99, 0.01),
+)
+P = Number(
+    "p",
+    "Detection per visit (p)",
+    "The chance that one visit finds the species at a site where it lives. It carries over to "
+    "every page.",
+    0.3,
+    limits=CHANCES,
+    slider=(0.01, 0.99, 0.01),
+)
+SEVERAL = Rows(
+    "species",
+    "Several species",
+    "A row for each species that the same visits will record, with its occupancy (ψ) and its "
+    "detection per visit (p).",
+    (),
+    columns=(
+        Text("name", "Species", "", "", length=60, placeholder="Name"),
+        Number("psi", "ψ", "", PSI.default, limits=CHANCES),
+        Number("p", "p", "", P.default, limits=CHANCES),
+    ),
+    most=30,
+    add="Add a species",
+)
+
+UNIT = Choice(
+    "unit",
+    "Unit of the budget",
+    "The budget and the costs are in this unit. Money is in any one currency.",
+    SITE_VISITS,
+    options=UNITS,
+)
+CURRENCY = Text(
+    "currency",
+    "Currency",
+    "Such as EUR. It only labels the amounts, here and in the report.",
+    "",
+    length=8,
+)
+_ONCE = "Paid once for each site, however often you visit: finding it, access, setting up."
+# Site-visits have a cost of their own, so that euros never pass for them.
+SETUP = Number(
+    "setup",
+    "Extra cost of a new site, in visits",
+    f"{_ONCE} 2 means as much as 2 visits.",
+    0.0,
+    limits=(0.0, MAX_AMOUNT),
+)
+SITE_COST = Number("site_cost", "Cost per site", _ONCE, 0.0, limits=(0.0, MAX_AMOUNT))
+VISIT_COST = Number(
+    "visit_cost",
+    "Cost per visit",
+    "Paid for every visit to a site: travel and time in the field.",
+    1.0,
+    limits=(0.0, MAX_AMOUNT),
+    above=True,
+)
+
+SPECIES = (PSI, P)
+COSTS: tuple[Setting[Any], ...] = (UNIT, CURRENCY, SETUP, SITE_COST, VISIT_COST)
+ALL: tuple[Setting[Any], ...] = (*SPECIES, SEVERAL, *COSTS)
+
+
+def sites(page: str, default: int = 100) -> Number[int]:
+    help = "How many separate sites are surveyed."
+    return Number(
+        f"{page}.sites", "Sites", help, default, limits=(1, MAX_SITES), slider=(5, 500, 1)
+    )
+
+
+def visits(page: str, default: int = 4) -> Number[int]:
+    help = "How many times each site is visited in one season."
+    return Number(
+        f"{page}.visits",
+        "Visits per site",
+        help,
+        default,
+        limits=(1, MAX_VISITS),
+        slider=(1, 40, 1),
+    )
+
+
+def seed(page: str) -> Number[int]:
+    help = "Each seed gives a different run of luck. The same seed always gives the same result."
+    return Number(f"{page}.seed", "Random seed", help, 1, limits=(0, 999_999), slider=(0, 99, 1))
+
+
+def survey_choice(name: str, other: str) -> Choice:
+    """Between the loaded survey and an `other` one."""
+    help = "Your survey is the one loaded on the Your data page. A copied link never holds it."
+    return Choice(
+        name, "Survey to show", help, OWN_SURVEY, options=(OWN_SURVEY, other), private=True
+    )

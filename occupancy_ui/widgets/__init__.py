@@ -1,0 +1,6 @@
+"""Draws settings. A widget only shows a value and reports a change: the session holds it."""
+
+from occupancy_ui.widgets.groups import button, costs, loaded_or, species
+from occupancy_ui.widgets.single import draw
+
+__all__ = ["button", "costs", "draw", "loaded_or", "species"]

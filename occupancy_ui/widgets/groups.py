@@ -1,0 +1,80 @@
+"""The groups of settings that several pages draw, and a button that sets any."""
+
+from typing import Any
+
+import streamlit as st
+
+from occupancy_core.files.project import Loaded
+from occupancy_core.truth import Pilot, Truth
+from occupancy_core.wording import counted, quoted
+from occupancy_ui import text
+from occupancy_ui.settings import Choice, Costs, shared
+from occupancy_ui.settings.work import Changes
+from occupancy_ui.shell import links, session
+from occupancy_ui.widgets.single import draw
+
+
+def species() -> Truth:
+    """Draw ψ and p, and say where they came from."""
+    for setting in shared.SPECIES:
+        draw(setting)
+    # One place for both messages keeps the widgets below from moving in the tree.
+    with st.container(key="pilot", gap=None):
+        if pilot := session.work().pilot:
+            text.note(source(pilot))
+        elif left := session.former_pilot():
+            st.button(
+                "Go back to the pilot's estimates",
+                help="You have changed ψ or p, so both now count as your own guesses.",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=session.carry,
+                args=(left,),
+            )
+    return session.work().truth
+
+
+def source(pilot: Pilot) -> str:
+    named = f"the pilot {quoted(pilot.name)}" if pilot.name else "a pilot"
+    size = f" of {counted(pilot.sites, 'site')}" if pilot.sites else ""
+    ends = [
+        f"{symbol} {interval[0]:.2g} to {interval[1]:.2g}"
+        for symbol, interval in (("ψ", pilot.psi_interval), ("p", pilot.p_interval))
+        if interval
+    ]
+    intervals = f" (95% intervals: {', '.join(ends)})" if ends else ""
+    visit = f" A visit is {counted(pilot.visit_days, 'day')}." if pilot.visit_days else ""
+    return f"Both come from {named}{size}{intervals}.{visit}"
+
+
+def costs() -> Costs:
+    """Draw the unit, and the costs that go with it."""
+    unit = draw(shared.UNIT)
+    if unit == shared.MONEY:
+        draw(shared.CURRENCY)
+    if unit == shared.SITE_VISITS:
+        draw(shared.SETUP)
+    else:
+        draw(shared.SITE_COST)
+        draw(shared.VISIT_COST)
+    return session.work().costs
+
+
+def loaded_or(choice: Choice) -> Loaded | None:
+    """The loaded survey, unless there is none or the user picks the other in a `survey_choice`."""
+    loaded = session.work().loaded
+    return loaded if loaded and draw(choice) == shared.OWN_SURVEY else None
+
+
+def button(label: str, changes: Changes, page: links.Page | None = None, **look: Any) -> None:
+    """A button that sets settings of any page, and goes to `page`. `look` is for `st.button`.
+
+    It is greyed out if a value lies beyond what its setting allows.
+    """
+    if refusal := session.refusal_of(changes):
+        look |= {"disabled": True, "help": text.plain(refusal)}
+    if st.button(label, **look):
+        session.change(changes)
+        if page:
+            st.switch_page(page.script)
+        st.rerun()

@@ -1,0 +1,22 @@
+"""Keeps a widget in step with the value that it shows."""
+
+from typing import Any
+
+import streamlit as st
+
+from occupancy_ui.settings import Setting
+
+
+def key_of(setting: Setting[Any], part: str = "") -> str:
+    """The key of a setting's widget, or of one `part` of it."""
+    return "-".join(filter(None, ["set", setting.page, setting.key, part]))
+
+
+def showing(key: str, value: object) -> str:
+    """Have the widget with this key show `value`, and return the key.
+
+    A widget that already does is left alone, or a run could undo what the user is still typing.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return key
