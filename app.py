@@ -12,7 +12,9 @@ def main() -> None:
         section: [st.Page(page.script, title=page.title) for page in listed]
         for section, listed in SECTIONS.items()
     }
-    frame.draw(st.navigation(pages, position="top"))
+    frame.draw(st.navigation(pages, position="top", expanded=True))
 
 
-app = st.App(main, lifespan=server.lifespan, on_script_error=frame.explain)
+app = st.App(
+    main, lifespan=server.lifespan, middleware=server.MIDDLEWARE, on_script_error=frame.explain
+)

@@ -1,15 +1,20 @@
 """What surrounds every page: the visitor's work, the address, and errors put into words."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from occupancy_core import InputError
-from occupancy_ui import controls, show, text
+from occupancy_ui import controls, show, text, widgets
 from occupancy_ui.shell import address, links, style
+
+_LAYOUT = Path(widgets.__file__).with_name("layout.css").read_text(encoding="utf-8")
 
 
 def draw(page: st.Page) -> None:
     name = page.url_path or links.HOME.name
     style.draw()
+    st.html(f"<style>{_LAYOUT}</style>")
     address.follow(name)
     controls.before_page(name)
     address.write(name)

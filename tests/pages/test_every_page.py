@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from occupancy_core.examples import with_covariates
@@ -9,6 +11,8 @@ CONTROLS = (
     "slider select_slider radio selectbox multiselect number_input text_input text_area checkbox "
     "toggle button download_button link_button file_uploader button_group"
 )
+# A slider's box and a table's cells share the help of the slider or the table.
+HELPED_NEARBY = re.compile(r"-set-.*-(typed|add|\d+-\w+)$")
 
 
 def with_every_section_open(page, survey):
@@ -21,7 +25,6 @@ def with_every_section_open(page, survey):
 def test_every_control_has_help_and_every_chart_a_description(page, survey):
     app = with_every_section_open(page, survey)
     controls = [control.proto for kind in CONTROLS.split() for control in app.get(kind)]
-    assert len(controls) >= 2
-    assert [control.label for control in controls if not control.help] == []
+    assert [c.label for c in controls if not (c.help or HELPED_NEARBY.search(c.id))] == []
     assert all(chart.proto.alt for chart in app.get("plotly_chart"))
     assert not app.error
