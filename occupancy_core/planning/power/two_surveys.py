@@ -19,9 +19,9 @@ from occupancy_core.planning.limits import MAX_PLAN_SITES
 from occupancy_core.planning.precision import check_shapes, site_variance
 
 
-def critical_value(alpha: float) -> float:
-    """z for a two-sided test."""
-    return -float(ndtri(probability("alpha", alpha, one=False) / 2))
+def critical_value(alpha: float, sides: int = 2) -> float:
+    """The z that a test must pass."""
+    return -float(ndtri(probability("alpha", alpha, one=False) / sides))
 
 
 def power(

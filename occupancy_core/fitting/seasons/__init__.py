@@ -1,0 +1,1 @@
+"""Surveys of several seasons: the trend in occupancy, and colonisation and extinction."""

@@ -1,0 +1,159 @@
+"""Whether occupancy has changed over the seasons of a survey."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from occupancy_core.arrays import Flags, Floats
+from occupancy_core.constant.estimators import Estimates
+from occupancy_core.errors import InputError
+from occupancy_core.fitting.seasons.each_season import (
+    precision,
+    season_estimates,
+    season_intervals,
+)
+from occupancy_core.fitting.seasons.line import checked_fluctuation, covariance_of, fit_line
+from occupancy_core.fitting.seasons.records import Records, Visits, records_of
+from occupancy_core.notes import Note, doubts_in, info, sentences
+from occupancy_core.survey import Survey
+from occupancy_core.wording import listed
+
+ALPHA = 0.05
+_Z = float(ndtri(1 - ALPHA / 2))
+_MOSTLY = 0.8
+_FEW_SEASONS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """A straight line through each season's occupancy.
+
+    Attributes
+    ----------
+    slope, se : the change in occupancy a year, and its standard error
+    p_value : of the two-sided test that the slope is 0
+    seasons : DataFrame indexed by season
+        `time` in years, `sites`, `visits` made, `psi` with its `se` and 95% profile interval
+        (`lower`, `upper`), `p`, and the `line`. Estimates are NaN where a season has none.
+    fluctuation : the SD of good and bad years that the test allowed for
+    """
+
+    slope: float
+    se: float
+    p_value: float
+    seasons: pd.DataFrame
+    fluctuation: float
+    remarks: tuple[Note, ...]
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The slope's 95% interval."""
+        return self.slope - _Z * self.se, self.slope + _Z * self.se
+
+    @property
+    def significant(self) -> bool:
+        return self.p_value < ALPHA
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(doubts_in(self.remarks))
+
+
+def trend(survey: Survey, fluctuation: float = 0) -> Trend:
+    """Test for a straight-line change in occupancy over a survey's seasons.
+
+    Each season is fitted alone, with its own p, so that a change in detection cannot pass for a
+    trend. The test allows for sites that recur, and for good and bad years: their standard
+    deviation is `fluctuation`, or what three or more seasons show if that is larger.
+    """
+    fluctuation, records = checked_fluctuation(fluctuation), records_of(survey)
+    fitted = season_estimates(records)
+    known = ~np.isnan(fitted.psi)
+    if known.sum() < 2:
+        raise InputError(
+            "A trend needs two seasons that each have a detection and repeat visits to some sites. "
+            f"In this survey, {_named(records, ~known)} had no detections or no repeat visits."
+        )
+    covariance = _covariance(records, fitted)
+    line = fit_line(records.times, fitted.psi, covariance, fluctuation)
+    lower, upper = season_intervals(records, fitted.psi)
+    table = {
+        "time": records.times,
+        "sites": records.surveyed.sum(axis=1),
+        "visits": np.bincount(records.season, records.visits.made.sum(axis=1)).astype(int),
+        "psi": fitted.psi,
+        "se": np.where(fitted.psi < 1, np.sqrt(covariance.diagonal()), np.nan),
+        "lower": lower,
+        "upper": upper,
+        "p": fitted.p,
+        "line": line.mean + line.slope * (records.times - line.centre),
+    }
+    return Trend(
+        float(line.slope),
+        float(line.se),
+        float(2 * ndtr(-abs(line.slope) / line.se)),
+        pd.DataFrame(table, index=pd.Index(records.names, name="season")),
+        float(line.fluctuation),
+        (*records.remarks, *_season_notes(records, fitted), *_design_notes(records, fluctuation)),
+    )
+
+
+def _covariance(records: Records, fitted: Estimates) -> Floats:
+    variances, influence = np.zeros(len(records.names)), np.zeros(records.found.shape)
+    for season in np.flatnonzero(~np.isnan(fitted.psi)):
+        rows = records.season == season
+        own = Estimates(fitted.psi[season], fitted.p[season])
+        visits = Visits(*(np.asarray(array)[rows] for array in records.visits))
+        variances[season], by_row = precision(own, visits)
+        np.add.at(influence[season], records.place[rows], by_row)
+    return covariance_of(variances, influence @ influence.T)
+
+
+def _named(records: Records, which: Flags) -> str:
+    return listed([name for name, chosen in zip(records.names, which, strict=True) if chosen])
+
+
+def _season_notes(records: Records, fitted: Estimates) -> Iterator[Note]:
+    empty = ~records.found.any(axis=1)
+    if empty.any():
+        yield Note(
+            "season_without_detections",
+            f"Nothing was detected in {_named(records, empty)}, so occupancy cannot be estimated "
+            "there, and the line leaves it out. If the species was really gone, the line is too "
+            "high at that time, and the trend can be quite wrong.",
+        )
+    if (single := ~empty & ~records.repeated).any():
+        yield Note(
+            "season_without_repeats",
+            f"No site had a second visit in {_named(records, single)}, so occupancy cannot be "
+            "told from detection there, and the line leaves it out.",
+        )
+    if (full := (fitted.psi == 1) & (records.blank > 0).any(axis=1)).any():
+        yield Note(
+            "season_on_boundary",
+            f"Occupancy is estimated at 1 in {_named(records, full)}, although some sites had no "
+            "detection. That usually means too few repeat detections. It can tilt the line, and "
+            "it makes a real trend harder to show.",
+        )
+
+
+def _design_notes(records: Records, fluctuation: float) -> Iterator[Note]:
+    surveyed = records.surveyed
+    recurring = (surveyed.sum(axis=0) > 1).any()
+    shared = (surveyed[0] & surveyed[-1]).sum() / max(surveyed[0].sum(), surveyed[-1].sum())
+    if shared < _MOSTLY:
+        which = "Some sites differ" if recurring else "All the sites differ"
+        yield info(
+            "sites_change",
+            f"{which} from season to season. The trend is only right if each season's sites "
+            "stand for the same area, and were not added or dropped for what was found there.",
+        )
+    if not fluctuation and len(records.names) < _FEW_SEASONS:
+        yield info(
+            "few_seasons",
+            f"With only {len(records.names)} seasons, a lasting trend is hard to tell from good "
+            "and bad years. If the species has those, give their size as the fluctuation.",
+        )

@@ -1,0 +1,118 @@
+"""All that there is to say about one monitoring programme."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from occupancy_core.arrays import Floats
+from occupancy_core.errors import InputError, probability
+from occupancy_core.notes import Note, codes, info
+from occupancy_core.planning.power.formula import formula_sites, power_by_sites
+from occupancy_core.planning.power.programme import Programme
+from occupancy_core.planning.power.programmes import analyse, draw
+from occupancy_core.planning.power.trend_power import TrendPower, power_of
+from occupancy_core.planning.power.trials import SEED, Trials, runs_for, too_large
+from occupancy_core.planning.power.two_surveys import critical_value
+from occupancy_core.progress import Progress
+
+USUAL_FLUCTUATION = 0.05
+_NO_CHANGE = 1e-4
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """A programme's power, and what it would take to reach the target.
+
+    Attributes
+    ----------
+    sites, formula_sites : needed in the first survey, or None if no number of them is enough
+    fluctuating : the simulated power if good and bad years are of `USUAL_FLUCTUATION`
+    """
+
+    power: TrendPower
+    sites: int | None
+    formula_sites: int | None
+    fluctuating: float
+    remarks: tuple[Note, ...]
+
+
+class Detectable(NamedTuple):
+    """The programme with the nearest last occupancy that reaches a target, and its power."""
+
+    programme: Programme
+    power: float
+
+
+class Examples(NamedTuple):
+    """(runs, surveys) estimates of simulated programmes, and whether each showed the change."""
+
+    psi: Floats
+    shown: np.ndarray
+
+
+def check_question(programme: Programme, target: float) -> None:
+    if abs(programme.change) < _NO_CHANGE:
+        raise InputError(
+            f"Occupancy stays at {programme.psi_first:.3g}, so there is no change to detect. Set "
+            "the change to the one that you would not want to miss."
+        )
+    if probability("target", target, one=False) <= programme.alpha:
+        raise InputError(
+            f"The target power must be above alpha, {programme.alpha:g}; got {target:g}."
+        )
+
+
+def appraise(programme: Programme, target: float, progress: Progress | None = None) -> Appraisal:
+    check_question(programme, target)
+    trials, own = Trials(progress), programme.sites[0]
+    power = power_of(programme, runs_for(programme), SEED, trials.tick)
+    needed = trials.sites_needed(programme, target)
+    # The search is approximate, and must not contradict the simulation of these very sites.
+    if power.simulated >= target and "too_many_alarms" not in codes(power.remarks):
+        needed = min(needed or own, own)
+    elif power.simulated < target and needed is not None and needed <= own:
+        needed = trials.sites_needed(programme, target, fewest=own + 1)
+    remarks = list(power.remarks)
+    if needed is None:
+        remarks.append(_out_of_reach(programme, target))
+    elif too_large(programme.with_sites(needed)):
+        text = "The sites needed come from the formula, since they are too many to simulate."
+        remarks.append(info("sites_by_formula", text))
+    usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
+    fluctuating = trials.verdicts(usual).towards(usual)
+    return Appraisal(power, needed, formula_sites(programme, target), fluctuating, tuple(remarks))
+
+
+def _out_of_reach(programme: Programme, target: float) -> Note:
+    if not programme.fluctuation:
+        text = f"No number of sites reaches a power of {target:.0%}. Choose a larger change."
+        if programme.psi_last == 0:
+            text = (
+                "Where the species is gone, a survey finds nothing and has no estimate to test. "
+                "Choose a fall that leaves some sites occupied."
+            )
+        return Note("out_of_reach", text)
+    return Note(
+        "years_limit_power",
+        "Good and bad years hide a change of this size, however many sites there are: the formula "
+        f"allows a power of {power_by_sites(programme)(np.inf):.0%} at most. Survey in more years, "
+        "or plan for a larger change.",
+    )
+
+
+def smallest_changes(
+    programme: Programme, target: float, progress: Progress | None = None
+) -> dict[str, Detectable | None]:
+    """For "fall" and "rise", the smallest that reaches the target, or None if none does."""
+    trials = Trials(progress)
+    found = {
+        way: trials.nearest_change(programme, target, way == "fall") for way in ("fall", "rise")
+    }
+    return {way: each and Detectable(each, trials.power(each)) for way, each in found.items()}
+
+
+def examples(programme: Programme, runs: int = 8) -> Examples:
+    psi, line = analyse(programme, draw(programme, runs, np.random.default_rng(SEED)))
+    z = critical_value(programme.alpha, programme.sides)
+    return Examples(psi, np.sign(programme.change) * line.slope > z * line.se)

@@ -1,0 +1,144 @@
+"""Simulated programmes, each analysed as `trend` would analyse it.
+
+With equal visits, a site's season comes down to its count of detections. New sites are drawn as
+totals, so that any number of them is quick. Permanent sites are followed one by one.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.estimators import Estimates, mle
+from occupancy_core.fitting.seasons.each_season import precision
+from occupancy_core.fitting.seasons.line import Line, covariance_of, fit_line
+from occupancy_core.fitting.seasons.records import Visits
+from occupancy_core.planning.power.programme import Programme
+from occupancy_core.protocols import STANDARD
+
+_EDGE = 0.001
+_CACHE_CELLS = 60_000
+_NEVER = 2.0**-25
+"""A chance that single-precision random numbers cannot tell from 0."""
+
+
+class Draws(NamedTuple):
+    """What (runs, surveys) surveys found.
+
+    Attributes
+    ----------
+    new : the new sites with a detection, their detections, and their squared detections
+    counts : (runs, surveys, permanent sites) detections
+    """
+
+    new: Floats
+    counts: np.ndarray
+
+
+def draw(programme: Programme, runs: int, rng: np.random.Generator) -> Draws:
+    yearly = np.broadcast_to(programme.line, (runs, programme.years[-1] + 1))
+    if programme.fluctuation:
+        yearly = np.clip(rng.normal(yearly, programme.fluctuation), _EDGE, 1 - _EDGE)
+    psi = yearly[:, programme.years]
+    chances = list(map(STANDARD.site_counts, programme.p, programme.visits))
+    new = _new_sites(np.subtract(programme.sites, programme.permanent_sites), psi, chances, rng)
+    shape = *psi.shape, programme.permanent_sites
+    counts = np.zeros(shape, np.uint8 if max(programme.visits) < 256 else np.uint16)
+    if programme.permanent_sites:
+        _follow_sites(counts, psi, programme.memories(yearly), chances, rng)
+    return Draws(new, counts)
+
+
+def _new_sites(
+    sites: np.ndarray, psi: Floats, chances: list[Floats], rng: np.random.Generator
+) -> Floats:
+    totals = np.zeros((3, *psi.shape))
+    if sites.any():
+        reach = np.array([each.sum() for each in chances])
+        detected = rng.binomial(sites[:, None], np.minimum(1.0, psi * reach).T)
+        for survey, each in enumerate(chances):
+            powers = np.arange(1.0, len(each) + 1) ** np.arange(3)[:, None]
+            totals[..., survey] = powers @ rng.multinomial(detected[survey], each / each.sum()).T
+    return totals
+
+
+def _slices(runs: int, cells: int) -> Iterator[slice]:
+    """Runs in groups whose arrays stay in the CPU's cache."""
+    size = max(1, _CACHE_CELLS // cells)
+    return (slice(start, start + size) for start in range(0, runs, size))
+
+
+def _follow_sites(
+    counts: np.ndarray,
+    psi: Floats,
+    memories: Floats,
+    chances: list[Floats],
+    rng: np.random.Generator,
+) -> None:
+    """Fill `counts`. One random number decides whether a site is occupied, and its count."""
+    lasting = np.pad(memories, ((0, 0), (1, 0)))
+    if_empty = np.maximum(psi - lasting * np.roll(psi, 1, axis=1), 1e-30)
+    lasting, if_empty = (each.astype(np.float32)[..., None] for each in (lasting, if_empty))
+    at_least = [each[::-1].cumsum()[::-1] for each in chances]
+    for rows in _slices(len(counts), counts.shape[2]):
+        occupied = np.zeros(counts[rows, 0].shape, bool)
+        for survey, tails in enumerate(at_least):
+            chance = lasting[rows, survey] * occupied
+            chance += if_empty[rows, survey]
+            luck = rng.random(occupied.shape, np.float32)
+            luck /= chance
+            occupied = luck < 1
+            count = occupied * counts.dtype.type((tails >= 1 - _NEVER).sum())
+            for tail in tails[(tails > _NEVER) & (tails < 1 - _NEVER)].tolist():
+                count += (luck < tail).view(np.uint8)
+            counts[rows, survey] = count
+
+
+def analyse(programme: Programme, draws: Draws) -> tuple[Floats, Line]:
+    """The (runs, surveys) estimates of ψ, NaN where nothing was found, and the line of each run."""
+    new, counts = draws
+    detected = new[0] + (counts > 0).view(np.uint8).sum(axis=-1, dtype=np.uint32)
+    detections = new[1] + counts.sum(axis=-1, dtype=np.uint32)
+    results = np.empty((5, *detected.shape))
+    efforts = np.array([programme.sites, programme.visits]).T
+    for sites, visits in np.unique(efforts, axis=0).tolist():
+        alike = (efforts == (sites, visits)).all(axis=1)
+        results[..., alike] = _fits(sites, visits, detected[:, alike], detections[:, alike])
+    psi, variances, blank, found, each = results
+
+    products = np.zeros((*psi.shape, psi.shape[1]))
+    if programme.permanent_sites:
+        terms = results[2:, ..., None].astype(np.float32)
+        for rows in _slices(len(counts), counts[0].size):
+            influence = terms[2, rows] * counts[rows]
+            influence += terms[1, rows] * (counts[rows] > 0)
+            influence += terms[0, rows]
+            products[rows] = influence @ influence.mT
+        others, base = np.subtract(programme.sites, programme.permanent_sites), blank + found
+        squares = (others - new[0]) * blank**2 + new[0] * base**2
+        squares += 2 * base * each * new[1] + each**2 * new[2]
+        np.einsum("rtt->rt", products)[...] += squares
+    covariance = covariance_of(variances, products)
+    return psi, fit_line(np.array(programme.years, float), psi, covariance, programme.fluctuation)
+
+
+def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floats:
+    """ψ̂, its variance, a blank site's influence, and what being found and each detection add."""
+    codes, kind = np.unique(
+        detected.astype(int) * int(np.ptp(detections) + 1) + detections.astype(int),
+        return_inverse=True,
+    )
+    n, d = np.empty((2, len(codes)))
+    n[kind], d[kind] = detected, detections
+    results, some = np.zeros((5, len(codes))), n > 0
+    n, d = n[some], d[some]
+    fitted: Estimates = mle(Tally.of_counts(sites, visits, n, d))
+    # All is linear in a site's count, so sites with counts of 0, 1 and 2 can stand for any others.
+    stand_ins = Visits(1.0, np.full((3, 1), float(visits)), np.arange(3.0)[:, None])
+    variance, influence = precision(fitted, stand_ins, np.stack([sites - n, 2 * n - d, d - n], 1))
+    none, one, two = influence.T
+    results[:, some] = fitted.psi, variance, none, 2 * one - two - none, two - one
+    results[0, ~some] = np.nan
+    return results[:, kind]
