@@ -21,7 +21,8 @@ MAX_YEARS = 100
 """Seasons in a survey, and years from the first to the last."""
 
 MAX_PLACE_SEASONS = 2_000_000
-_LENGTH_STEPS = 1000
+_LENGTH_STEPS = 840
+"""Lengths are rounded, so that few differ. Days of a week or a fortnight stay exact."""
 
 
 class Visits(NamedTuple):

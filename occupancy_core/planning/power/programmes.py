@@ -139,6 +139,8 @@ def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floa
     stand_ins = Visits(1.0, np.full((3, 1), float(visits)), np.arange(3.0)[:, None])
     variance, influence = precision(fitted, stand_ins, np.stack([sites - n, 2 * n - d, d - n], 1))
     none, one, two = influence.T
+    # With no blank site, the influence of one can be vast, and would swamp the others in rounding.
+    none = np.where(n < sites, none, 0)
     results[:, some] = fitted.psi, variance, none, 2 * one - two - none, two - one
     results[0, ~some] = np.nan
     return results[:, kind]
