@@ -38,7 +38,7 @@ def cumulative_detection(p: ArrayLike, visits: ArrayLike) -> Floats:
         ) from None
 
 
-def _blanks_to_fall_by(log_ratio: float, p: float) -> int:
+def visits_at(p: float, log_ratio: float) -> int:
     """The fewest visits for which (1 − p)^visits is at most exp(log_ratio)."""
     p = probability("p", p)
     if p < _SMALLEST_P:
@@ -55,10 +55,10 @@ def visits_needed(p: float, confidence: float = 0.95) -> int:
     >>> visits_needed(0.3)
     9
     """
-    return _blanks_to_fall_by(math.log1p(-probability("confidence", confidence, one=False)), p)
+    return visits_at(p, math.log1p(-probability("confidence", confidence, one=False)))
 
 
 def blanks_needed(psi: float, p: float, risk: float = 0.05) -> int:
     """The fewest blank visits that bring the chance of occupancy from `psi` down to `risk`."""
     prior, risk = probability("psi", psi, one=False), probability("risk", risk, one=False)
-    return _blanks_to_fall_by(round(float(logit(risk) - logit(prior)), 12), p)
+    return visits_at(p, round(float(logit(risk) - logit(prior)), 12))

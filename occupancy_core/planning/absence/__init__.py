@@ -1,0 +1,1 @@
+"""How much searching shows that a species is absent from a site."""

@@ -1,0 +1,171 @@
+"""The visits that clear a site, and what the blank visits that were made do and do not show."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import logit
+
+from occupancy_core.arrays import Floats
+from occupancy_core.detection import visits_at
+from occupancy_core.errors import InputError, probability, whole_number
+from occupancy_core.fitting.result import Fit
+from occupancy_core.notes import Note, info
+from occupancy_core.planning.absence.conditions import ConditionValue, condition_remarks
+from occupancy_core.planning.absence.detectability import (
+    Detectability,
+    detectability,
+    known,
+    of_fit,
+)
+from occupancy_core.survey import MAX_VISITS
+from occupancy_core.truth import Truth
+from occupancy_core.wording import counted
+
+ROUNDING = 1 + 1e-9
+"""So that an exact hit, such as 0.5³ = 1 − 0.875, counts as one."""
+
+
+def visits_needed(
+    p: float | Fit,
+    confidence: float = 0.95,
+    *,
+    conditions: Mapping[str, ConditionValue] | None = None,
+) -> int:
+    """The fewest visits that detect the species at an occupied site with this chance.
+
+    Parameters
+    ----------
+    p : detection on each visit, or a pilot's `Fit`
+        With a fit, the chance is averaged over all that the pilot leaves in doubt.
+    conditions : values for a fit's detection covariates; the others vary as in the pilot
+
+    Examples
+    --------
+    >>> visits_needed(0.3)
+    9
+    >>> from occupancy_core.fitting import fit
+    >>> from occupancy_core.survey import survey_from_counts
+    >>> pilot = fit(survey_from_counts(12, 3, 6, 10))
+    >>> visits_needed(pilot.p), visits_needed(pilot)
+    (5, 6)
+    """
+    confidence = probability("confidence", confidence, one=False)
+    if isinstance(p, Fit):
+        return of_fit(p, conditions).visits_for(1 - confidence)
+    if conditions:
+        raise InputError("conditions need a pilot's fit in the place of p.")
+    return visits_at(p, math.log1p(-confidence))
+
+
+@dataclass(frozen=True)
+class Blanks:
+    """What visits that found nothing show.
+
+    Attributes
+    ----------
+    chance : that they would have found the species if it were there
+    occupied : the chance that it is there all the same, given the assumed occupancy
+    enough : whether `chance` reaches the confidence. A low occupancy never makes it so.
+    """
+
+    visits: int
+    chance: float
+    occupied: float
+    enough: bool
+
+    @classmethod
+    def of(cls, visits: int, missed: float, psi: float, confidence: float) -> "Blanks":
+        enough = visits > 0 and missed <= (1 - confidence) * ROUNDING
+        return cls(visits, 1 - missed, float(_occupied(psi, missed)), enough)
+
+
+@dataclass(frozen=True, eq=False)
+class Clearance:
+    """The search of one site.
+
+    Attributes
+    ----------
+    visits, chance : the fewest visits that reach the confidence, and the chance that they give
+    if_known, at_lower : the visits if p were its estimate, or its lower limit (None without one)
+    blanks : the blank visits after which the chance of occupancy is at most 1 − confidence
+        Never fewer than `visits`. None if occupancy is taken to be 1.
+    """
+
+    psi: float
+    confidence: float
+    detection: Detectability
+    visits: int
+    chance: float
+    if_known: int
+    at_lower: int | None
+    blanks: int | None
+    remarks: tuple[Note, ...]
+
+    def chance_after(self, visits: ArrayLike) -> Floats:
+        """The chance of at least one detection at an occupied site."""
+        return np.maximum(1 - self.detection.missed(visits), 0)
+
+    def occupied_after(self, blanks: ArrayLike) -> Floats:
+        return _occupied(self.psi, self.detection.missed(blanks))
+
+    def after(self, blanks: int) -> Blanks:
+        blanks = whole_number("The number of blank visits", blanks, 0, MAX_VISITS)
+        missed = min(float(self.detection.missed(blanks)), 1)
+        return Blanks.of(blanks, missed, self.psi, self.confidence)
+
+
+def clearance(
+    truth: Truth, confidence: float = 0.95, conditions: Mapping[str, ConditionValue] | None = None
+) -> Clearance:
+    """The visits that it takes, allowing for the doubt of the truth's pilot if it has one."""
+    risk = 1 - probability("confidence", confidence, one=False)
+    detection, pilot = detectability(truth, conditions), truth.pilot
+    visits, remarks = detection.visits_for(risk), [*detection.remarks]
+    if pilot and pilot.fit and conditions:
+        remarks += condition_remarks(pilot.fit, conditions)
+    if pilot and pilot.spread:
+        remarks.append(_uneven(detection.between_sites(pilot.spread), visits, risk))
+    if visits > MAX_VISITS:
+        text = "That is more visits than a season allows. A better method of detection is needed."
+        remarks.append(Note("too_many_visits", text))
+    blanks = None
+    if truth.psi < 1:
+        odds = math.exp(min(float(logit(risk) - logit(truth.psi)), 0))
+        blanks = detection.visits_for(min(odds, risk))
+        if odds >= 1 or detection.visits_for(odds) < visits:
+            text = (
+                "A low occupancy is an assumption about other sites, and no evidence about this "
+                "one. It is never a reason to make fewer visits."
+            )
+            remarks.append(info("low_prior", text))
+    return Clearance(
+        psi=truth.psi,
+        confidence=confidence,
+        detection=detection,
+        visits=visits,
+        chance=1 - float(detection.missed(visits)),
+        if_known=known(detection.estimate).visits_for(risk),
+        at_lower=visits_at(max(detection.lower, 1e-15), math.log(risk))
+        if detection.lower
+        else None,
+        blanks=blanks,
+        remarks=tuple(remarks),
+    )
+
+
+def _occupied(psi: float, missed: ArrayLike) -> Floats:
+    hidden = np.multiply(psi, missed)
+    return hidden / (1 - psi + hidden) if psi < 1 else np.ones_like(hidden)
+
+
+def _uneven(detection: Detectability, visits: int, risk: float) -> Note:
+    chance = math.floor(100 * (1 - float(detection.missed(visits))))
+    return Note(
+        "uneven_detection",
+        "Detection differed between the pilot's sites, and the species is easiest to miss where "
+        f"it is hard to detect. Allowing for that, {counted(visits, 'visit')} would give only "
+        f"about {chance}%, and it would take {detection.visits_for(risk):,} or more.",
+    )
