@@ -1,50 +1,38 @@
-"""What the planner answers, and what it assumes."""
+"""The idea in one picture, then the questions that the planner answers."""
 
 import streamlit as st
 
-from occupancy_ui import text
-from occupancy_ui.shell import links
+from occupancy_core.simulate import simulate
+from occupancy_ui import text, widgets
+from occupancy_ui.home import examples, idea, landscape, questions
+from occupancy_ui.home.settings import SEED, SITES, VISITS
+from occupancy_ui.report import screen
+from occupancy_ui.shell import links, session
 
-QUESTIONS = (
-    (
-        links.DETECTION,
-        "How many visits until I would have found it?",
-        "The visits that one site needs, and what a run of blank visits really means.",
-    ),
-    (
-        links.BUDGET,
-        "How many sites and visits should my budget buy?",
-        "The best split, its real error in a small survey, and a report to take away.",
-    ),
-    (
-        links.YOUR_DATA,
-        "What does my pilot survey say?",
-        "Upload a spreadsheet, get occupancy and detection, and plan next season from them.",
-    ),
-    (
-        links.MPLE,
-        "Can I trust an estimate from a small survey?",
-        "How far off each estimator can be, and which one to use.",
-    ),
-)
+top = st.container()
+picture, sliders = st.columns((5, 2), gap="medium")
+with sliders:
+    truth, visits = widgets.species(), widgets.draw(VISITS)
+    seed = session.work()[SEED]
+    widgets.button(
+        "Another landscape",
+        {SEED: seed % 99 + 1},
+        help="Simulates new ponds with the same settings, so that you can see the part luck plays.",
+    )
+drawn = simulate(truth.psi, truth.p, SITES, visits, seed)
+part = idea.part(drawn)
+with top:
+    screen.headline(part, answer=True)
+with picture:
+    landscape.draw(drawn)
+screen.evidence(part)
 
-text.answer(
-    "A species can be present and missed, so find out how many sites to survey, how often to "
-    "visit them, and how far to trust the result."
-)
+st.subheader("What is your survey for?", anchor=False)
+questions.draw()
 
-for row in (QUESTIONS[:2], QUESTIONS[2:]):
-    for column, (page, question, detail) in zip(st.columns(2, border=True), row, strict=True):
-        with column:
-            links.link(page, f"**{question}**")
-            st.caption(detail)
-
-st.subheader("Two numbers drive every plan", anchor=False)
-st.markdown(
-    "**Occupancy (ψ)** is the share of sites where the species lives. **Detection per visit (p)** "
-    "is the chance that one visit finds it at such a site. Set them with the sliders, from a "
-    "similar study, or let your pilot survey set them."
-)
+st.subheader("Or try a worked example", anchor=False)
+text.note("All three are simulated, so you can check each estimate against the truth.")
+examples.draw()
 
 st.subheader("What the model assumes", anchor=False)
 st.markdown(
@@ -54,7 +42,7 @@ st.markdown(
 - **No false positives.** Every record of the species is correct.
 - **No hidden differences.** Detection is the same everywhere, or your covariates explain why not.
 
-This is the single-season occupancy model of MacKenzie et al. (2002).
+This is the occupancy model of MacKenzie et al. (2002).
 """
 )
 links.link(links.TOUR, "New to this? Take the workshop tour")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, Severity, doubts_in, sentences
 from occupancy_ui.report.references import Reference
 
 if TYPE_CHECKING:
@@ -63,6 +63,15 @@ class Part:
     references: tuple[Reference, ...] = ()
     assumptions: tuple[str, ...] = ()
     inputs: "tuple[Setting, ...]" = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(doubts_in(self.notes))
+
+    @property
+    def small_print(self) -> str:
+        remarks = sentences(note for note in self.notes if note.severity is Severity.INFO)
+        return " ".join([*remarks, self.explanation]).strip()
 
 
 def _always(_work: "Work") -> bool:

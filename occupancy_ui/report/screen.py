@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import streamlit as st
 
-from occupancy_core.notes import Severity, doubts_in, sentences
 from occupancy_ui import show, text
+from occupancy_ui.report import catalogue
 from occupancy_ui.report.part import KeyFigure, Part
-from occupancy_ui.shell.links import Page
+from occupancy_ui.shell import session
+from occupancy_ui.shell.links import REPORT, Page
 
 
 def key_figures_html(figures: Sequence[KeyFigure]) -> str:
@@ -30,7 +32,7 @@ def headline(part: Part, *, answer: bool = False) -> None:
     elif part.finding:
         st.markdown(text.plain(part.finding))
     key_figures(part.key_figures)
-    text.warnings(sentences(doubts_in(part.notes)))
+    text.warnings(part.warnings)
 
 
 def evidence(part: Part) -> None:
@@ -41,9 +43,8 @@ def evidence(part: Part) -> None:
         if caption:
             text.note(caption)
         show.table(cells)
-    remarks = sentences(note for note in part.notes if note.severity is Severity.INFO)
-    if small_print := " ".join([*remarks, part.explanation]).strip():
-        text.note(small_print)
+    if part.small_print:
+        text.note(part.small_print)
 
 
 def draw(part: Part, *, answer: bool = False) -> None:
@@ -60,6 +61,11 @@ class Step(NamedTuple):
     prepare: Callable[[], object] | None = None
 
 
+def _report_this_page() -> None:
+    name = urlsplit(st.context.url or "").path.rpartition("/")[2]
+    session.change(catalogue.ticked(session.work(), catalogue.main_keys(name), wanted=True))
+
+
 def next_step(*steps: Step) -> None:
     """The foot of a planning page: one or two natural next steps, the likeliest first."""
     with st.container(key="next_step", horizontal=True, vertical_alignment="center"):
@@ -69,4 +75,6 @@ def next_step(*steps: Step) -> None:
             if st.button(label, help=f"Opens the {step.page.title} page.", icon=icon):
                 if step.prepare:
                     step.prepare()
+                if step.page == REPORT:
+                    _report_this_page()
                 st.switch_page(step.page.script)

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from occupancy_ui.shell.links import HOME, TOUR
+from occupancy_ui.shell.links import TOUR
 from occupancy_ui.tour.exercises import EXERCISES
 from tests.pages.running import open_page, words
 
@@ -30,10 +30,3 @@ def test_answers_stay_hidden_until_asked_for():
     app = open_page(TOUR)
     assert len(app.get("link_button")) == len(EXERCISES) == len(SHOWN_ON_THE_PAGE)
     assert "13 blank visits" not in words(app)
-
-
-def test_home_links_each_question_to_its_page():
-    app = open_page(HOME)
-    pages = [link.proto.page for link in app.get("page_link")]
-    assert pages == ["detection", "budget", "your_data", "mple", "tour"]
-    assert "Closure" in words(app)

@@ -1,0 +1,81 @@
+"""Every part that the pages offer, and which of them are in this visitor's report."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from occupancy_core import InputError
+from occupancy_core.notes import Note
+from occupancy_ui.report import pins
+from occupancy_ui.report.part import Offer, Part
+from occupancy_ui.report.settings import ADDED, OMITTED
+from occupancy_ui.settings import Text, Work, table
+from occupancy_ui.shell import links
+
+_SURVEY_PAGES = {
+    links.YOUR_DATA: ("your_data",),
+    links.ANALYSIS: ("analysis", "seasons", "pilot_checks"),
+}
+_PLANNING_PAGES = (links.BUDGET, links.DETECTION, links.POWER, links.EFFECT, links.CAMERAS)
+
+
+def _offers_in(folder: str) -> tuple[Offer, ...]:
+    if not (Path(__file__).parents[1] / folder / "report.py").exists():
+        return ()
+    return import_module(f"occupancy_ui.{folder}.report").PARTS
+
+
+@cache
+def offers() -> dict[links.Page, tuple[Offer, ...]]:
+    """A page -> its offers, in the report's order."""
+    folders = _SURVEY_PAGES | {page: (page.name,) for page in _PLANNING_PAGES}
+    found = {page: sum(map(_offers_in, names), ()) for page, names in folders.items()}
+    found[links.BUDGET] += (pins.OFFER,)
+    return found
+
+
+def available(work: Work) -> dict[links.Page, list[Offer]]:
+    listed = {page: [o for o in each if o.available(work)] for page, each in offers().items()}
+    return {page: each for page, each in listed.items() if each}
+
+
+def _keys(work: Work, setting: Text) -> set[str]:
+    return set(work[setting].split(",")) - {""}
+
+
+def chosen(work: Work) -> list[tuple[links.Page, Offer]]:
+    """The main answer of each page that has been used, with the user's own changes to that."""
+    used = [page for page in _PLANNING_PAGES if table.was_changed(work, page.name)]
+    added, omitted = _keys(work, ADDED), _keys(work, OMITTED)
+    suggested = {*_SURVEY_PAGES, *(used or [links.BUDGET])}
+    return [
+        (page, offer)
+        for page, each in available(work).items()
+        for offer in each
+        if offer.key not in omitted
+        and (offer.key in added or offer is pins.OFFER or (offer.main and page in suggested))
+    ]
+
+
+def ticked(work: Work, keys: Iterable[str], wanted: bool) -> dict[Text, str]:
+    """The settings that put these parts in the report, or leave them out."""
+    into, out_of, moved = *((ADDED, OMITTED) if wanted else (OMITTED, ADDED)), set(keys)
+    return {
+        into: ",".join(sorted(_keys(work, into) | moved)),
+        out_of: ",".join(sorted(_keys(work, out_of) - moved)),
+    }
+
+
+def main_keys(page_name: str) -> list[str]:
+    listed = (each for page, each in offers().items() if page.name == page_name)
+    return [offer.key for each in listed for offer in each if offer.main]
+
+
+def made(offer: Offer, work: Work) -> Part:
+    """The part, or the reason why these settings give none."""
+    try:
+        return offer.make(work)
+    except InputError as error:
+        finding = "This part could not be worked out."
+        return Part(offer.title, finding, notes=(Note("part_refused", str(error)),))

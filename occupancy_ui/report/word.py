@@ -1,0 +1,105 @@
+"""The report's text and tables as a Word document. Charts would need a browser to draw them."""
+
+import io
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+import docx
+from docx.document import Document
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt, RGBColor
+
+from occupancy_ui.report.contents import LINK_NOTE, Report, Section
+from occupancy_ui.report.part import Table
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_PROPERTY = 255
+_BLUE = RGBColor.from_string("0B6E99")
+
+
+def _legal(text: object) -> str:
+    return _NOT_IN_XML.sub(" ", str(text))
+
+
+def _paragraphs(document: Document, texts: Iterable[str], style: str | None = None) -> None:
+    for text in filter(None, texts):
+        document.add_paragraph(_legal(text), style)
+
+
+def _labelled(document: Document, label: str, text: str, style: str | None = None) -> None:
+    paragraph = document.add_paragraph(style=style)
+    paragraph.add_run(_legal(label)).bold = True
+    paragraph.add_run(f" {_legal(text)}")
+
+
+def _table(document: Document, table: Table) -> None:
+    _paragraphs(document, [table.caption], "Caption")
+    grid = document.add_table(0, table.cells.shape[1], "Light List Accent 1")
+    for values in (table.cells.columns, *table.cells.to_numpy(dtype=object)):
+        for cell, value in zip(grid.add_row().cells, values, strict=True):
+            cell.text = _legal(value)
+    # The heading row is repeated on each page.
+    grid.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+    document.add_paragraph()
+
+
+def _link(document: Document, address: str) -> None:
+    paragraph = document.add_paragraph()
+    run = paragraph.add_run(_legal(address))
+    run.font.color.rgb, run.font.underline, run.font.size = _BLUE, True, Pt(9)
+    target = document.part.relate_to(_legal(address), RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+    link = OxmlElement("w:hyperlink", {qn("r:id"): target})
+    link.append(run._r)
+    paragraph._p.append(link)
+
+
+def _section(document: Document, section: Section) -> None:
+    part = section.part
+    _paragraphs(document, [part.title], "Heading 1")
+    _paragraphs(document, [part.finding])
+    for value, label in part.key_figures:
+        _labelled(document, value, label, "List Bullet")
+    for warning in part.warnings:
+        _labelled(document, "Warning.", warning)
+    for table in section.tables:
+        _table(document, table)
+    _paragraphs(document, [part.small_print])
+
+
+def _blank(report: Report) -> Document:
+    document = docx.Document()
+    page, about = document.sections[0], document.core_properties
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = Mm(22)
+    document.styles["Normal"].font.name = "Calibri"
+    document.styles["Caption"].paragraph_format.keep_with_next = True
+    about.title = _legal(report.title)[:_LONGEST_PROPERTY]
+    about.author = _legal(report.author)[:_LONGEST_PROPERTY]
+    about.comments = ""
+    about.created = about.modified = datetime.now(UTC)
+    return document
+
+
+def write(report: Report) -> bytes:
+    document = _blank(report)
+    _paragraphs(document, [report.title], "Title")
+    _paragraphs(document, [report.byline])
+    for label, value in report.about:
+        _labelled(document, f"{label}:", value)
+    for section in report.sections:
+        _section(document, section)
+    for heading, texts, style in (
+        ("Assumptions", report.assumptions, "List Bullet"),
+        ("Methods", report.methods, None),
+        ("References", report.references, None),
+    ):
+        if texts:
+            _paragraphs(document, [heading], "Heading 1")
+            _paragraphs(document, texts, style)
+    _paragraphs(document, [LINK_NOTE])
+    _link(document, report.link)
+    document.save(saved := io.BytesIO())
+    return saved.getvalue()

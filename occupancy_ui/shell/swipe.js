@@ -1,0 +1,27 @@
+// A slider jumps to wherever a finger lands, even if the finger only means to scroll. So a touch is
+// held back until it lifts or moves sideways. The browser cancels one that moves up or down.
+const SIDEWAYS = 8;
+const onTrack = (event) => event.target.closest?.("[data-testid=stSlider] [role=group]");
+const listen = (kind, handler) => addEventListener(kind, handler, true);
+let held = null;
+
+function release() {
+  const touch = held;
+  held = null;
+  touch.target.dispatchEvent(new PointerEvent("pointerdown", touch));
+}
+
+listen("touchstart", (event) => onTrack(event) && event.stopPropagation());
+listen("pointerdown", (event) => {
+  if (event.isTrusted && event.pointerType === "touch" && onTrack(event)) {
+    event.stopPropagation();
+    held = event;
+  }
+});
+listen("pointermove", (event) => {
+  if (held?.pointerId !== event.pointerId) return;
+  const across = Math.abs(event.clientX - held.clientX);
+  if (across > Math.max(SIDEWAYS, Math.abs(event.clientY - held.clientY))) release();
+});
+listen("pointerup", (event) => held?.pointerId === event.pointerId && release());
+listen("pointercancel", () => (held = null));
