@@ -5,24 +5,72 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import xlog1py, xlogy
 
 from occupancy_core.arrays import Floats
-from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.estimators import Estimates
-from occupancy_core.constant.profile import profile_interval
+from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.fitting.seasons.records import Records, Visits
 
 _SCAN = np.linspace(0, 1, 17)[:, None]
 _SURE = 1 - 1e-12
 _ROUNDING = 1e-9
 _MOST_STEPS = 50
+_ZOOMS = 4
 
 
-def _blank_sites(records: Records) -> tuple[Floats, Floats]:
-    """The different lengths of fieldwork at blank sites, and the (seasons, lengths) sites."""
-    season, place = records.blank.nonzero()
-    lengths, kind = np.unique(records.blank[season, place], return_inverse=True)
-    sites = np.zeros((len(records.names), max(len(lengths), 1)))
-    np.add.at(sites, (season, kind), 1)
-    return (lengths if len(lengths) else np.ones(1)), sites
+class _Likelihoods:
+    """The likelihood of each season alone. Arguments broadcast, and `at` says which season."""
+
+    def __init__(self, records: Records) -> None:
+        season, place = records.blank.nonzero()
+        self.efforts, kind = np.unique(records.blank[season, place], return_inverse=True)
+        self.blanks = np.zeros((len(records.names), len(self.efforts)))
+        np.add.at(self.blanks, (season, kind), 1)
+        self.records, self.detected = records, records.found.sum(axis=1)
+
+    def rates(self, at: np.ndarray) -> Floats:
+        """A scan between the best rates with all and with none of the blank sites occupied."""
+        hits, missed = self.records.hits[at], self.records.missed[at]
+        all_in = missed + self.blanks[at] @ self.efforts + hits @ self.records.lengths
+        low, high = (hits.sum(axis=-1) / np.maximum(each, 1e-4) for each in (all_in, missed))
+        return low * (high / low) ** _SCAN
+
+    def reach(self, rate: Floats) -> Floats:
+        return np.minimum(-np.expm1(-rate[..., None] * self.efforts), _SURE)
+
+    def value(self, psi: Floats, rate: Floats, at: np.ndarray) -> Floats:
+        hit = -np.expm1(-rate[..., None] * self.records.lengths)
+        return (
+            xlogy(self.detected[at], psi)
+            - rate * self.records.missed[at]
+            + xlogy(self.records.hits[at], hit).sum(axis=-1)
+            + xlog1py(self.blanks[at], -psi[..., None] * self.reach(rate)).sum(axis=-1)
+        )
+
+    def best_psi(self, rate: Floats, at: np.ndarray) -> Floats:
+        return _best_occupancy(self.detected[at], self.blanks[at], self.reach(rate))
+
+    def slope(self, rate: Floats, at: np.ndarray) -> Floats:
+        """Of the log-likelihood against the rate, with ψ at its best."""
+        records, at = self.records, at.astype(int)
+        psi, reach = self.best_psi(rate, at)[..., None], self.reach(rate)
+        hidden = self.blanks[at] * self.efforts * psi * (1 - reach) / (1 - psi * reach)
+        odds = -1 / np.expm1(-rate[..., None] * records.lengths) - 1
+        gain = (records.hits[at] * records.lengths * odds).sum(axis=-1)
+        return gain - records.missed[at] - hidden.sum(axis=-1)
+
+    def profile(self, psi: Floats, at: np.ndarray) -> Floats:
+        """The best log-likelihood at each ψ, on ever finer scans."""
+        at = at.astype(int)
+        rates = self.rates(at)
+        for _ in range(_ZOOMS):
+            values = self.value(psi, rates, at)
+            low, high = _around_best(rates, values)
+            rates = low * (high / low) ** _SCAN
+        return values.max(axis=0)
+
+
+def _around_best(scan: Floats, values: Floats) -> list[Floats]:
+    best, columns = values.argmax(axis=0), np.arange(scan.shape[1])
+    return [scan[np.clip(best + side, 0, len(scan) - 1), columns] for side in (-1, 1)]
 
 
 def _best_occupancy(detected: Floats, blanks: Floats, reach: Floats) -> Floats:
@@ -45,49 +93,35 @@ def _best_occupancy(detected: Floats, blanks: Floats, reach: Floats) -> Floats:
 
 def season_estimates(records: Records) -> Estimates:
     """The MLEs, which are NaN in a season with no detections or no repeat visits."""
-    lengths, blanks = _blank_sites(records)
-    detected, detections = records.found.sum(axis=1), records.hits.sum(axis=1)
-
-    def profile(rate: Floats, season: Floats) -> tuple[Floats, Floats, Floats]:
-        """ψ̂, the log-likelihood and its slope at each rate of detection."""
-        at, each = season.astype(int), rate[..., None]
-        reach = np.minimum(-np.expm1(-each * lengths), _SURE)
-        psi = _best_occupancy(detected[at], blanks[at], reach)
-        shown, hit = psi[..., None] * reach, -np.expm1(-each * records.lengths)
-        value = xlogy(detected[at], psi) - rate * records.missed[at]
-        value += xlog1py(blanks[at], -shown).sum(axis=-1) + xlogy(records.hits[at], hit).sum(-1)
-        hidden = blanks[at] * lengths * (psi[..., None] - shown) / (1 - shown)
-        slope = (records.hits[at] * records.lengths * (1 / hit - 1)).sum(axis=-1)
-        return psi, value, slope - records.missed[at] - hidden.sum(axis=-1)
-
-    psi, p = np.full((2, len(detected)), np.nan)
-    usable = (detected > 0) & records.repeated
+    each = _Likelihoods(records)
+    psi, p = np.full((2, len(records.names)), np.nan)
+    usable = (each.detected > 0) & records.repeated
     sure = usable & (records.missed == 0)
-    psi[sure], p[sure] = detected[sure] / records.surveyed[sure].sum(axis=1), 1
-    (rest,) = (usable & ~sure).nonzero()
-    if len(rest):
-        # The rate lies between its values with all and with none of the blank sites occupied.
-        all_in = records.missed + blanks @ lengths + records.hits @ records.lengths
-        low, high = detections[rest] / all_in[rest], detections[rest] / records.missed[rest]
-        grid = low * (high / low) ** _SCAN
-        best, columns = profile(grid, rest)[1].argmax(axis=0), np.arange(len(rest))
-        ends = [grid[np.clip(best + side, 0, len(grid) - 1), columns] for side in (-1, 1)]
-        root = find_root(lambda *at: profile(*at)[2], ends, args=(rest.astype(float),))
+    psi[sure], p[sure] = each.detected[sure] / records.surveyed[sure].sum(axis=1), 1
+    if len(at := np.flatnonzero(usable & ~sure)):
+        rates = each.rates(at)
+        ends = _around_best(rates, each.value(each.best_psi(rates, at), rates, at))
+        root = find_root(each.slope, ends, args=(at * 1.0,))
         if not root.success.all():
             raise ArithmeticError("The search for a season's detection did not converge.")
-        psi[rest], p[rest] = profile(root.x, rest)[0], -np.expm1(-root.x)
+        psi[at], p[at] = each.best_psi(root.x, at), -np.expm1(-root.x)
     return Estimates(np.where(psi > 1 - _ROUNDING, 1.0, psi), p)
 
 
 def season_intervals(records: Records, psi: Floats) -> tuple[Floats, Floats]:
-    """95% profile intervals. A detection on a short visit is taken to fall in its middle."""
-    lengths, blanks = _blank_sites(records)
-    detections = records.hits.sum(axis=1)
-    misses = np.maximum(records.missed + records.hits @ (records.lengths - 1) / 2, 0)
-    detected, by_length = records.found.sum(axis=1) * 1.0, zip(lengths, blanks.T, strict=True)
-    tally = Tally(detected, detections, detections + misses, dict(by_length))
-    ends, known = np.full((2, len(psi)), np.nan), ~np.isnan(psi)
-    ends[:, known] = profile_interval(tally[known], psi[known])
+    """95% profile intervals around the MLEs `psi`."""
+    each, known = _Likelihoods(records), np.flatnonzero(~np.isnan(psi))
+    at, outer = np.tile(known, 2), np.repeat([1e-12, 1], len(known))
+    floor = each.profile(psi[at], at) - likelihood_drop(0.95)
+    root = find_root(
+        lambda x, at, floor: each.profile(x, at) - floor,
+        (np.minimum(outer, psi[at]), np.maximum(outer, psi[at])),
+        args=(at * 1.0, floor),
+        tolerances={"xatol": 1e-6},
+    )
+    ends = np.full((2, len(psi)), np.nan)
+    # With no crossing, the interval runs to the end.
+    ends[:, known] = np.where(root.success, root.x, outer).reshape(2, -1)
     return ends[0], ends[1]
 
 

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.profile import profile_interval
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import fit
 from occupancy_core.fitting.seasons.baseline import baseline_of
@@ -41,7 +43,8 @@ def test_each_season_is_its_own_fit():
     for season, row in zip(histories, found.seasons.itertuples(), strict=True):
         alone = fit(Survey(season[~np.isnan(season).all(axis=1)]))
         assert (row.psi, row.p, row.se) == pytest.approx((alone.psi, alone.p, alone.psi_se), 1e-5)
-        assert row.lower < row.psi < row.upper
+        ends = profile_interval(Tally.of_histories(season[~np.isnan(season).all(axis=1)]), row.psi)
+        assert (row.lower, row.upper) == pytest.approx(np.array(ends), abs=1e-5)
     slope, intercept = np.polyfit(found.seasons.time, found.seasons.psi, 1)
     assert found.slope == pytest.approx(slope)
     assert found.seasons.line.to_numpy() == pytest.approx(intercept + slope * found.seasons.time)
@@ -121,7 +124,7 @@ def test_a_season_with_short_visits_is_at_its_maximum():
     assert (found.psi, found.p) == pytest.approx(best.x, abs=1e-5)
     for end in (found.lower, found.upper):
         profile = min(deviance(end, p) for p in np.linspace(0.2, 0.8, 300))
-        assert profile - best.fun == pytest.approx(3.84, abs=0.1)
+        assert profile - best.fun == pytest.approx(3.8415, abs=0.005)
 
 
 @pytest.mark.parametrize(
