@@ -29,7 +29,8 @@ def _by_parameter(settings: Iterable[Setting[Any]], page: str) -> dict[str, Sett
 
 def parameters(page: str) -> set[str]:
     """All that `query` could ever write or `opened` read on this page."""
-    return {*_by_parameter((*shared.ALL, *table.of_page(page)), page), PILOT, SPECIES_PILOTS}
+    known = _by_parameter((*shared.ALL, *table.of_page(page)), page)
+    return {*known, *table.former(page), PILOT, SPECIES_PILOTS}
 
 
 def query(work: Work, page: str) -> dict[str, str]:

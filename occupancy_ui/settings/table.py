@@ -46,6 +46,11 @@ def of_page(page: str) -> tuple[Setting[Any], ...]:
     )
 
 
+def former(page: str) -> list[str]:
+    """The parameters that the page once had, which its modules list as `FORMER`."""
+    return [name for module in _modules().get(page, ()) for name in getattr(module, "FORMER", ())]
+
+
 def translations(page: str) -> list[Translation]:
     """The page's `from_link` functions, which turn parameters that it once had into settings."""
     return [module.from_link for module in _modules().get(page, ()) if hasattr(module, "from_link")]

@@ -42,13 +42,19 @@ def url(work: Work, page: links.Page) -> str:
     return f"{root}/{page.name}{'?' if query else ''}{query}"
 
 
-def follow(page: str) -> None:
+def watch_history() -> None:
+    st.html(_ONE_ENTRY, unsafe_allow_javascript=True)
+
+
+def follow(page: str, resumed: bool) -> bool:
     """Take the settings from the address, if the visitor came by a link or by Back or Forward.
 
-    At any other time the session is the source, and the address follows it.
+    At any other time the session is the source, and the address follows it. That goes for a new
+    session too, if it has only `resumed` on a page that stayed open. Returns whether the visitor
+    has just come to this page.
     """
-    st.html(_ONE_ENTRY, unsafe_allow_javascript=True)
-    last, asked = st.session_state.get(LAST_PAGE), st.query_params.to_dict()
+    last = st.session_state.get(LAST_PAGE, page if resumed else None)
+    asked = st.query_params.to_dict()
     names_settings = bool(asked.keys() & link.parameters(page))
     context = get_script_run_ctx()
     if context and context.is_history_navigation:
@@ -62,6 +68,7 @@ def follow(page: str) -> None:
     if last not in (None, page):
         st.session_state.pop(_SET_ASIDE, None)
     st.session_state[LAST_PAGE] = page
+    return last != page
 
 
 def _open(page: str, asked: link.Query) -> None:

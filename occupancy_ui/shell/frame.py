@@ -6,6 +6,7 @@ import streamlit as st
 
 from occupancy_core import InputError
 from occupancy_ui import controls, show, text, widgets
+from occupancy_ui.project import file, notices, tab
 from occupancy_ui.shell import address, links, style
 
 _LAYOUT = Path(widgets.__file__).with_name("layout.css").read_text(encoding="utf-8")
@@ -15,11 +16,23 @@ def draw(page: st.Page) -> None:
     name = page.url_path or links.HOME.name
     style.draw()
     st.html(f"<style>{_LAYOUT}</style>")
-    address.follow(name)
+    storage = st.container(key="storage")
+    with storage:
+        address.watch_history()
+    if not tab.restore(storage):
+        return
+    if address.follow(name, resumed=tab.state().resumed):
+        file.forget_outcome()
+    st.title(page.title if page.url_path else "Occupancy Planner", anchor=False)
+    messages = st.container(key="notices")
+    with messages:
+        file.open_handed_in()
     controls.before_page(name)
     address.write(name)
-    st.title(page.title if page.url_path else "Occupancy Planner", anchor=False)
-    with st.container(key="notices"):
+    tab.keep(storage)
+    told = tab.state().gone, tab.state().unkept
+    with messages:
+        notices.draw()
         address.offer_settings_back()
     try:
         page.run()
@@ -27,6 +40,9 @@ def draw(page: st.Page) -> None:
         text.error(str(error))
     show.forget_download()
     address.write(name)
+    tab.keep(storage, again=True)
+    if told != (tab.state().gone, tab.state().unkept):
+        st.rerun()
 
 
 def explain(_error: Exception) -> bool:

@@ -29,6 +29,12 @@ def keep(new: Work) -> None:
     st.session_state[KEY] = new
 
 
+def start(new: Work) -> None:
+    """Replace all of the work, as when a project is opened."""
+    st.session_state.pop(_FORMER_PILOT, None)
+    st.session_state[KEY] = new
+
+
 def former_pilot() -> truth.Pilot | None:
     """The pilot that ψ and p last came from."""
     return st.session_state.get(_FORMER_PILOT)

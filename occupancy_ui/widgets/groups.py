@@ -14,10 +14,10 @@ from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.single import draw
 
 
-def species() -> Truth:
+def species(p_label: str | None = None) -> Truth:
     """Draw ψ and p, and say where they came from."""
-    for setting in shared.SPECIES:
-        draw(setting)
+    draw(shared.PSI)
+    draw(shared.P, label=p_label or shared.P.label)
     # One place for both messages keeps the widgets below from moving in the tree.
     with st.container(key="pilot", gap=None):
         if pilot := session.work().pilot:

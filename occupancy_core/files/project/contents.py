@@ -83,3 +83,7 @@ class Project:
     pilot: Pilot | None = None
     species_pilots: tuple[Pilot, ...] = ()
     pins: tuple[Pin, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.pins) > MAX_PINS:
+            raise InputError(f"A project holds at most {MAX_PINS} pinned plans.")

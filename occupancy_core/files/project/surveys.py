@@ -1,4 +1,4 @@
-"""A survey as plain data, with every field, so that no later reader has to guess at it again."""
+"""Whether two surveys are the same, and whether one from a project file holds together."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -7,7 +7,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from occupancy_core.survey import Survey
+from occupancy_core.survey import Survey, check_size
+
+
+def check_survey(survey: Survey) -> Survey:
+    """Raises `ValueError` unless the survey is one that a reader could have made."""
+    detections = survey.detections
+    rows, visits = detections.shape
+    check_size(rows, visits)
+    made, table = ~np.isnan(detections), survey.site_covariates
+    by_visit = [*survey.visit_covariates.values(), survey.working_days]
+    sound = (
+        rows > 0 and made.any(axis=1).all() and np.isin(detections[made], (0, 1)).all(),
+        len(survey.site_names) == len(survey.places) == rows,
+        len(survey.visit_names) == visits,
+        len(survey.seasons) in (0, rows) and set(survey.seasons) <= survey.season_times.keys(),
+        len(table) == rows or (len(table) == 0 and table.columns.empty),
+        all(array is None or array.shape == detections.shape for array in by_visit),
+        survey.visit_days is None or survey.visit_days > 0,
+        survey.working_days is None or not (survey.working_days < 0).any(),
+        survey.daily is None or len(survey.daily.detections) == rows,
+    )
+    if not all(sound):
+        raise ValueError("the survey's parts do not fit")
+    return survey
 
 
 def same_survey(one: Survey, other: Survey) -> bool:
@@ -16,14 +39,23 @@ def same_survey(one: Survey, other: Survey) -> bool:
 
 
 def _same(one: Any, other: Any) -> bool:
-    if type(one) is not type(other):
+    if isinstance(one, Survey | pd.DataFrame | np.ndarray) and type(one) is not type(other):
         return False
     if isinstance(one, Survey):
         return same_survey(one, other)
     if isinstance(one, pd.DataFrame):
-        return one.equals(other)
+        return _same(_columns(one), _columns(other))
     if isinstance(one, np.ndarray):
         return np.array_equal(one, other, equal_nan=object not in (one.dtype, other.dtype))
     if isinstance(one, Mapping):
         return list(one) == list(other) and all(_same(one[name], other[name]) for name in one)
-    return bool(one == other)
+    return not isinstance(other, np.ndarray) and bool(one == other)
+
+
+def _columns(table: pd.DataFrame) -> dict[Any, np.ndarray]:
+    return {
+        name: column.to_numpy()
+        if column.dtype == float
+        else column.to_numpy(dtype=object, na_value=None)
+        for name, column in table.items()
+    }

@@ -1,0 +1,82 @@
+"""A survey's arrays and its table of covariates, as members of the project file."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_STORED = np.dtype("<f8")
+
+
+class Arrays:
+    """Turns arrays into records that name a member, and back. Equal arrays share a member.
+
+    `size` counts every use of a member, since each takes memory once the project is open.
+    """
+
+    def __init__(self, read: Callable[[str, int], bytes] | None = None) -> None:
+        self.members: dict[str, bytes] = {}
+        self.size = 0
+        self._read = read
+
+    def record(self, array: np.ndarray) -> dict[str, Any]:
+        """Numbers are stored as they are, and categories as their place among the `levels`."""
+        record: dict[str, Any] = {"shape": list(array.shape)}
+        if array.dtype.kind != "f":
+            codes, levels = pd.factorize(array.ravel().astype(object))
+            record["levels"] = [_plain(level) for level in levels]
+            array = np.where(codes < 0, np.nan, codes)
+        content = np.where(np.isnan(array), np.nan, array).astype(_STORED).tobytes()
+        record["member"] = f"arrays/{hashlib.sha256(content).hexdigest()[:16]}"
+        self.members[record["member"]] = content
+        self.size += len(content)
+        return record
+
+    def array(self, record: dict[str, Any]) -> np.ndarray:
+        assert self._read
+        shape = tuple(record["shape"])
+        if len(shape) > 2 or not all(type(length) is int and length >= 0 for length in shape):
+            raise ValueError("an array's shape")
+        size = math.prod(shape) * _STORED.itemsize
+        self.size += size
+        values = np.frombuffer(self._read(record["member"], self.size), _STORED)
+        values = values.reshape(shape).astype(float)
+        if np.isinf(values).any():
+            raise ValueError("an infinite value")
+        if "levels" not in record:
+            return values
+        levels = np.array([*map(_plain, record["levels"]), None], dtype=object)
+        if not np.isin(values[~np.isnan(values)], np.arange(len(levels) - 1)).all():
+            raise ValueError("a category without a name")
+        return levels[np.nan_to_num(values, nan=-1).astype(int)]
+
+    def table_record(self, table: pd.DataFrame) -> dict[str, Any]:
+        columns = []
+        for name, column in table.items():
+            record = {"name": name, **self.record(column.to_numpy())}
+            if isinstance(column.dtype, pd.CategoricalDtype):
+                record["order"] = [_plain(level) for level in column.cat.categories]
+            columns.append(record)
+        return {"rows": len(table), "columns": columns}
+
+    def table(self, record: dict[str, Any]) -> pd.DataFrame:
+        columns = {}
+        for column in record["columns"]:
+            values = pd.Series(self.array(column))
+            if len(values) != record["rows"] or not isinstance(_plain(column["name"]), str):
+                raise ValueError("a covariate")
+            if "order" in column:
+                values = values.astype(pd.CategoricalDtype(list(map(_plain, column["order"]))))
+            columns[column["name"]] = values
+        return pd.DataFrame(columns, index=pd.RangeIndex(record["rows"]))
+
+
+def _plain(level: Any) -> str | float:
+    """A category's name, which is text unless the survey was made in Python."""
+    level = level.item() if isinstance(level, np.generic) else level
+    if not isinstance(level, str | int | float):
+        raise TypeError("a category's name")
+    return level

@@ -1,0 +1,41 @@
+"""A visitor's work as the bytes of a project file, and back."""
+
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+from occupancy_core import InputError
+from occupancy_core.files.project import Project, read_project, write_project
+from occupancy_ui import compute
+from occupancy_ui.settings import Work, table
+
+
+class Unpacked(NamedTuple):
+    """`refused` are the labels of the settings whose saved values cannot be used."""
+
+    work: Work
+    refused: tuple[str, ...]
+
+
+def packed(work: Work) -> bytes:
+    """Defaults are written too, so that a later change of one does not change the project."""
+    values = {name: each.to_file(work[each]) for name, each in table.everything().items()}
+    return write_project(replace(work, settings=values))
+
+
+def unpacked(content: bytes) -> Unpacked:
+    """Raises `InputError`. A worker reads the file, since that fits the pilot's model again."""
+    return checked(compute.job("Opening the project", read_project, content))
+
+
+def checked(project: Project) -> Unpacked:
+    """The project as work. A setting that this planner does not have is left out."""
+    work = Work(**{field.name: getattr(project, field.name) for field in fields(Project)})
+    values, refused = {}, []
+    for name, each in table.everything().items():
+        if name in project.settings and not (work.pilot and name in ("psi", "p")):
+            try:
+                values[name] = each.checked(project.settings[name])
+            except InputError:
+                refused.append(each.label)
+    work = replace(work, settings=values)
+    return Unpacked(work.with_pilot(work.pilot) if work.pilot else work, tuple(refused))
