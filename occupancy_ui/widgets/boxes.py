@@ -51,6 +51,7 @@ def box(
     """A box that shows `value`, and passes a newly typed one to `keep`. Follow with `explain`."""
     st.text_input(
         **{"label": number.label, "placeholder": number.placeholder or None} | look,
+        value=number.to_box(value),
         key=showing(key, number.to_box(value)),
         max_chars=_LONGEST,
         autocomplete="off",
@@ -73,12 +74,15 @@ def slider(number: Number[Any], value: Any, **look: Any) -> None:
         st.session_state[f"_scale_{key}"] = scale, moved
         session.change({number: moved})
 
+    low, high, step = scale
     label = look.pop("label", number.label)
     with st.container(key=f"exact-{key}", gap=None):
         st.slider(
             label,
-            *scale[:2],
-            step=scale[2],
+            min_value=low,
+            max_value=high,
+            value=shown,
+            step=step,
             format=("%d" if number.whole else "%.4g") + number.unit.replace("%", "%%"),
             key=showing(key, shown),
             on_change=slide,

@@ -61,6 +61,7 @@ def _line(table: Rows, row: int, cells: tuple[Any, ...], disabled: bool) -> None
             if isinstance(column, Text):
                 st.text_input(
                     **look,
+                    value=cell,
                     key=showing(key, cell),
                     max_chars=column.length,
                     placeholder=column.placeholder,

@@ -42,9 +42,10 @@ def draw(setting: Setting[Value], *, options: Sequence[str] | None = None, **loo
         return _from_options(setting, value, setting.options if options is None else options, look)
     look["key"] = showing(key, value)
     if isinstance(setting, Switch):
-        st.toggle(**look)
+        st.toggle(**look, value=value)
     elif isinstance(setting, Text):
-        st.text_input(**{"placeholder": setting.placeholder} | look, max_chars=setting.length)
+        look.setdefault("placeholder", setting.placeholder)
+        st.text_input(**look, value=value, max_chars=setting.length)
     elif isinstance(setting, Day):
         first, last = setting.limits
         st.date_input(**look, value=None, min_value=first, max_value=last, format="YYYY-MM-DD")
@@ -58,11 +59,12 @@ def _from_options(
     look |= {"options": options, "format_func": setting.label_of}
     if isinstance(setting, Picks):
         picked = [option for option in value if option in options]
-        st.multiselect(**look, key=showing(key, picked))
+        st.multiselect(**look, default=picked, key=showing(key, picked))
         return tuple(picked)
     if value not in options:
         value = options[0] if options and setting.default not in options else setting.default
     look["key"] = showing(key, value if options else None)
+    look["index"] = list(options).index(value) if options else None
     if setting.menu:
         st.selectbox(**look)
     else:

@@ -16,6 +16,7 @@ def showing(key: str, value: object) -> str:
     """Have the widget with this key show `value`, and return the key.
 
     A widget that already does is left alone, or a run could undo what the user is still typing.
+    Give `value` as the widget's default too: the browser starts from that on a new page.
     """
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
