@@ -15,7 +15,8 @@ def level(matrices: Matrices, counts: Counts, hidden: tuple[float, ...]) -> Floa
     effort = (counts.found @ visits)[:, None] + (counts.blank @ visits)[:, None] * share
     starts = np.zeros((len(counts), len(hidden), matrices.size))
     starts[..., 0] = logit((found + share * blank + 0.5) / (found + blank + 1))
-    starts[..., matrices.split] = logit((counts.score[:, :1] + 0.5) / (effort + 1))
+    detections = np.minimum(counts.score[:, :1], effort)  # Short visits are less than one each.
+    starts[..., matrices.split] = logit((detections + 0.5) / (effort + 1))
     return starts
 
 
