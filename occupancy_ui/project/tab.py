@@ -107,8 +107,9 @@ def _reopened(tab: Tab, kept: dict[str, Any], data: dict[str, Any] | None) -> Wo
     except ValueError:
         surveys = None
     if surveys:
-        pilots = {"pilot": surveys.pilot, "species_pilots": surveys.species_pilots}
-        work = replace(work, loaded=surveys.loaded, **pilots)
+        work = replace(
+            work, loaded=surveys.loaded, pilot=surveys.pilot, species_pilots=surveys.species_pilots
+        )
     if not work.loaded and kept["survey"] is not None:
         tab.gone = str(kept["survey"])
     return work

@@ -41,6 +41,11 @@ class Setting(ABC, Generic[Value]):
     def linked(self) -> bool:
         return not self.private
 
+    @property
+    def after_link(self) -> Value:
+        """What a link makes of it, if no link can hold it."""
+        return self.default
+
     @abstractmethod
     def checked(self, value: Any) -> Value:
         """`value`, from a button or a project file, in this setting's type. Raises `InputError`."""
@@ -110,7 +115,7 @@ class Day(Setting[Any]):
         return day
 
     def to_file(self, value: date | None) -> str | None:
-        return value and value.isoformat()
+        return value.isoformat() if value else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -83,6 +83,12 @@ def opened(work: Work, page: str, asked: Query, known: Iterable[Pilot] = ()) -> 
     return Opened(work, tuple(refused))
 
 
+def without_private(work: Work, page: str) -> Work:
+    """With the page's settings that no link holds as someone else's link should find them."""
+    own = (each for each in table.of_page(page) if each.page == page and not each.linked)
+    return work.changed({each: each.after_link if work.loaded else each.default for each in own})
+
+
 def _estimate(asked: Query, setting: Setting[float]) -> float:
     """A pilot's ψ or p, which unlike a typed one may be 1."""
     try:

@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from occupancy_core import InputError
 from occupancy_core.wording import quoted
@@ -46,7 +47,7 @@ class Number(Setting[Value]):
     def allows(self, value: Any) -> bool:
         least, most = self.limits
         return (
-            isinstance(value, Real)
+            isinstance(value, int | float | np.integer | np.floating)
             and not isinstance(value, bool)
             and least <= value <= most
             and not (self.above and value == least)

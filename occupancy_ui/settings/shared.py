@@ -108,9 +108,15 @@ def seed(page: str) -> Number[int]:
     return Number(f"{page}.seed", "Random seed", help, 1, limits=(0, 999_999), slider=(0, 99, 1))
 
 
+class _SurveyChoice(Choice):
+    @property
+    def after_link(self) -> str:
+        """A link's view is never of the survey that its reader happens to have loaded."""
+        return self.options[1]
+
+
 def survey_choice(name: str, other: str) -> Choice:
     """Between the loaded survey and an `other` one."""
     help = "Your survey is the one loaded on the Your data page. A copied link never holds it."
-    return Choice(
-        name, "Survey to show", help, OWN_SURVEY, options=(OWN_SURVEY, other), private=True
-    )
+    options = (OWN_SURVEY, other)
+    return _SurveyChoice(name, "Survey to show", help, OWN_SURVEY, options=options, private=True)

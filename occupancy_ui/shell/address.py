@@ -63,6 +63,8 @@ def follow(page: str, resumed: bool) -> bool:
     elif (names_settings and last != page) or (last is None and page != table.REPORT):
         before = session.work()
         _open(page, asked)
+        if names_settings and link.query(before, page) != link.query(session.work(), page):
+            session.keep(link.without_private(session.work(), page))
         if last is None and _loses_settings(before, session.work()):
             st.session_state[_SET_ASIDE] = before
     if last not in (None, page):

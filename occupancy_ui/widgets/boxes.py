@@ -49,8 +49,9 @@ def box(
     number: Number[Any], key: str, value: Any, keep: Callable[[Any], None], **look: Any
 ) -> None:
     """A box that shows `value`, and passes a newly typed one to `keep`. Follow with `explain`."""
+    look = {"label": number.label, "placeholder": number.placeholder or None, **look}
     st.text_input(
-        **{"label": number.label, "placeholder": number.placeholder or None} | look,
+        **look,
         value=number.to_box(value),
         key=showing(key, number.to_box(value)),
         max_chars=_LONGEST,

@@ -71,7 +71,7 @@ class Writer:
         return value.item() if isinstance(value, np.generic) else value
 
     def _fields(self, value: Any) -> dict[str, Any]:
-        return {name: self.record(getattr(value, name)) for name in _annotations(type(value))}
+        return {f.name: self.record(getattr(value, f.name)) for f in fields(value) if f.init}
 
     def _place_of(self, survey: Survey) -> int:
         for place, seen in enumerate(self._seen):

@@ -53,9 +53,10 @@ def _same(one: Any, other: Any) -> bool:
 
 
 def _columns(table: pd.DataFrame) -> dict[Any, np.ndarray]:
+    """A missing category is None, which unlike NaN equals itself."""
     return {
         name: column.to_numpy()
         if column.dtype == float
-        else column.to_numpy(dtype=object, na_value=None)
+        else np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
         for name, column in table.items()
     }
