@@ -5,12 +5,20 @@ from datetime import date
 import streamlit as st
 
 from occupancy_ui import show, text
+from occupancy_ui.project import details, file
 from occupancy_ui.report import catalogue, contents, picker, screen, web_page, word
 from occupancy_ui.shell import address, links, session
 
 text.answer(
     "Download a report to share, and save the project so that you or a colleague can go on with it."
 )
+about, keeping = st.columns((3, 2), gap="large")
+with about:
+    st.subheader("About the project", anchor=False)
+    details.draw()
+with keeping:
+    st.subheader("Save or open", anchor=False)
+    file.draw()
 
 work = session.work()
 st.subheader("The report", anchor=False)
