@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 _SHARED = Results(32 * room.MEGABYTE)
 _LARGE_CALL = 4 * room.MEGABYTE
-_POLL_SECONDS = 0.2
+_FIRST_PAUSE, _LATER_PAUSE = 0.3, 0.5
 _UNFINISHED = "_unfinished_runs"
 _MOVED_ON = (
     "The last run was stopped before it finished, because a setting was changed, the page was "
@@ -48,12 +48,20 @@ class _Digest:
 
 
 class _Call:
-    def __init__(self, function: Callable[..., Any], args: tuple, kwargs: dict, shared: bool):
-        self.call, digest = (function, args, kwargs), _Digest()
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        args: tuple,
+        kwargs: dict,
+        shared: bool,
+        join: Callable[[list], Any] | None = None,
+    ) -> None:
+        self.function, self.args, self.kwargs, self.join = function, args, kwargs, join
+        digest = _Digest()
         pickler = pickle.Pickler(digest)
         # Without the memo, equal arguments give equal bytes whatever their identity.
         pickler.fast = True
-        pickler.dump(self.call)
+        pickler.dump((function, args, kwargs))
         self.key, self.large = digest.hash.digest(), digest.size > _LARGE_CALL
         self.results = _SHARED if shared else room.holdings().results
 
@@ -63,25 +71,42 @@ class _Call:
             raise result
         return result
 
+    def _submit(self, overflow: pool.Pool) -> list[pool.Job]:
+        pieces = overflow.size if self.join and overflow.idle and pool.SHORT.idle else 1
+        extras = [{"piece": n, "pieces": pieces} for n in range(pieces)] if pieces > 1 else [{}]
+        first = pool.LARGE if self.large else pool.SHORT
+        return [
+            first.submit(pool.Job(self.function, self.args, self.kwargs | extra, overflow))
+            for extra in extras
+        ]
+
     def _wait(self, label: str, overflow: pool.Pool, place: DeltaGenerator) -> Found:
-        job = pool.Job(*self.call, overflow)
-        (pool.LARGE if self.large else pool.SHORT).submit(job)
-        shown = None
+        jobs, pause = self._submit(overflow), _FIRST_PAUSE
         try:
-            while not job.done.wait(_POLL_SECONDS if shown is None else 2 * _POLL_SECONDS):
+            while not all(job.done.wait(pause) for job in jobs):
                 if found := self.results.get(self.key):
                     return found
-                queued = f"The server is busy. You are number {job.place} in the queue."
-                shown = queued if job.place else text.plain(label)
+                waiting, pause = min(job.place for job in jobs), _LATER_PAUSE
+                queued = f"The server is busy. You are number {waiting} in the queue."
+                done = min(1.0, *(job.progress for job in jobs))
                 # Streamlit raises here once the user has moved on.
-                place.progress(min(job.progress, 1.0), shown)
+                place.progress(done, queued if waiting else text.plain(label))
         finally:
-            job.abandon()
-            if shown:
+            for job in jobs:
+                job.abandon()
+            if pause != _FIRST_PAUSE:
                 place.empty()
-        if isinstance(job.outcome, Exception):
-            raise job.outcome
-        return self.results.put(self.key, job.outcome)
+        return self.results.put(self.key, self._pickled([job.outcome for job in jobs]))
+
+    def _pickled(self, outcomes: list[Any]) -> bytes:
+        for outcome in outcomes:
+            if isinstance(outcome, Exception):
+                raise outcome
+        if self.join is None:
+            return outcomes[0]
+        pieces = [pickle.loads(outcome) for outcome in outcomes]
+        refusal = next((each for each in pieces if isinstance(each, InputError)), None)
+        return pickle.dumps(refusal or self.join(pieces))
 
 
 def job(
@@ -102,13 +127,15 @@ def on_request(
     function: Callable[..., Result],
     *args: Any,
     shared: bool = False,
+    join: Callable[[list[Result]], Any] | None = None,
     **kwargs: Any,
-) -> Result | None:
+) -> Any:
     """A long `job` that starts on a button. Returns None until it has run with these arguments.
 
-    A run that was interrupted says so, above its button.
+    A run that was interrupted says so, above its button. With `join`, an idle server shares
+    the work out: the function gets `piece` and `pieces`, and `join` makes the result of the pieces.
     """
-    call, place = _Call(function, args, kwargs, shared), st.empty()
+    call, place = _Call(function, args, kwargs, shared, join), st.empty()
     unfinished = st.session_state.setdefault(_UNFINISHED, {})
     if call.key not in call.results:
         with place.container():

@@ -124,6 +124,10 @@ class Pool:
                 threading.Thread(target=self._watch, daemon=True).start()
         return job
 
+    @property
+    def idle(self) -> bool:
+        return not (self._running or self._waiting)
+
     def place_of(self, job: Job) -> int:
         with self._lock:
             return self._queue().index(job) + 1 if job in self._waiting else 0
@@ -199,7 +203,7 @@ class Pool:
                 spare = len(self._idle) > self._keep
                 if spare and now - self._idle[0].idle_since > _IDLE_SECONDS:
                     self._idle.pop(0).stop()
-                if not (spare or self._running or self._waiting):
+                if self.idle and not spare:
                     self._watching = False
                     return
 

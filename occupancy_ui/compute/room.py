@@ -50,27 +50,38 @@ def holdings() -> Holdings:
     return st.session_state[_KEY]
 
 
+def _take(slot: str, sizes: dict[str, int]) -> None:
+    mine, wanted = holdings(), sum(sizes.values())
+    with _LOCK:
+        others = sum(each.size() for each in _EVERYONE if each is not mine)
+        needed = others + mine.size(mine.file_bytes(but=slot) + wanted)
+        had = sum(mine.files.get(slot, {}).values())
+        if wanted > max(ALWAYS_FITS, had) and needed > ROOM_MB * MEGABYTE:
+            raise InputError(
+                f"This was not taken, because the server's room of {ROOM_MB:,} MB for all its "
+                "visitors' data is full. What you had loaded is kept. Try again in a few minutes, "
+                "or keep only the species and the columns that you need."
+            )
+        mine.files[slot] = sizes
+
+
 def admit(slot: str, files: Sequence[UploadedFile]) -> None:
     """Take room for an uploader's `files`, in place of those that `slot` had. None frees it.
 
     Call it in the uploader's `on_change`, before keeping anything. If there is no room, it drops
     the new files and raises `InputError`.
     """
-    mine, sizes = holdings(), {file.file_id: file.size for file in files}
-    with _LOCK:
-        before, wanted = mine.files.get(slot, {}), sum(sizes.values())
-        others = sum(each.size() for each in _EVERYONE if each is not mine)
-        needed = others + mine.size(mine.file_bytes(but=slot) + wanted)
-        fits = wanted <= max(ALWAYS_FITS, sum(before.values())) or needed <= ROOM_MB * MEGABYTE
-        if fits:
-            mine.files[slot] = sizes
-    _drop(before.keys() - sizes.keys() if fits else sizes.keys() - before.keys())
-    if not fits:
-        raise InputError(
-            f"This upload of {wanted / MEGABYTE:,.1f} MB was not taken, because the server's room "
-            f"of {ROOM_MB:,} MB for all its visitors' data is full. What you had loaded is kept. "
-            "Try again in a few minutes, or keep only the species and the columns that you need."
-        )
+    before, sizes = set(holdings().files.get(slot, {})), {f.file_id: f.size for f in files}
+    try:
+        _take(slot, sizes)
+    finally:
+        _drop((before | set(sizes)) - set(holdings().files.get(slot, {})))
+
+
+def reserve(slot: str, size: int) -> None:
+    """`admit` for so many bytes that did not come as they are, such as an unpacked project."""
+    # A file counts twice, for itself and for what is read from it. These bytes count once.
+    _take(slot, {"": size // 2})
 
 
 def _drop(file_ids: set[str]) -> None:
