@@ -1,16 +1,12 @@
 """Our figures beside Moreno & Lele's: python -m benchmarks.replication > docs/replication.md"""
 
-import numpy as np
-import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import log_expit
+from textwrap import fill
 
-from occupancy_core import fit
-from occupancy_core.constant.counts import site_likelihood
+import pandas as pd
+
 from occupancy_core.moreno_lele import pairs, published, regression, trend
 from occupancy_core.moreno_lele.coverage import paper_coverage
 from occupancy_core.moreno_lele.scenario import exact_table_1, scenario_name, simulate_paper
-from occupancy_core.survey import Survey
 from occupancy_ui.moreno_lele import covariates, surveys, tables
 
 SEED = 1
@@ -21,19 +17,6 @@ def markdown(cells: pd.DataFrame) -> str:
     return "\n".join([lines[0], "|---" * cells.shape[1] + "|", *lines[1:]])
 
 
-def one_start(survey: Survey) -> list[float]:
-    """b0, b1 and b2 by BFGS from zero, and how far that falls short of our log-likelihood."""
-    seen, x, z = survey.detections, survey.site_covariates.to_numpy(), survey.visit_covariates
-
-    def loss(theta: np.ndarray) -> float:
-        psi, p = theta[0] + x @ theta[1:3], theta[3] + theta[4] * z["z1"] + theta[5] * z["z2"]
-        history = log_expit(np.where(seen == 1, p, -p)).sum(axis=1)
-        return -site_likelihood(log_expit(psi), log_expit(-psi), history, ~seen.any(axis=1)).sum()
-
-    found = minimize(loss, np.zeros(6), method="BFGS", options={"maxiter": 100})
-    return [*found.x[:3], fit(survey, ["x1", "x2"], ["z1", "z2"]).log_likelihood + found.fun]
-
-
 def main() -> None:
     table_1 = pd.concat(
         exact_table_1(*setting).rename(index={"occupancy": scenario_name(*setting)})
@@ -41,9 +24,6 @@ def main() -> None:
     )
     table_2 = simulate_paper(seed=SEED)
     table_3 = regression.regression_study(seed=SEED)
-    drawn = regression.data_sets_of(*regression.PAPER_SETTING, published.DATA_SETS, SEED)
-    local = np.array([one_start(survey) for survey, _ in drawn])
-    medians = ", ".join(f"{value:.2f}" for value in np.median(local[:, :3], axis=0))
     intercept, z1, z2 = regression.detection_coefficients(regression.PAPER_SETTING[2])
     print(f"""# Moreno & Lele (2010), rerun
 
@@ -87,12 +67,10 @@ Ours are an intercept of {intercept:.2f}, for a mean p of 0.15, and the slopes o
 
 {markdown(covariates.table(table_3))}
 
-**Our MLE differs from the paper's, even in its medians.** With so few detections the highest
-likelihood usually lies at infinity, and our search from many starts finds that. Diverged fits are
-kept, so the MLE's large figures say only where the search stopped. On the same data sets, BFGS
-from one start at zero gives medians of {medians} for b0, b1 and b2, but stops more than 0.01 below
-our log-likelihood in {(local[:, 3] > 0.01).sum()} of them, and above it in
-{(local[:, 3] < -0.01).sum()}. The paper's finding holds: the MPLE's intervals are far shorter.
+{fill(covariates.one_start_sentence(table_3, published.DATA_SETS), 100)}
+One start is at most 100 BFGS steps from zero, as in R's `optim`, and it is not bootstrapped.
+Diverged fits are kept, so the large figures of the MLE say only where the search stopped. The
+paper's finding holds: the MPLE's intervals are far shorter.
 
 ## Table 4: Blue Ridge salamanders
 

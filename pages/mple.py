@@ -3,38 +3,39 @@
 import streamlit as st
 
 from occupancy_core.constant.exact import sampling_distributions
-from occupancy_core.moreno_lele import published
-from occupancy_ui import compute, controls, estimates, show, text
+from occupancy_core.moreno_lele.verdict import verdict_of
+from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.figures import estimators
-from occupancy_ui.moreno_lele import choosing, covariates, intervals, surveys, tables
+from occupancy_ui.moreno_lele import choosing, covariates, intervals, settings, surveys, tables
 
 QUICK_SITE_VISITS = 1000
 
 with st.sidebar:
-    sites = controls.SITES.starting_at(published.SITES).draw()
-    visits = controls.VISITS.starting_at(published.VISITS).draw()
-    seed = controls.SEED.draw()
-psi, p = controls.species()
-setting = psi, p, sites, visits
+    truth = widgets.species()
+    sites, visits = widgets.draw(settings.SITES), widgets.draw(settings.VISITS)
+    seed = widgets.draw(settings.SEED)
+setting = truth.psi, truth.mean_p, sites, visits
 
 with show.explained("There is nothing to compare at this setting."):
     if sites * visits <= QUICK_SITE_VISITS:
         result = compute.quick(sampling_distributions, *setting)
     else:
         result = compute.job("Listing every outcome", sampling_distributions, *setting, shared=True)
-    choosing.verdict(result.performance, sites, visits)
+    verdict = verdict_of(result.performance)
+    text.answer(choosing.sentence(verdict, sites, visits))
+    choosing.scenarios(*setting)
+    choosing.doubts((*verdict.remarks, *truth.doubts))
     choosing.own_setting(setting)
     show.chart(
-        estimators.distributions(result, psi),
+        estimators.distributions(result, truth.psi),
         "The distribution of each estimator over all possible surveys",
     )
     show.table(show.turned(tables.performance(result.performance)))
-    st.caption(estimates.KEY)
     text.note(
         "These figures are exact: they cover every survey that could result. SD is the spread of "
         "the estimates, bias is how far their mean is from the truth, and RMSE combines the two."
     )
-choosing.scenarios(*setting)
+    choosing.beside_the_paper(*setting)
 
 st.subheader("Go further", anchor=False)
 for key, label, draw in (

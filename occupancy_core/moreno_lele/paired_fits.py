@@ -2,10 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from scipy.optimize import minimize
+
+from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.fitting import Fit
 from occupancy_core.fitting.resampling import resample
 from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.solver.likelihood import means, occupancy_likelihood
 from occupancy_core.fitting.solver.refitting import Draws, refit
 from occupancy_core.progress import Progress
 
@@ -24,3 +29,21 @@ def estimates_and_resamples(
     estimates = refit(solution.design, solution.design.observed(), solution.mle, METHODS)
     draws = resample(fitted, resamples, seed, progress=progress)
     return {method: Resampled(estimates[method], draws[method]) for method in METHODS}
+
+
+def from_one_start(fitted: Fit) -> tuple[Floats, float, float]:
+    """Coefficients, mean ψ and log-likelihood after at most 100 BFGS steps from zero.
+
+    That is how R's `optim`, and so unmarked, looks for the MLE. It can stop at a lower peak.
+    """
+    matrices = solution_of(fitted).matrices
+    counts, to_working = matrices.observed(), np.linalg.inv(matrices.to_user)
+
+    def loss(coefficients: Floats) -> tuple[float, Floats]:
+        at = occupancy_likelihood(matrices, counts, (to_working @ coefficients)[None])
+        return -at.value[0], -at.gradient[0] @ to_working
+
+    found = minimize(
+        loss, np.zeros(matrices.size), jac=True, method="BFGS", options={"maxiter": 100}
+    )
+    return found.x, float(means(matrices, counts, (to_working @ found.x)[None]).psi[0]), -found.fun

@@ -58,6 +58,13 @@ def _compare(
     return monte_carlo.tabulate(rows, theirs)
 
 
+def is_salamander(survey: Survey) -> bool:
+    """Whether these are the salamander study's four counts, whose pairs of visits are published."""
+    sites = np.array(published.SALAMANDER_FREQUENCIES)
+    totals = sites.sum(), 5 * sites.sum(), sites[1:].sum(), sites @ np.arange(6)
+    return survey.counts_only and survey.totals == totals
+
+
 def salamander_pairs(
     resamples: int = 1000, seed: int = 0, *, progress: Progress | None = None
 ) -> pd.DataFrame:

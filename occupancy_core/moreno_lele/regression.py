@@ -1,7 +1,9 @@
 """Table 3: the estimators with covariates on occupancy and on detection."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ from occupancy_core.errors import InputError, probability, repeat_visits, whole_
 from occupancy_core.fitting import fit
 from occupancy_core.fitting.solver.refitting import Draws, Status
 from occupancy_core.moreno_lele import monte_carlo, published
-from occupancy_core.moreno_lele.paired_fits import estimates_and_resamples
+from occupancy_core.moreno_lele.paired_fits import estimates_and_resamples, from_one_start
 from occupancy_core.progress import Progress
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
@@ -25,6 +27,10 @@ DETECTION_SLOPES = OCCUPANCY[1:]
 """The paper gives no detection coefficients, so the slopes repeat those of occupancy."""
 PAPER_SETTING = (100, 2, 0.15)
 """Sites, visits and mean detection."""
+ONE_START = "one_start"
+"""The MLE as usual software finds it."""
+CLEARLY_LOWER = 0.01
+"""In log-likelihood."""
 MAX_WORK = 20_000_000
 """Data sets × resamples × sites × visits."""
 
@@ -78,18 +84,124 @@ def data_sets_of(
 
 @dataclass(frozen=True, eq=False)
 class RegressionStudy:
-    """`figures` is as `monte_carlo.tabulate` gives it.
+    """`figures` is as `monte_carlo.tabulate` gives it. `ONE_START` is there without intervals.
 
     `endings` has a row an estimator, and counts the fits that `diverged` or gave `no_estimate`,
-    and the same among the `resamples`. Diverged fits stay in every figure.
+    and the same among the `resamples`. Diverged fits stay in every figure. `stopped_short` counts
+    the data sets in which one start ends clearly below the highest likelihood.
     """
 
     figures: pd.DataFrame
     endings: pd.DataFrame
+    stopped_short: int
+
+
+class Fitted(NamedTuple):
+    """One data set of the study.
+
+    Attributes
+    ----------
+    found : (method, estimate / lower / upper, quantity)
+    endings : (method, survey / resamples, `Status`) counts
+    one_start, shortfall : the quantities from one start, and how far below the MLE that ends
+    """
+
+    found: Floats
+    endings: np.ndarray
+    one_start: Floats
+    shortfall: float
+
+
+class Piece(NamedTuple):
+    """Some of a study's data sets, in order."""
+
+    setting: tuple[int, int, float]
+    data_sets: list[Fitted]
 
 
 def _values(draws: Draws) -> Floats:
     return np.column_stack([draws.coefficients[:, : len(OCCUPANCY)], draws.psi])
+
+
+def _fitted(survey: Survey, resamples: int, seed: int) -> Fitted:
+    found = np.full((len(METHODS), 3, len(QUANTITIES)), np.nan)
+    endings = np.zeros((len(METHODS), 2, len(Status)), int)
+    try:
+        fitted = fit(survey, ["x1", "x2"], ["z1", "z2"])
+    except InputError:
+        endings[:, 0, Status.NO_ESTIMATE] = 1
+        return Fitted(found, endings, found[0, 0], np.nan)
+    for i, both in enumerate(estimates_and_resamples(fitted, resamples, seed).values()):
+        endings[i] = [np.bincount(draws.status, minlength=len(Status)) for draws in both]
+        found[i, 0] = _values(both.estimate)[0]
+        if (kept := both.resamples.status != Status.NO_ESTIMATE).any():
+            found[i, 1:] = np.quantile(_values(both.resamples)[kept], [0.05, 0.95], 0)
+    coefficients, psi, log_likelihood = from_one_start(fitted)
+    local = np.append(coefficients[: len(OCCUPANCY)], psi)
+    return Fitted(found, endings, local, fitted.log_likelihood - log_likelihood)
+
+
+def study_piece(
+    sites: int,
+    visits: int,
+    mean_p: float,
+    data_sets: int,
+    resamples: int,
+    seed: int,
+    *,
+    piece: int = 0,
+    pieces: int = 1,
+    progress: Progress | None = None,
+) -> Piece:
+    """One of several equal pieces of `regression_study`, so that processes can share the work."""
+    sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
+    data_sets = whole_number("data_sets", data_sets, 2, monte_carlo.MAX_DATA_SETS)
+    resamples = whole_number("resamples", resamples, 2, monte_carlo.MAX_RESAMPLES)
+    # Below the paper's size, fits are no quicker: they need more steps and more starts.
+    if (work := data_sets * resamples * max(sites * visits, 200)) > MAX_WORK:
+        raise InputError(
+            f"Data sets × resamples × site-visits (counted as at least 200) come to {work:,}; the "
+            f"limit is {MAX_WORK:,}. Lower one of them."
+        )
+    first, last = (data_sets * end // pieces for end in (piece, piece + 1))
+    done: list[Fitted] = []
+    for survey, resample_seed in islice(
+        data_sets_of(sites, visits, mean_p, last, seed), first, None
+    ):
+        if progress:
+            progress(len(done) / (last - first))
+        done.append(_fitted(survey, resamples, resample_seed))
+    return Piece((sites, visits, mean_p), done)
+
+
+def joined(pieces: Sequence[Piece]) -> RegressionStudy:
+    """The study's figures, from all of its pieces in order."""
+    data_sets = [each for piece in pieces for each in piece.data_sets]
+    found, each_ending, local, shortfall = map(np.array, zip(*data_sets, strict=True))
+    rows = []
+    for j, (quantity, truth) in enumerate(zip(QUANTITIES, TRUTH, strict=True)):
+        rows.append((quantity, ONE_START, monte_carlo.estimator_measures(local[:, j], truth)))
+        for i, method in enumerate(METHODS):
+            estimates, lower, upper = found[:, i, :, j].T
+            intervals = monte_carlo.interval_measures(lower, upper, truth)
+            rows.append(
+                (quantity, method, monte_carlo.estimator_measures(estimates, truth) | intervals)
+            )
+    theirs = dict(published.TABLE_3) if pieces[0].setting == PAPER_SETTING else {}
+    theirs |= {(q, ONE_START, s): value for (q, e, s), value in theirs.items() if e == "mle"}
+    endings = each_ending.sum(axis=0)
+    counts = {
+        "diverged": endings[:, 0, Status.DIVERGED],
+        "no_estimate": endings[:, 0, Status.NO_ESTIMATE],
+        "resamples": endings[:, 1].sum(axis=1),
+        "resamples_diverged": endings[:, 1, Status.DIVERGED],
+        "resamples_no_estimate": endings[:, 1, Status.NO_ESTIMATE],
+    }
+    return RegressionStudy(
+        monte_carlo.tabulate(rows, theirs),
+        pd.DataFrame(counts, list(METHODS)),
+        int((shortfall > CLEARLY_LOWER).sum()),
+    )
 
 
 def regression_study(
@@ -103,50 +215,6 @@ def regression_study(
     progress: Progress | None = None,
 ) -> RegressionStudy:
     """Simulate surveys, fit each by both estimators, and bootstrap 90% intervals."""
-    sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
-    data_sets = whole_number("data_sets", data_sets, 2, monte_carlo.MAX_DATA_SETS)
-    resamples = whole_number("resamples", resamples, 2, monte_carlo.MAX_RESAMPLES)
-    # Below the paper's size, fits are no quicker: they need more steps and more starts.
-    if (work := data_sets * resamples * max(sites * visits, 200)) > MAX_WORK:
-        raise InputError(
-            f"Data sets × resamples × site-visits (counted as at least 200) come to {work:,}; the "
-            f"limit is {MAX_WORK:,}. Lower one of them."
-        )
-    drawn = data_sets_of(sites, visits, mean_p, data_sets, seed)
-    # (method, estimate / lower / upper, data set, quantity)
-    found = np.full((len(METHODS), 3, data_sets, len(QUANTITIES)), np.nan)
-    endings = np.zeros((len(METHODS), 2, len(Status)), int)
-    for index, (survey, resample_seed) in enumerate(drawn):
-        if progress:
-            progress(index / data_sets)
-        try:
-            fitted = fit(survey, ["x1", "x2"], ["z1", "z2"])
-        except InputError:
-            endings[:, 0, Status.NO_ESTIMATE] += 1
-            continue
-        for i, both in enumerate(
-            estimates_and_resamples(fitted, resamples, resample_seed).values()
-        ):
-            endings[i] += [np.bincount(draws.status, minlength=len(Status)) for draws in both]
-            found[i, 0, index] = _values(both.estimate)[0]
-            if (kept := both.resamples.status != Status.NO_ESTIMATE).any():
-                found[i, 1:, index] = np.quantile(_values(both.resamples)[kept], [0.05, 0.95], 0)
-    rows = [
-        (
-            quantity,
-            method,
-            monte_carlo.estimator_measures(found[i, 0, :, j], TRUTH[j])
-            | monte_carlo.interval_measures(found[i, 1, :, j], found[i, 2, :, j], TRUTH[j]),
-        )
-        for j, quantity in enumerate(QUANTITIES)
-        for i, method in enumerate(METHODS)
-    ]
-    theirs = published.TABLE_3 if (sites, visits, mean_p) == PAPER_SETTING else {}
-    counts = {
-        "diverged": endings[:, 0, Status.DIVERGED],
-        "no_estimate": endings[:, 0, Status.NO_ESTIMATE],
-        "resamples": endings[:, 1].sum(axis=1),
-        "resamples_diverged": endings[:, 1, Status.DIVERGED],
-        "resamples_no_estimate": endings[:, 1, Status.NO_ESTIMATE],
-    }
-    return RegressionStudy(monte_carlo.tabulate(rows, theirs), pd.DataFrame(counts, list(METHODS)))
+    return joined(
+        [study_piece(sites, visits, mean_p, data_sets, resamples, seed, progress=progress)]
+    )

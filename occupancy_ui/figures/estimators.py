@@ -9,61 +9,67 @@ from occupancy_core.moreno_lele.verdict import AXIS, TIE, ErrorMap
 from occupancy_ui.figures.chart import GREY, MARGIN, STYLES, Spec, axis, figure, rule
 
 _AT_ONE = 1.07
+_MARKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75)
 
 
 def distributions(result: SamplingDistributions, truth: float) -> go.Figure:
-    """A histogram an estimator, on one scale, with ψ̂ = 1 as a bar of its own."""
+    """A histogram an estimator, on one scale, with ψ̂ = 1 as a bar of its own.
+
+    They are stacked on one axis, which a browser draws much faster than three.
+    """
     histograms, at_one = result.histograms, result.performance["at_one"]
-    top = 1.25 * max(histograms.to_numpy().max(), at_one.max())
-    width = histograms.index[1] - histograms.index[0]
+    tallest = max(histograms.to_numpy().max(), at_one.max())
+    mark = max(share for share in _MARKS if share <= max(tallest, _MARKS[0]))
+    middles = np.append(histograms.index, _AT_ONE).round(4)
     traces: list[Spec] = []
-    panels: dict[str, Spec] = {}
-    for row, name in enumerate(histograms.columns):
-        style, suffix = STYLES[name], row + 1 if row else ""
-        bars = {"type": "bar", "yaxis": f"y{suffix}", "width": 0.92 * width, "name": style.name}
-        traces += [
-            bars
-            | {
-                "x": histograms.index.to_numpy(),
-                "y": histograms[name].to_numpy(),
+    ticks: dict[float, str] = {}
+    for row, name in enumerate(reversed(histograms.columns)):
+        style, floor = STYLES[name], 1.3 * tallest * row
+        heights = np.append(histograms[name], at_one[name]).round(4)
+        shown = (heights > tallest / 500) | (middles == _AT_ONE)
+        traces.append(
+            {
+                "type": "bar",
+                "name": style.name,
+                "x": middles[shown].tolist(),
+                "y": heights[shown].tolist(),
+                "base": floor,
+                "width": 0.92 * (middles[1] - middles[0]),
                 "marker": {"color": style.colour},
-                "hovertemplate": "Near %{x:.2f}: %{y:.1%} of surveys",
-            },
-            bars
-            | {
-                "x": [_AT_ONE],
-                "y": [at_one[name]],
-                "marker": {"color": style.colour, "pattern": {"shape": "/"}},
-                "text": [f"{at_one[name]:.0%}"],
+                "text": [""] * (shown.sum() - 1) + [f"{at_one[name]:.0%}"],
                 "textposition": "outside",
                 "constraintext": "none",
                 "cliponaxis": False,
-                "hovertemplate": "Exactly 1: %{y:.1%} of surveys",
-            },
-        ]
-        domain = [(2 - row) / 3 + 0.03 * (row < 2), (3 - row) / 3 - 0.03]
-        panels[f"yaxis{suffix}"] = axis(
-            f"<b>{style.name}</b>", domain=domain, range=[0, top], tickformat=".0%", nticks=4
+                "customdata": heights[shown].tolist(),
+                "hovertemplate": "%{customdata:.1%} of surveys",
+            }
         )
+        ticks |= {floor: f"<b>{style.name}</b> 0", floor + mark: f"{mark:.0%}"}
     line = STYLES["truth"]
     marker = {"x": truth, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return figure(
         traces,
         axis(
-            "Estimated occupancy (bars: share of surveys)",
-            anchor="y3",
+            "Estimated occupancy",
             range=[-0.03, 1.13],
             tickvals=[0, 0.2, 0.4, 0.6, 0.8, _AT_ONE],
             ticktext=["0", "0.2", "0.4", "0.6", "0.8", "exactly 1"],
             tickangle=0,
+            automargin=False,
         ),
-        panels.pop("yaxis"),
-        height=420,
+        axis(
+            "Share of surveys",
+            range=[0, 3.8 * tallest],
+            tickvals=list(ticks),
+            ticktext=list(ticks.values()),
+            automargin=False,
+        ),
+        height=400,
+        margin=MARGIN | {"l": 100, "t": 30},
         showlegend=False,
         barmode="overlay",
         shapes=[rule("x", truth, line.colour, line.dash)],
-        annotations=[marker | {"text": f"Truth {truth:g}"}],
-        **panels,
+        annotations=[marker | {"text": f"Truth {truth:.3g}"}],
     )
 
 

@@ -1,96 +1,91 @@
 """Which estimator to use, and what the penalty does."""
 
-import pandas as pd
+from collections.abc import Sequence
+
 import streamlit as st
 
 from occupancy_core import InputError
 from occupancy_core.moreno_lele import published
 from occupancy_core.moreno_lele.penalty_path import penalty_pull
 from occupancy_core.moreno_lele.scenario import exact_table_1, scenario_name
-from occupancy_core.moreno_lele.verdict import TIE, error_map, winner
+from occupancy_core.moreno_lele.verdict import TIE, Verdict, error_map, scenario_winners
+from occupancy_core.notes import Note, sentences
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey
-from occupancy_ui import compute, controls, estimates, show, text
+from occupancy_core.wording import counted
+from occupancy_ui import compute, estimates, show, text, widgets
 from occupancy_ui.figures import estimators
-from occupancy_ui.moreno_lele import tables
+from occupancy_ui.moreno_lele import settings, tables
+from occupancy_ui.settings import Number, shared
 from occupancy_ui.shell import session
 
-_POOR_RMSE = 0.10
-_NOTABLE_CHANCE = 0.05
 _SCENARIO = "_scenario"
+_SLIDERS: tuple[Number, ...] = (*shared.SPECIES, settings.SITES, settings.VISITS)
 
 
-def verdict(table: pd.DataFrame, sites: int, visits: int) -> None:
-    """Say who wins in an `exact_performance` table, and whether winning is good enough."""
-    naive, mle, mple = table["rmse"]
-    errors = f"its typical error (RMSE) is {mle:.3f}, and the MPLE's {mple:.3f}"
+def sentence(verdict: Verdict, sites: int, visits: int) -> str:
+    error = "its root mean square error (RMSE) is"
+    of_mle = f"{error} {verdict.mle:.3f}, and the MPLE's {verdict.mple:.3f}"
     outcome = {
-        "mple": f"the MPLE beats the MLE: its typical error (RMSE) is {mple:.3f}, and the "
-        f"MLE's {mle:.3f}",
-        "mle": f"the MLE beats the MPLE: {errors}",
-        None: f"it is a tie (within {TIE:.0%}), so use the MLE: {errors}",
-    }[winner(mle, mple)]
-    text.answer(f"With {sites} sites and {visits} visits, {outcome}.")
-    doubts = []
-    if min(mle, mple) > _POOR_RMSE:
-        doubts.append(
-            f"Neither is precise here: both errors are above {_POOR_RMSE:.2f}. More visits or "
-            "sites would help more than the choice of estimator."
-        )
-    if naive < 0.95 * min(mle, mple):
-        doubts.append(
-            f"Even the naive estimate does better ({naive:.3f}), although it runs low: the survey "
-            "says too little about detection to correct for it."
-        )
-    if (empty := table["no_detections"].iloc[0]) > _NOTABLE_CHANCE:
-        doubts.append(
-            f"The chance of no detections at all is {text.percent(empty)}; that counts as 0."
-        )
-    text.warnings([" ".join(doubts)] if doubts else [])
+        "mple": f"the MPLE beats the MLE: {error} {verdict.mple:.3f}, and the MLE's "
+        f"{verdict.mle:.3f}",
+        "mle": f"the MLE beats the MPLE: {of_mle}",
+        None: f"it is a tie (within {TIE:.0%}), so use the MLE: {of_mle}",
+    }[verdict.winner]
+    return f"With {counted(sites, 'site')} and {visits} visits, {outcome}."
+
+
+def doubts(notes: Sequence[Note]) -> None:
+    """In one box, whose place is kept, so that the chart below is not built anew."""
+    with st.empty():
+        text.warnings([" ".join(sentences(notes))] if notes else [])
 
 
 def own_setting(setting: tuple[float, float, int, int]) -> None:
     """With a survey loaded, say whether the sliders describe it, and offer to make them."""
-    if (loaded := session.loaded()) is None:
+    if (loaded := session.work().loaded) is None:
         return
     try:
-        summary = estimates.summary_of(loaded.survey)
+        psi, p = estimates.summary_of(loaded.survey).for_planning
     except InputError:
         text.note("This is for the sliders' setting. Your survey gives no estimate to set them by.")
         return
-    values = (*summary.for_planning, len(loaded.survey.detections), loaded.survey.planning_visits)
-    sliders: tuple[controls.Slider, ...] = controls.PSI, controls.P, controls.SITES, controls.VISITS
-    own = {each.key: each.nearest(value) for each, value in zip(sliders, values, strict=True)}
-    if tuple(own.values()) == setting:
+    values = psi, p, len(loaded.survey.detections), loaded.survey.planning_visits
+    own = {each: each.nearest(value) for each, value in zip(_SLIDERS, values, strict=True)}
+    if all(abs(a - b) < 1e-4 for a, b in zip(own.values(), setting, strict=True)):
         text.note(f"The sliders are as near as they can be to your survey, {loaded.name}.")
         return
-    st.button(
+    widgets.button(
         "This is not your survey's setting. Use that instead",
+        own,
         help="Sets the sliders to your survey's estimates, sites and mean number of visits.",
-        on_click=controls.request,
-        args=[own],
     )
 
 
 def _load_scenario() -> None:
     if scenario := st.session_state[_SCENARIO]:
-        psi, p = scenario
-        controls.request({"psi": psi, "p": p, "sites": published.SITES, "visits": published.VISITS})
+        values = *scenario, published.SITES, published.VISITS
+        session.change(dict(zip(_SLIDERS, values, strict=True)))
 
 
 def scenarios(psi: float, p: float, sites: int, visits: int) -> None:
-    """The paper's six settings, one click each, and its Table 1 when one is loaded."""
-    loaded = bool(published.tables_1_and_2(psi, p, sites, visits))
-    st.session_state[_SCENARIO] = (psi, p) if loaded else None
+    """The paper's six settings, one click each, with the verdict of each."""
+    winners = compute.quick(scenario_winners)
+    now = (psi, p) if published.tables_1_and_2(psi, p, sites, visits) else None
+    if st.session_state.get(_SCENARIO) != now:
+        st.session_state[_SCENARIO] = now
     st.pills(
-        "Load one of the six scenarios of Moreno & Lele (2010)",
+        "The six scenarios of Moreno & Lele (2010), with 30 sites and 2 visits, and who wins each",
         published.SCENARIOS,
-        format_func=lambda scenario: scenario_name(*scenario),
+        format_func=lambda each: f"{scenario_name(*each)} · {(winners[each] or 'tie').upper()}",
         key=_SCENARIO,
-        help="Sets the sliders to that scenario, with the paper's 30 sites and 2 visits.",
         on_change=_load_scenario,
     )
-    if loaded:
+
+
+def beside_the_paper(psi: float, p: float, sites: int, visits: int) -> None:
+    """The paper's Table 1, if this is one of its settings."""
+    if published.tables_1_and_2(psi, p, sites, visits):
         figures = compute.quick(exact_table_1, psi, p)
         show.table(tables.beside_paper(figures, ("mean", "median", "sd", "mse")))
         text.note(
@@ -113,7 +108,7 @@ def where_each_wins(psi: float, p: float, sites: int, visits: int) -> None:
 
 
 def pull(psi: float, p: float, sites: int, visits: int, seed: int) -> None:
-    loaded = controls.loaded_or("A simulated survey", "pull_survey")
+    loaded = widgets.loaded_or(settings.PULL_SURVEY)
     survey = loaded.survey if loaded else simulate(psi, p, sites, visits, seed).survey
     text.note(
         f"Your survey, {loaded.name}."

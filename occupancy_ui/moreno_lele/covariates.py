@@ -1,27 +1,14 @@
 """Table 3: the estimators with covariates."""
 
 import math
-from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
 from occupancy_core.moreno_lele import regression
-from occupancy_ui import compute, controls, show, text
-from occupancy_ui.moreno_lele import effort, tables
+from occupancy_ui import compute, show, text
+from occupancy_ui.moreno_lele import effort, settings, tables
 
-_SITES, _VISITS, _MEAN_P = regression.PAPER_SETTING
-SLIDERS: tuple[controls.Slider, ...] = (
-    replace(controls.SITES, key="study_sites", label="Sites in this study", default=_SITES),
-    replace(controls.VISITS, key="study_visits", label="Visits in this study", default=_VISITS),
-    replace(
-        controls.P,
-        key="mean_p",
-        label="Mean detection per visit",
-        default=_MEAN_P,
-        help="Detection differs from visit to visit with two covariates. This is its average.",
-    ),
-)
 STATISTICS = ("mean", "median", "sd", "coverage", "mean_length", "median_length")
 NAMES = {
     name: f"{name} (truth {truth:.2g})".replace("-", "−")
@@ -33,12 +20,22 @@ def table(study: regression.RegressionStudy) -> pd.DataFrame:
     return tables.beside_paper(study.figures.rename(index=NAMES), STATISTICS, "Quantity")
 
 
+def one_start_sentence(study: regression.RegressionStudy, data_sets: int) -> str:
+    local, best = (
+        text.number(study.figures["value"]["b0", name, "median"], 2)
+        for name in (regression.ONE_START, "mle")
+    )
+    return (
+        "The MLE stands in the table twice. Usual software climbs from one start, which gives b0 "
+        f"a median of **{local}**, and that is the row to compare with the paper's. We search "
+        f"from many starts, which gives **{best}**. In {study.stopped_short} of {data_sets} "
+        "surveys one start stops short of the highest likelihood, which often lies at infinity."
+    )
+
+
 def draw(seed: int) -> None:
-    values = []
-    for column, slider in zip(st.columns(len(SLIDERS)), SLIDERS, strict=True):
-        with column:
-            values.append(slider.draw())
-    size = effort.draw("study_")
+    values = effort.side_by_side(settings.STUDY_SITES, settings.STUDY_VISITS, settings.MEAN_P)
+    size = effort.side_by_side(settings.STUDY_DATA_SETS, settings.STUDY_RESAMPLES)
     intercept, z1, z2 = compute.quick(regression.detection_coefficients, values[2])
     b0, b1, b2 = regression.OCCUPANCY
     text.note(
@@ -52,12 +49,13 @@ def draw(seed: int) -> None:
     study = compute.on_request(
         "Run the covariate study",
         "Fits every simulated survey and resample by both estimators. At the paper's size it "
-        "takes up to half a minute.",
-        regression.regression_study,
+        "takes about a quarter of a minute.",
+        regression.study_piece,
         *values,
         *size,
         seed,
         shared=True,
+        join=regression.joined,
     )
     if study is None:
         return
@@ -80,11 +78,11 @@ def draw(seed: int) -> None:
         "compare medians, not means. Where over half diverged, even the median says only “no "
         "usable estimate”."
     )
+    st.markdown(one_start_sentence(study, size[0]))
     show.table(table(study))
     effort.note(f"{size[0]} surveys × {size[1]} resamples", seed)
     if study.figures["published"].notna().any():
         text.note(
-            f"{tables.PAPER_KEY} Expect differences: our detection coefficients are not the "
-            "paper's, and we search from many starts for the highest likelihood, which here often "
-            "lies at infinity. A search from one start often stops at a lower, finite peak."
+            f"{tables.PAPER_KEY} Expect some differences, since our detection coefficients are "
+            "not the paper's."
         )

@@ -1,38 +1,19 @@
-"""How much to simulate. The Intervals and the Covariates sections each have their own pair."""
+"""How much to simulate, and what that leaves in doubt."""
 
-from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from occupancy_ui import controls, text
-
-_DATA_SETS = controls.Slider(
-    "data_sets",
-    "Simulated surveys",
-    20,
-    1000,
-    100,
-    20,
-    "How many surveys to simulate. The paper used 100. Four times as many halves the error.",
-)
-_RESAMPLES = controls.Slider(
-    "resamples",
-    "Bootstrap resamples",
-    20,
-    1000,
-    100,
-    20,
-    "How often each survey's sites are redrawn at random to see how much its estimate moves.",
-)
+from occupancy_ui import text, widgets
+from occupancy_ui.settings import Number
 
 
-def draw(prefix: str = "") -> tuple[int, int]:
-    """The numbers of data sets and of resamples."""
+def side_by_side(*settings: Number[Any]) -> list[Any]:
     values = []
-    for column, slider in zip(st.columns(2), (_DATA_SETS, _RESAMPLES), strict=True):
+    for column, setting in zip(st.columns(len(settings)), settings, strict=True):
         with column:
-            values.append(replace(slider, key=prefix + slider.key).draw())
-    return values[0], values[1]
+            values.append(widgets.draw(setting))
+    return values
 
 
 def note(what: str, seed: int) -> None:

@@ -6,20 +6,10 @@ import streamlit as st
 from occupancy_core.moreno_lele import published
 from occupancy_core.moreno_lele.coverage import exact_coverage, paper_coverage
 from occupancy_core.moreno_lele.scenario import simulate_paper, simulate_scenario
-from occupancy_ui import compute, controls, show, text
+from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.figures import study
-from occupancy_ui.moreno_lele import effort, tables
+from occupancy_ui.moreno_lele import effort, settings, tables
 
-LEVEL = controls.Slider(
-    "level",
-    "Interval level",
-    50,
-    99,
-    90,
-    1,
-    "How often the interval promises to hold the true occupancy. The paper used 90%.",
-    "%d%%",
-)
 _ESTIMATES = ("mean", "median", "sd", "mse")
 _INTERVALS = ("coverage", "mean_length", "median_length")
 
@@ -52,9 +42,9 @@ def _in_the_paper() -> None:
 def draw(psi: float, p: float, sites: int, visits: int, seed: int) -> None:
     _in_the_paper()
     st.subheader(
-        f"At your setting: ψ {psi:g}, p {p:g}, {sites} sites, {visits} visits", anchor=False
+        f"At your setting: ψ {psi:.3g}, p {p:.3g}, {sites} sites, {visits} visits", anchor=False
     )
-    level = LEVEL.draw() / 100
+    level = widgets.draw(settings.LEVEL) / 100
     setting = psi, p, sites, visits
     exact = compute.on_request(
         "Compute the exact coverage",
@@ -69,7 +59,7 @@ def draw(psi: float, p: float, sites: int, visits: int, seed: int) -> None:
         show.table(tables.coverage(exact))
         if "mle" not in exact.index:
             text.note("Bootstrap intervals cannot be listed at this size. Simulate them below.")
-    size = effort.draw()
+    size = effort.side_by_side(settings.DATA_SETS, settings.RESAMPLES)
     simulated = compute.on_request(
         "Simulate the bootstrap intervals",
         "Simulates surveys at your setting, and bootstraps each one.",

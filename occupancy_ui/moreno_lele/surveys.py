@@ -6,17 +6,19 @@ import streamlit as st
 from occupancy_core.moreno_lele import pairs, published, trend
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
-from occupancy_ui import compute, controls, show, text
+from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.figures import study
 from occupancy_ui.figures.chart import STYLES
-from occupancy_ui.moreno_lele import effort, tables
+from occupancy_ui.moreno_lele import effort, settings, tables
 
 RESAMPLES = 1000
 STATISTICS = ("estimate", "se", "lower", "upper")
 
 
 def visit_pairs(seed: int) -> None:
-    loaded = controls.loaded_or("The salamander study", "pairs_survey")
+    loaded = widgets.loaded_or(settings.PAIRS_SURVEY)
+    if loaded and pairs.is_salamander(loaded.survey):
+        loaded = None
     text.note(
         (f"Your survey, {loaded.name}. " if loaded else "Blue Ridge salamanders, 39 sites. ")
         + "What would you have concluded from only two of the visits?"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from occupancy_core.moreno_lele.regression import RegressionStudy
+from occupancy_core.moreno_lele.regression import ONE_START, RegressionStudy
 from occupancy_ui import text
 from occupancy_ui.figures.chart import STYLES
 from occupancy_ui.figures.study import INTERVALS
@@ -32,6 +32,7 @@ PAPER_KEY = (
     "the combined Monte Carlo error, plus 0.01 for rounding. Chance alone can mark one in twenty."
 )
 
+_NAMES = {name: style.name for name, style in STYLES.items()} | {ONE_START: "MLE, one start"}
 _SHARES = ("coverage", "at_one", "no_interval")
 
 
@@ -39,7 +40,10 @@ def _exact(statistic: str, value: float) -> str:
     return text.percent(round(value, 9)) if statistic in _SHARES else text.number(value)
 
 
-def _cell(statistic: str, row: pd.Series) -> str:
+def _cell(statistic: str, rows: pd.DataFrame) -> str:
+    if statistic not in rows.index:
+        return "–"
+    row = rows.iloc[list(rows.index).index(statistic)]
     value, error, published = row[["value", "error", "published"]]
     if not math.isfinite(value):
         return "–"
@@ -60,8 +64,8 @@ def beside_paper(
     """A `monte_carlo.tabulate` result. `quantity` heads the first column, if there is to be one."""
     return pd.DataFrame(
         ({quantity: name} if quantity else {})
-        | {"Estimator": STYLES[str(estimator)].name}
-        | {HEADINGS[each]: _cell(each, rows.xs(each, level=2).iloc[0]) for each in statistics}
+        | {"Estimator": _NAMES[str(estimator)]}
+        | {HEADINGS[each]: _cell(each, rows.droplevel([0, 1])) for each in statistics}
         for (name, estimator), rows in figures.groupby(level=[0, 1], sort=False)
     )
 

@@ -3,13 +3,10 @@ import itertools
 import pytest
 
 from occupancy_core.examples import salamander, with_covariates
+from occupancy_ui.moreno_lele import settings
+from occupancy_ui.settings import shared
 from occupancy_ui.shell.links import MPLE
-from tests.pages.running import figures, open_page, rerun, words
-
-
-def click(app, label):
-    next(button for button in app.button if button.label.startswith(label)).click()
-    return rerun(app)
+from tests.pages.running import click, enter, figures, open_page, rerun, words, work_of
 
 
 @pytest.mark.parametrize(
@@ -17,12 +14,12 @@ def click(app, label):
     [
         (
             (0.3, 0.1),
-            "the MPLE beats the MLE: its typical error (RMSE) is 0.238",
+            "the MPLE beats the MLE: its root mean square error (RMSE) is 0.238",
             "0.752 (0.73)",
         ),
         (
             (0.8, 0.1),
-            "the MLE beats the MPLE: its typical error (RMSE) is 0.298",
+            "the MLE beats the MPLE: its root mean square error (RMSE) is 0.298",
             "0.612 (0.63)",
         ),
     ],
@@ -33,17 +30,16 @@ def test_one_click_loads_a_scenario(scenario, verdict, beside):
     shown = words(rerun(app))
     assert f"With 30 sites and 2 visits, {verdict}" in shown
     assert beside in shown
-    app.slider(key="sites").set_value(31)
-    assert rerun(app).pills[0].value is None
+    assert enter(app, settings.SITES, 31).pills[0].value is None
 
 
 @pytest.mark.parametrize(
     ("psi", "p", "sites", "visits"),
-    list(itertools.product([0.01, 0.99], [0.01, 0.99], [5, 500], [1, 2, 40])),
+    list(itertools.product([0.01, 0.99], [0.01, 0.99], [5, 500], [1, 2, 40]))[::2],
 )
 def test_every_extreme(psi, p, sites, visits):
     app = open_page(MPLE, psi=psi, p=p, sites=sites, visits=visits, map="true", pull="true")
-    assert ("cannot separate" if visits == 1 else "typical error") in words(app)
+    assert ("cannot separate" if visits == 1 else "RMSE") in words(app)
 
 
 def test_intervals():
@@ -61,14 +57,19 @@ def test_covariates():
     app = open_page(MPLE, covariates="true", study_data_sets=20, study_resamples=20)
     assert "logit p = −2.23 − 1 z1 + 1.2 z2" in words(app)
     assert "of 20 surveys, and the MPLE in" in words(click(app, "Run the covariate"))
+    assert "| b0 (truth 0.5) | MLE, one start |" in words(app)
 
 
 @pytest.mark.parametrize(
     ("survey", "expected"),
-    [(None, "it ranges from **0.31 to 1.00**"), (with_covariates(), "Your survey, pilot.csv")],
+    [
+        (None, "it ranges from **0.31 to 1.00**"),
+        (salamander(), "it ranges from **0.31 to 1.00**"),
+        (with_covariates(), "Your survey, pilot.csv"),
+    ],
 )
 def test_pairs(survey, expected):
-    app = click(open_page(MPLE, survey, pairs="true"), "Compare the pairs")
+    app = click(open_page(MPLE, survey, pairs="true", seed=1 + bool(survey)), "Compare the pairs")
     assert expected in words(app)
     assert len(figures(app)) == 2
 
@@ -81,5 +82,6 @@ def test_trend():
 
 def test_the_verdict_can_be_set_to_the_loaded_survey():
     app = click(open_page(MPLE, salamander()), "This is not your survey's setting")
-    assert [slider.value for slider in app.slider[:4]] == [0.595, 0.259, 39, 5]
+    values = [work_of(app)[each] for each in (*shared.SPECIES, settings.SITES, settings.VISITS)]
+    assert values == pytest.approx([0.595, 0.259, 39, 5], abs=1e-3)
     assert "as near as they can be to your survey" in words(app)

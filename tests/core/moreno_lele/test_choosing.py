@@ -5,7 +5,8 @@ from occupancy_core import InputError, exact_performance
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.estimators import penalized
 from occupancy_core.moreno_lele.penalty_path import penalty_pull
-from occupancy_core.moreno_lele.verdict import AXIS, error_map, winner
+from occupancy_core.moreno_lele.verdict import AXIS, error_map, scenario_winners, verdict_of, winner
+from occupancy_core.notes import codes
 from occupancy_core.survey import survey_from_counts
 
 
@@ -26,6 +27,24 @@ def test_too_large_a_map_is_refused():
 @pytest.mark.parametrize(("mple", "best"), [(0.15, "mple"), (0.25, "mle"), (0.201, None)])
 def test_winner(mple, best):
     assert winner(0.2, mple) == best
+
+
+@pytest.mark.parametrize(
+    ("setting", "doubts"),
+    [
+        ((0.6, 0.5, 200, 6), set()),
+        ((0.8, 0.3, 30, 2), {"neither_precise"}),
+        ((0.3, 0.1, 30, 2), {"neither_precise", "may_find_nothing"}),
+        ((0.2, 0.3, 30, 2), {"neither_precise", "naive_better"}),
+    ],
+)
+def test_the_verdict_says_when_winning_is_not_enough(setting, doubts):
+    assert codes(verdict_of(exact_performance(*setting)).remarks) == doubts
+
+
+def test_the_penalty_helps_a_rare_species_and_hurts_a_common_one():
+    winners = scenario_winners()
+    assert (winners[0.3, 0.1], winners[0.8, 0.1]) == ("mple", "mle")
 
 
 @pytest.mark.parametrize("counts", [(39, 5, 18, 30), (39, 2, 9, 9)])

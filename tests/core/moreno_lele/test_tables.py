@@ -140,3 +140,17 @@ def test_table_5_finds_the_decline():
     assert values["year 2", "mple", "se"] < values["year 2", "mle", "se"]
     occupied = "mean conditional occupancy"
     assert values[occupied, "mle", "estimate"] == pytest.approx(study.truth[occupied], abs=0.05)
+
+
+def test_a_study_in_pieces_is_the_same_study():
+    setting = 100, 2, 0.3, 5, 10, 1
+    pieces = [regression.study_piece(*setting, piece=n, pieces=2) for n in range(2)]
+    assert regression.joined(pieces).figures.equals(regression.regression_study(*setting).figures)
+
+
+def test_one_start_finds_the_mle_of_a_sound_survey_and_never_beats_it():
+    sound = regression.study_piece(1000, 6, 0.5, 2, 2, 0).data_sets[0]
+    assert sound.one_start == pytest.approx(sound.found[0, 0], abs=1e-3)
+    sparse = [each.shortfall for each in regression.study_piece(100, 2, 0.15, 6, 2, 1).data_sets]
+    assert min(sparse) > -1e-6
+    assert max(sparse) > regression.CLEARLY_LOWER
