@@ -11,6 +11,7 @@ RUN python -m pip install --no-cache-dir --requirement requirements.txt
 COPY app.py ./
 COPY .streamlit .streamlit
 COPY pages pages
+COPY docs/glossary.md docs/glossary.md
 COPY occupancy_core occupancy_core
 COPY occupancy_ui occupancy_ui
 RUN python -m compileall -q . && useradd --uid 10001 --no-create-home planner

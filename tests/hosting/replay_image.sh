@@ -38,7 +38,7 @@ while read -r instruction rest; do
     case $instruction in
     ENV) variables+=" $rest" ;;
     WORKDIR) folder=$rest && mkdir -p "$root$folder" ;;
-    COPY) cp -r "${rest% *}" "$root$folder/${rest#* }" ;;
+    COPY) mkdir -p "$(dirname "$root$folder/${rest#* }")" && cp -r "${rest% *}" "$root$folder/${rest#* }" ;;
     RUN) chroot "$root" env -i -C "$folder" $variables sh -c "$rest" >/dev/null </dev/null ;;
     USER) user=$rest ;;
     HEALTHCHECK) health=$(words "$rest") ;;

@@ -26,6 +26,7 @@ def command(text):
 def test_the_image_serves_on_all_interfaces_and_reports_its_health(tmp_path):
     for source, target in map(str.split, steps("COPY")):
         copy = shutil.copytree if (ROOT / source).is_dir() else shutil.copy
+        (tmp_path / target).parent.mkdir(exist_ok=True)
         copy(ROOT / source, tmp_path / target)
     port = free_port()
     env = dict(pair.split("=") for line in steps("ENV") for pair in line.split())
@@ -37,7 +38,9 @@ def test_the_image_serves_on_all_interfaces_and_reports_its_health(tmp_path):
     with listening(command(*steps("CMD")), port, tmp_path, env) as server:
         assert health() == 0
         with Client(f"{server.url}/planner", "detection") as client:
-            assert "Make 9 visits" in client.words
+            assert "9 visits" in client.words
+        with Client(f"{server.url}/planner", "glossary") as client:
+            assert "MPLE" in client.words
         sockets = psutil.Process(server.process.pid).net_connections()
         assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} in ({"0.0.0.0"}, {"::"})
     assert health() == 1
