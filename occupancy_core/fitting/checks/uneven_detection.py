@@ -1,5 +1,6 @@
 """A check that detection is the same at every site, by letting logit p be normal between sites."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,14 @@ from scipy.special import expit, logsumexp, ndtri
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import require_histories
-from occupancy_core.fitting.matrices import Matrices, distinct
+from occupancy_core.fitting.grouping import distinct
+from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solver import starts
 from occupancy_core.fitting.solver.likelihood import logistic, means, occupancy_likelihood
 from occupancy_core.notes import Note, info
+from occupancy_core.progress import Progress
 
 MAX_SPREAD = 3.0
 """The highest SD of logit p. At 3, a p of 0.5 runs from 0.007 to 0.993 over nine sites in ten."""
@@ -23,6 +27,8 @@ CLEAR_GAIN = 2.0
 
 MAX_CELLS = 20_000_000
 
+_QUICK_CELLS = 5_000
+_USUAL_STEPS = 60
 _FIRST_SPREADS = (0.4, 1.5)
 _SLICE_CELLS = 200_000
 _WIDEST_SCORE = 6.5
@@ -89,7 +95,12 @@ class UnevenDetection:
         return tuple(found)
 
 
-def uneven_detection(fit: Fit) -> UnevenDetection:
+def is_quick(fit: Fit) -> bool:
+    """Whether the check takes under a second or so. Only large models with covariates do not."""
+    return solution_of(fit).matrices.trials.size <= _QUICK_CELLS
+
+
+def uneven_detection(fit: Fit, *, progress: Progress | None = None) -> UnevenDetection:
     """Refit the model with a normal site effect on logit p, on top of its covariates."""
     solution = solution_of(fit)
     matrices, mle = solution.matrices, solution.mle[None]
@@ -101,12 +112,19 @@ def uneven_detection(fit: Fit) -> UnevenDetection:
         )
     counts, likelihood = matrices.observed(), _Likelihood(matrices)
     constant = float(occupancy_likelihood(matrices, counts, mle).value[0])
+    steps = itertools.count()
+
+    def report(_theta: Floats) -> None:
+        if progress:
+            progress(min(next(steps) / _USUAL_STEPS, 0.95))
+
     best = min(
         (
             minimize(
                 likelihood.loss,
                 np.append(starts.tempered(matrices, mle)[0], spread),
                 jac=True,
+                callback=report,
                 method="L-BFGS-B",
                 bounds=[(None, None)] * matrices.size + [(0, MAX_SPREAD)],
                 options={"ftol": 1e-13, "gtol": 1e-8, "maxiter": 500},
@@ -140,12 +158,17 @@ class _Likelihood:
     """The site effect is summed over an even grid, fine enough for the best-observed site.
 
     Gauss-Hermite points are too far apart for a site with hundreds of visits. Sites with the same
-    row of the model and the same number of detections share their sum.
+    row of the model and the same detections, in number and on short visits, share their sum.
     """
 
     def __init__(self, matrices: Matrices) -> None:
         detections, visits = matrices.seen.sum(axis=1), matrices.made.sum(axis=1)
-        first, kind = distinct([matrices.row, detections])
+        shares = matrices.short.shares if matrices.short else np.ones(matrices.made.shape)
+        brief = matrices.seen & (shares != 1)
+        first, kind = distinct([matrices.row, detections, *np.packbits(brief, axis=1).T])
+        self.brief_kind, visit = np.nonzero(brief[first])
+        self.brief_slot = np.minimum(visit, len(matrices.trials) - 1)
+        self.brief_share = shares[first[self.brief_kind], visit]
         rows = matrices.row[first]
         self.sites, self.detections = np.bincount(kind), detections[first]
         self.x, self.z, self.trials = (
@@ -178,21 +201,28 @@ class _Likelihood:
     def _of_kinds(self, theta: Floats, kinds: slice) -> tuple[float, Floats]:
         x, z, trials = self.x[:, kinds], self.z[..., kinds], self.trials[:, kinds]
         sites, detections = self.sites[kinds], self.detections[kinds, None]
-        shifts = theta[-1] * self.nodes
-        p, _, softplus = logistic(np.tensordot(theta[len(x) : -1], z, 1)[..., None] + shifts)
+        centres, shifts = np.tensordot(theta[len(x) : -1], z, 1), theta[-1] * self.nodes
+        p, _, softplus = logistic(centres[..., None] + shifts)
         at_node = detections * shifts - np.einsum("kr,krn->rn", trials, softplus) + self.log_weights
+        # The detections that each slot expects, less what those on short visits add to the score.
+        expected = p * trials[..., None]
+        here = (kinds.start <= self.brief_kind) & (self.brief_kind < kinds.stop)
+        at = self.brief_slot[here], self.brief_kind[here] - kinds.start
+        length, logits = self.brief_share[here, None], centres[at][:, None] + shifts
+        short = shortened(logits, length)
+        np.add.at(at_node, at[1], short - logits)
+        np.add.at(expected, at, 1 - length * p[at] / expit(short))
         history = logsumexp(at_node, axis=1)
         logit = theta[: len(x)] @ x
         odds = logit + history
         site = np.where(detections[:, 0] > 0, odds, np.logaddexp(0, odds))
         occupied = sites * np.exp(odds - site)
         share = occupied[:, None] * np.exp(at_node - history[:, None])
-        p *= trials[..., None]
         gradient = np.concatenate(
             [
                 x @ (occupied - sites * expit(logit)),
-                -np.tensordot(z, np.einsum("krn,rn->kr", p, share), 2),
-                [(share * (detections - p.sum(axis=0))).sum(axis=0) @ self.nodes],
+                -np.tensordot(z, np.einsum("krn,rn->kr", expected, share), 2),
+                [(share * (detections - expected.sum(axis=0))).sum(axis=0) @ self.nodes],
             ]
         )
         return float(sites @ (site - np.logaddexp(0, logit))), gradient

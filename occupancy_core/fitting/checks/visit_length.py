@@ -1,20 +1,26 @@
 """A check that a camera's or a recorder's days are independent, by cutting them into visits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Floats
-from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.profile import profile_interval
 from occupancy_core.errors import InputError
-from occupancy_core.fitting import fit, limits
-from occupancy_core.fitting.checks.replicates import require_estimates, require_histories
-from occupancy_core.fitting.matrices import Counts, Indices, Matrices
+from occupancy_core.fitting.checks.replicates import (
+    require_estimates,
+    require_histories,
+    simulated_surveys,
+)
+from occupancy_core.fitting.estimation import fit_model
+from occupancy_core.fitting.intervals import likely_occupancy
+from occupancy_core.fitting.matrices import Counts
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.solver.refitting import refit
+from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import Note, info
+from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
 
 LENGTHS = (1, 2, 3, 5, 7, 10, 14, 21, 28)
@@ -24,7 +30,7 @@ _FEWEST_VISITS = 1.5
 """A length is tried if the median site ran for this many times as long."""
 
 _SAMPLES = (39, 199)
-_SIMULATED_DETECTIONS = 5e6
+_SIMULATED_DAYS = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +41,7 @@ class VisitLength:
     ----------
     table : indexed by the days in a visit
         `psi` and `p` are the MLE, and `lower` and `upper` the 95% profile interval of ψ.
-        `expected` is the median ψ̂ if days were independent. It drifts too, since a site's short
-        last visit counts as a full one.
+        A short visit counts for the days on which its unit worked.
     p_value : the chance, if days were independent, that ψ̂ climbs at least this much
     """
 
@@ -68,16 +73,17 @@ class VisitLength:
         return (Note("visit_length_climb", text),)
 
 
-def cut_into_visits(days: Floats, length: int) -> Floats:
+def cut_into_visits(days: Floats, length: int) -> Survey:
     """(sites, days) histories as visits of `length` days. A visit needs one working day."""
     edges = np.arange(0, days.shape[1], length)
-    return np.fmax.reduceat(days, edges, axis=1)
+    working = np.add.reduceat(~np.isnan(days), edges, axis=1, dtype=float)
+    return Survey(np.fmax.reduceat(days, edges, axis=1), visit_days=length, working_days=working)
 
 
-def visit_length(survey: Survey, seed: int = 0) -> VisitLength:
+def visit_length(survey: Survey, seed: int = 0, *, progress: Progress | None = None) -> VisitLength:
     """Cut `survey.daily`, or else the survey itself as a table of days, at each usual length."""
     days = (survey.daily or survey).detections
-    daily = fit(Survey(days, counts_only=survey.counts_only))
+    daily = fit_model(Survey(days, counts_only=survey.counts_only), Model())
     require_histories(solution_of(daily), "The check of visit length")
     usual = np.median((~np.isnan(days)).sum(axis=1))
     own = {int(survey.visit_days)} if survey.visit_days else set()
@@ -87,49 +93,45 @@ def visit_length(survey: Survey, seed: int = 0) -> VisitLength:
             "The check of visit length needs at least 3 days at most sites, so that a visit can "
             "be longer than a day."
         )
-    fits = [daily, *(fit(Survey(cut_into_visits(days, n))) for n in lengths[1:])]
-    rows = []
-    for each in fits:
-        tally = Tally.of_histories(solution_of(each).survey.detections)
-        rows.append([each.psi, *map(float, profile_interval(tally, each.psi)), each.p])
+    fits = [daily, *(fit_model(cut_into_visits(days, n), Model()) for n in lengths[1:])]
+    intervals = zip(fits, map(likely_occupancy, fits), strict=True)
+    rows = [[each.psi, ends.lower, ends.upper, each.p] for each, ends in intervals]
     table = pd.DataFrame(rows, pd.Index(lengths, name="days"), ["psi", "lower", "upper", "p"])
-
-    simulated = _if_independent(fits, lengths, seed)
-    everything = np.vstack([table["psi"], simulated])
+    everything = np.vstack([table["psi"], _if_independent(fits, lengths, seed, progress)])
     shifts = np.round(everything[:, 1:] - everything[:, :1], 4)
     # Each length counts by its own scatter, so that the noisy long ones do not drown the rest.
     climb = (shifts / np.maximum(shifts.std(axis=0), 1e-4)).sum(axis=1)
-    table["expected"] = np.clip(daily.psi + np.append(0, np.median(shifts[1:], axis=0)), 0, 1)
     return VisitLength(table, float((climb >= climb[0]).mean()))
 
 
-def _if_independent(fits: list[Fit], lengths: list[int], seed: int) -> Floats:
+def _if_independent(
+    fits: list[Fit], lengths: list[int], seed: int, progress: Progress | None
+) -> Floats:
     """(samples, lengths) ψ̂ in surveys drawn from the daily fit, on the same working days."""
-    daily, random = fits[0], np.random.default_rng(limits.check_seed(seed))
-    made = solution_of(daily).matrices.made
-    site, day = np.nonzero(made)
-    samples = int(np.clip(_SIMULATED_DETECTIONS / (daily.p * len(site)), *_SAMPLES))
-    layouts = [solution_of(each).matrices for each in fits]
-    tallies: list[list[tuple[Floats, int]]] = [[] for _ in fits]
-    for _ in range(samples):
-        # Most days are blank, so only those with a detection are drawn.
-        hits = random.choice(len(site), random.binomial(len(site), daily.p), replace=False)
-        hits = np.sort(hits[(random.random(len(made)) < daily.psi)[site[hits]]])
-        where, when = site[hits], day[hits]
-        first = np.diff(where, prepend=-1) > 0
-        for matrices, length, tally in zip(layouts, lengths, tallies, strict=True):
-            visits = int((first | (np.diff(when // length, prepend=-1) > 0)).sum())
-            tally.append((_by_row(matrices, where[first]), visits))
-    estimates = []
-    for each, matrices, tally in zip(fits, layouts, tallies, strict=True):
-        found, visits_seen = (np.array(column, float) for column in zip(*tally, strict=True))
-        counts = Counts(found, matrices.observed().sites - found, visits_seen[:, None])
-        estimates.append(refit(matrices, counts, solution_of(each).mle, ["mle"])["mle"].psi)
-    psi = np.column_stack(estimates)
+    solutions = [solution_of(each) for each in fits]
+    samples = int(np.clip(_SIMULATED_DAYS / solutions[0].matrices.made.size, *_SAMPLES))
+    counts = []
+    for days in simulated_surveys(solutions[0], samples, seed, progress):
+        sample, site, day = np.unravel_index(np.flatnonzero(days), days.shape)
+        row = []
+        for solution, length in zip(solutions, lengths, strict=True):
+            seen = np.zeros((len(days), *solution.matrices.made.shape), bool)
+            seen[sample, site, day // length] = True
+            row.append(solution.matrices.count(seen))
+        counts.append(row)
+    psi = np.column_stack(
+        [
+            refit(solution.matrices, _joined(batches), solution.mle, ["mle"])["mle"].psi
+            for solution, batches in zip(solutions, zip(*counts, strict=True), strict=True)
+        ]
+    )
     psi = psi[np.isfinite(psi).all(axis=1)]
     require_estimates(len(psi), samples)
     return psi
 
 
-def _by_row(matrices: Matrices, sites: Indices) -> Floats:
-    return np.bincount(matrices.row[sites], minlength=matrices.x.shape[1]).astype(float)
+def _joined(batches: Sequence[Counts]) -> Counts:
+    parts = zip(
+        *((each.found, each.blank, each.score, each.short) for each in batches), strict=True
+    )
+    return Counts(*(np.vstack(part) for part in parts if part[0] is not None))

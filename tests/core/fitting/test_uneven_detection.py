@@ -28,18 +28,23 @@ def test_the_reference_values(case):
     assert result.planning_spread == result.spread
 
 
-def test_with_covariates_and_missed_visits_it_matches_brute_force():
+@pytest.mark.parametrize("windy", [True, False])
+def test_with_covariates_and_missed_and_short_visits_it_matches_brute_force(windy):
     random = np.random.default_rng(1)
     wind, height = random.standard_normal((120, 6)), random.standard_normal(120)
     y = histories(2, 120, 6, 1.2, 0.8 * wind, expit(0.5 + height)[:, None])
     y[:, 1:][random.random((120, 5)) < 0.2] = np.nan
-    survey = Survey(y, pd.DataFrame({"height": height}), {"wind": wind})
-    result = uneven_detection(fit(survey, ["height"], ["wind"]))
+    days = random.choice([2.0, 5, 7, 7, 7], y.shape)
+    covariates = pd.DataFrame({"height": height}), {"wind": wind}
+    survey = Survey(y, *covariates, visit_days=7, working_days=days)
+    result = uneven_detection(fit(survey, ["height"], ["wind"] * windy, working_days=True))
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)
 
     def loss(t):
-        p = expit((t[2] + t[3] * wind)[..., None] + t[4] * nodes)
-        logs = np.nansum(y[..., None] * np.log(p) + (1 - y[..., None]) * np.log1p(-p), axis=1)
+        logit = (t[2] + t[3] * wind * windy)[..., None] + t[4] * nodes
+        miss = -np.logaddexp(0, logit) * days[..., None] / 7
+        hit = np.log(-np.expm1(miss))
+        logs = np.nansum(y[..., None] * hit + (1 - y[..., None]) * miss, axis=1)
         seen = np.exp(logsumexp(logs, axis=1, b=weights / weights.sum()))
         psi = expit(t[0] + t[1] * height)
         return -np.log(psi * seen + (1 - psi) * (np.nansum(y, axis=1) == 0)).sum()

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from occupancy_core import InputError, read_survey
+from occupancy_core import InputError, fit, read_survey
 from occupancy_core.fitting.checks.visit_length import cut_into_visits, visit_length
 from occupancy_core.notes import codes, doubts_in
 from occupancy_core.survey import Survey, survey_from_counts
@@ -20,13 +22,17 @@ def days(seed, repeat=0.0, sites=150):
 
 def test_a_visit_needs_one_working_day():
     cut = cut_into_visits(np.array([[0, 1, np.nan, np.nan, np.nan, 0, 1]]), 2)
-    np.testing.assert_array_equal(cut, [[1, np.nan, 0, 1]])
+    np.testing.assert_array_equal(cut.detections, [[1, np.nan, 0, 1]])
+    assert cut.working_days.tolist() == [[2, 0, 1, 1]]
 
 
 def test_the_coyotes_climb():
-    result = visit_length(read_survey(sample("data/coyote_daily.csv")))
+    survey = read_survey(sample("data/coyote_daily.csv"))
+    result = visit_length(survey)
     table = result.table
-    assert table["psi"][[1, 14]].round(2).tolist() == [0.34, 0.39]
+    assert table["psi"][[1, 14]].round(2).tolist() == [0.34, 0.38]
+    # Counting each site's short last visit as a full one adds a climb of its own.
+    assert round(fit(cut_into_visits(survey.detections, 14)).psi, 2) == 0.39
     assert ((table["lower"] < table["psi"]) & (table["psi"] < table["upper"])).all()
     assert codes(doubts_in(result.remarks)) == {"visit_length_climb"}
 
@@ -38,7 +44,7 @@ def test_independent_days_seldom_climb_and_runs_of_days_do():
 
 def test_dated_records_are_cut_again_from_their_days_and_keep_their_own_length():
     daily = Survey(days(0))
-    survey = Survey(cut_into_visits(daily.detections, 4), visit_days=4, daily=daily)
+    survey = replace(cut_into_visits(daily.detections, 4), daily=daily)
     assert visit_length(survey).table.index.tolist() == [1, 2, 3, 4, 5, 7, 10]
 
 

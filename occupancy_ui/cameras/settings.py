@@ -1,0 +1,121 @@
+"""The settings of the Cameras and recorders page."""
+
+from occupancy_core.planning.deployment_season import MAX_SEASON_DAYS, MAX_UNITS
+from occupancy_core.survey import MAX_SITES
+from occupancy_core.truth import MIN_PROBABILITY
+from occupancy_ui.settings import Choice, Day, Number, Switch, shared
+
+FIND = Choice(
+    "cameras.find",
+    "What do you want to find?",
+    "Plan for the units that you have, or find how few would reach a target error.",
+    "rounds",
+    options=("rounds", "units"),
+    labels={"rounds": "The best rotation", "units": "The units needed"},
+)
+UNITS = Number(
+    "cameras.units",
+    "Cameras or recorders",
+    "How many units can be in the field at the same time. Each stands at one site.",
+    40,
+    limits=(1, MAX_UNITS),
+    slider=(1, 200, 1),
+)
+SEASON_DAYS = Number(
+    "cameras.season_days",
+    "Length of the season, in days",
+    "From the first day in the field to the last. The species should neither arrive at a site "
+    "nor leave it in that time.",
+    120,
+    limits=(1, MAX_SEASON_DAYS),
+    slider=(10, 365, 1),
+)
+START = Day(
+    "cameras.start",
+    "Start of the season",
+    "It only dates the calendar and the deployment sheet. Left empty, they start today.",
+    None,
+)
+MOVE_DAYS = Number(
+    "cameras.move_days",
+    "Days that a move takes",
+    "The days without records between two rounds, while the units are collected and set again.",
+    2,
+    limits=(0, MAX_SEASON_DAYS),
+)
+FAILURE = Number(
+    "cameras.failure",
+    "Units that fail, in %",
+    "The share of units that give no data in a round, through theft, water or flat batteries.",
+    0.0,
+    limits=(0.0, 99.0),
+    unit="%",
+)
+VISIT_DAYS = Number(
+    "cameras.visit_days",
+    "Length of a visit, in days",
+    "A unit's days are cut into visits of this length, and each visit has a detection or not. "
+    "A detection that you typed per visit must be for this length.",
+    None,
+    limits=(1, MAX_SEASON_DAYS),
+    placeholder="7",
+)
+PER = Choice(
+    "cameras.per",
+    "Detection is given",
+    "Per visit, it is the chance of a record in a whole visit. Per day, it is the chance of a "
+    "record on one day, and the planner works out the chance for a visit.",
+    "visit",
+    options=("visit", "day"),
+    labels={"visit": "Per visit", "day": "Per day"},
+)
+SEVERAL = Switch(
+    "cameras.several",
+    "Plan for several species",
+    "One rotation for all the species in the table, which the Budget page shares.",
+    False,
+)
+TARGET = Number(
+    "cameras.target",
+    "Target error (±)",
+    "The highest typical error in occupancy that you would accept.",
+    0.10,
+    limits=(MIN_PROBABILITY, 1.0),
+    slider=(0.01, 0.3, 0.005),
+)
+RELATIVE = Switch(
+    "cameras.relative",
+    "The target is a share of occupancy",
+    "A target of 0.2 then means ±0.02 at an occupancy of 0.1. This suits a rare species.",
+    False,
+)
+MAX_SITES_SET = Number(
+    "cameras.max_sites",
+    "Sites available",
+    "How many suitable sites there are, or how many you could reach.",
+    None,
+    limits=(1, MAX_SITES),
+    placeholder="No limit",
+)
+ROUNDS = Number(
+    "cameras.rounds",
+    "Your own number of rounds",
+    "Judges this number of rounds in place of the best one.",
+    None,
+    limits=(1, MAX_SEASON_DAYS),
+    placeholder="The best",
+)
+SEED = Number(
+    "cameras.seed",
+    "Random seed of the sheet",
+    "Another seed gives the sites to the rounds in another random order.",
+    1,
+    limits=(0, 999_999),
+)
+
+SETTINGS = (
+    *shared.SPECIES,
+    shared.SEVERAL,
+    *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS, PER, SEVERAL),
+    *(TARGET, RELATIVE, MAX_SITES_SET, ROUNDS, SEED),
+)

@@ -1,0 +1,42 @@
+"""The page's controls."""
+
+import streamlit as st
+
+from occupancy_core.planning.deployment_season import pilot_visit_days
+from occupancy_ui import widgets
+from occupancy_ui.cameras import question, settings
+from occupancy_ui.settings import shared
+from occupancy_ui.shell import session
+
+
+def _species() -> None:
+    work = session.work()
+    if work[settings.SEVERAL]:
+        widgets.draw(shared.SEVERAL)
+    elif work[settings.PER] == "day" and not pilot_visit_days([work.truth]):
+        widgets.species(p_label="Detection per day")
+    else:
+        widgets.species()
+    truths = question.species(work)
+    if (days := pilot_visit_days(truths)) and work[settings.VISIT_DAYS] is None:
+        # It must outlast the pilot, whose p stays behind when a slider is moved.
+        session.change({settings.VISIT_DAYS: days, settings.PER: "visit"})
+    if not all(pilot_visit_days([truth]) for truth in truths):
+        widgets.draw(settings.PER)
+    widgets.draw(settings.VISIT_DAYS)
+
+
+def draw() -> None:
+    finding_units = widgets.draw(settings.FIND) == "units"
+    widgets.draw(settings.TARGET if finding_units else settings.UNITS)
+    widgets.draw(settings.SEASON_DAYS)
+    _species()
+    for setting in (settings.MOVE_DAYS, settings.FAILURE, settings.START, settings.SEVERAL):
+        widgets.draw(setting)
+    more = st.expander("Target and limits", key="cameras_more", on_change="rerun")
+    if more.open:
+        with more:
+            if not finding_units:
+                widgets.draw(settings.TARGET)
+            for each in (settings.RELATIVE, settings.MAX_SITES_SET, settings.ROUNDS, settings.SEED):
+                widgets.draw(each)

@@ -1,0 +1,71 @@
+import io
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from occupancy_core.notes import Note, codes
+from occupancy_core.planning.deployment import plan_deployment
+from occupancy_core.truth import Pilot
+from occupancy_ui.cameras import question, report, settings
+from occupancy_ui.settings import Work, shared
+from occupancy_ui.shell.links import CAMERAS
+from tests.pages.running import click, downloaded, enter, figures, open_page, words, work_of
+
+
+def test_the_answer_the_chart_and_the_sheet_are_one_plan():
+    app = open_page(CAMERAS, psi=0.37, p=0.38, start="2026-05-01")
+    assert "Run 4 rounds of 28 days. Your 40 units will cover 160 sites." in words(app)
+    curve, calendar = figures(app)
+    assert "4 rounds, 160 sites" in curve["data"][1]["name"]
+    assert calendar["data"][0]["base"] == ["2026-05-01", "2026-05-31", "2026-06-30", "2026-07-30"]
+    sheet = pd.read_csv(io.BytesIO(downloaded(app, "Download the deployment")))
+    assert (len(sheet), sheet["end"].max()) == (160, "2026-08-26")
+
+
+def test_a_missed_target_leads_to_the_units_needed_and_back():
+    app = click(open_page(CAMERAS, units=5, target=0.05), "Find the units")
+    needed = plan_deployment(0.6, 0.3, units=None, season_days=120, move_days=2, target=0.05).units
+    assert f"You need {needed} units" in words(app)
+    assert work_of(click(app, "Plan with this many"))[settings.UNITS] == needed
+    assert not app.warning
+
+
+def test_detection_per_day_is_the_same_plan_as_its_detection_per_visit():
+    daily, weekly = open_page(CAMERAS, p=0.05, per="day"), open_page(CAMERAS, p=1 - 0.95**7)
+    assert daily.markdown[0].value == weekly.markdown[0].value
+
+
+def test_a_pilot_brings_its_visit_length_and_its_doubts():
+    pilot = Pilot(0.5, 0.4, (0.45, 0.55), doubts=(Note("doubt", "Uneven."),), visit_days=10)
+    app = open_page(CAMERAS, work=Work().with_pilot(pilot))
+    assert ["Uneven" in each.value for each in app.warning] == [True]
+    assert work_of(enter(app, shared.PSI, 0.4))[settings.VISIT_DAYS] == 10
+
+
+def test_several_species_and_the_report():
+    rows = [("Fox <b>", 0.6, 0.5), ("Lynx", 0.2, 0.12)]
+    changes = {settings.SEVERAL: True, shared.SEVERAL: rows, settings.START: date(2026, 5, 1)}
+    work = Work().changed(changes)
+    part = report.PARTS[0].make(work)
+    assert "“Lynx”" in part.finding
+    assert part.finding in words(open_page(CAMERAS, work=work))
+    assert len(part.tables[1].cells) == question.answer(work).plan.rounds
+    assert "closed_season" in codes(part.notes)
+
+
+@pytest.mark.parametrize(
+    ("link", "planned"),
+    [
+        ({"season_days": 13}, False),
+        ({"several": "true"}, False),
+        ({"units": 1, "failure": 99}, False),
+        ({"units": 1, "psi": 0.01, "p": 0.01}, True),
+        ({"units": 10_000, "season_days": 1000, "visit_days": 1, "move_days": 0}, True),
+        ({"p": 0.9999, "per": "day", "max_sites": 7, "rounds": 3, "relative": "true"}, True),
+    ],
+)
+def test_extremes_get_a_plan_or_a_reason(link, planned):
+    app = open_page(CAMERAS, **link)
+    assert len(figures(app)) == 2 * planned
+    assert planned or app.warning
