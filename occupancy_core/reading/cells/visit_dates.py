@@ -1,0 +1,57 @@
+"""Roughly when visits were made. This only tells seasons apart, so nothing is asked."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from occupancy_core.errors import InputError
+from occupancy_core.reading.answers import Answers
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.cells.dates import is_date, read_dates
+
+DAYS_A_YEAR = 365.25
+SHORTEST_BREAK_DAYS = 60
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_INSIDE = re.compile(
+    r"\d{4}[-/._ ]\d\d?[-/._ ]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|20)\d{6}"
+    r"|(?:\d\d?[ -])?[^\W\d_]{3,}\.?[ _-]?(?:\d\d?,? )?\d{4}"
+)
+
+
+def rough_days(column: TextColumn, answers: Answers) -> np.ndarray | None:
+    """Each cell in days since 1970. If day and month could swap, the closer dates are taken."""
+    readings = []
+    for day_first in (True, False) if answers.day_first is None else (answers.day_first,):
+        with suppress(InputError):
+            order = Answers(codes=answers.codes, day_first=day_first)
+            readings.append(read_dates([column], order, [])[0])
+    known = [days for days in readings if not np.isnan(days).all()]
+    return min(known, key=lambda days: np.nanmax(days) - np.nanmin(days), default=None)
+
+
+def middle_of(years: np.ndarray, months: np.ndarray | float = 6.5) -> np.ndarray:
+    """Days since 1970 for the middle of each year, or of a month in it."""
+    calendar = np.where((years > 1800) & (years < 2200), years, np.nan)
+    return (calendar - 1970 + (months - 0.5) / 12) * DAYS_A_YEAR
+
+
+def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None:
+    """The day of each visit whose heading holds a date, a month with its year, or a year."""
+    texts = np.array([_date_in(heading[:80]) for heading in headings], dtype=object)
+    if (texts != "").sum() > 1:
+        places = np.arange(len(texts))
+        return rough_days(TextColumn("headings", texts, places, places), answers)
+    years = [_YEAR.search(heading) for heading in headings]
+    if sum(map(bool, years)) < 2:
+        return None
+    return middle_of(np.array([float(year[0]) if year else np.nan for year in years]))
+
+
+def _date_in(heading: str) -> str:
+    found = _INSIDE.search(heading)
+    text = found[0].replace("_", "-") if found else ""
+    if text.isdigit():
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    return next((date for date in (text, f"15 {text}") if text and is_date(date)), "")

@@ -1,0 +1,52 @@
+"""Which columns say the season, in a table whose sites come back."""
+
+import numpy as np
+import pandas as pd
+
+from occupancy_core.reading.answers import Answers, Role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, combined_keys, repeats, splits
+from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS, rough_days
+from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.roles.clues import is_season
+
+
+def may_be_season(column: TextColumn) -> bool:
+    return is_season(column) or (names.is_session_name(column.name) and not column.is_empty)
+
+
+def find_seasons(roles: Roles) -> Roles:
+    """Give the season role to each column of years or sessions that parts a site's rows."""
+    if not (sites := roles.columns(Role.SITE)):
+        return roles
+    for column in sorted(filter(may_be_season, roles.free), key=is_season, reverse=True):
+        known = sites + roles.columns(Role.SEASON)
+        if splits(known, column) and _parts_seasons(roles, known, column):
+            roles = roles.giving(Role.SEASON, column)
+    return roles
+
+
+def _parts_seasons(roles: Roles, known: list[TextColumn], column: TextColumn) -> bool:
+    visit, date = roles.one(Role.VISIT), roles.one(Role.DATE)
+    species = roles.columns(Role.SPECIES)
+    if not roles.by_visit:
+        return repeats(known + species)
+    if visit and splits([*known, visit], column):
+        return True
+    if is_season(column):
+        # Visits may be numbered on from year to year. With one a year, they are no seasons.
+        return visit is None or splits([*known, column], visit)
+    if date is None or not splits([*known, column], date):
+        return False
+    days = rough_days(date, Answers())
+    return days is not None and _follow_after_breaks(known, column, days)
+
+
+def _follow_after_breaks(known: list[TextColumn], sessions: TextColumn, days: np.ndarray) -> bool:
+    """Whether each site's sessions are months apart. Mornings and evenings are not."""
+    rows = pd.DataFrame(
+        {"site": combined_keys(known, len(days)), "session": sessions.keys, "day": days}
+    )
+    steps = rows.dropna().sort_values("day").groupby("site").diff()
+    breaks = steps["day"][steps["session"].fillna(0) != 0]
+    return bool(breaks.size and breaks.min() >= SHORTEST_BREAK_DAYS)
