@@ -1,6 +1,7 @@
 """A survey: which sites were visited, and what was detected."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +10,16 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.notes import Note, doubts_in, sentences
+from occupancy_core.wording import counted
 
 MAX_SITES = 200_000
 MAX_VISITS = 1_000
 MAX_SITE_VISITS = 5_000_000
+
+# The columns in which a cleaned table keeps `season_times`, `visit_days` and `working_days`.
+SEASON_TIME = "season_time"
+VISIT_DAYS = "visit_days"
+WORKING_DAYS = "working_days"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +84,23 @@ class Survey:
         return len(seen), int(made.sum()), int(seen.any(axis=1).sum()), int(seen.sum())
 
     @property
+    def extent(self) -> str:
+        """How much was surveyed, in words: “39 sites”, or “55 sites in 5 years”."""
+        if len(set(self.seasons)) < 2:
+            return counted(len(self.detections), "site")
+        return sites_in_seasons(set(self.places), set(self.seasons))
+
+    @property
     def planning_visits(self) -> int:
         """The visits to a site in a plan like this survey: their rounded mean, and at least 2."""
         sites, made, _, _ = self.totals
         return max(2, round(made / sites))
+
+
+def sites_in_seasons(places: Collection[str], seasons: Collection[str]) -> str:
+    """“55 sites in 5 years”, or in 5 seasons where those are not named as years."""
+    years = all(re.fullmatch(r"(19|20)\d\d", season) for season in seasons)
+    return f"{counted(len(places), 'site')} in {len(seasons)} {'years' if years else 'seasons'}"
 
 
 def check_size(sites: int, visits: int) -> None:

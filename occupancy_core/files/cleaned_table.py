@@ -6,32 +6,84 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.files.spreadsheet import to_csv
-from occupancy_core.survey import Survey
+from occupancy_core.reading.cells.names import is_season_name
+from occupancy_core.survey import SEASON_TIME, VISIT_DAYS, WORKING_DAYS, Survey
 
 
 def cleaned_csv(survey: Survey) -> str:
     """The columns site, y.1, y.2, ..., the site covariates, then name.1, name.2, ... for each
-    visit covariate."""
-    columns: dict[str, object] = {"site": list(survey.site_names)}
-
-    def add(name: str, values: np.ndarray, suffix: str = "") -> None:
-        while name + suffix in columns:
-            name += "_"
-        columns[name + suffix] = _without_decimals(values)
-
+    visit covariate. Seasons and the length of visits are kept as covariates."""
+    sites = survey.places if survey.seasons else survey.site_names
+    columns: dict[str, object] = {"site": list(sites)}
+    by_site, by_visit = _site_columns(survey), _visit_columns(survey)
     for visit, values in enumerate(survey.detections.T, 1):
-        add("y", values, f".{visit}")
-    for name, column in survey.site_covariates.items():
-        # unmarked takes any name that ends in a dot and a number for a visit covariate.
-        add(re.sub(r"\.(\d+)$", r"_\1", str(name)), column.to_numpy())
-    by_visit = survey.visit_covariates
-    if not by_visit and survey.detections.shape[1] > 1:
-        # unmarked's formatWide fails on a table with no visit covariate.
-        by_visit = {"occasion": np.indices(survey.detections.shape)[1] + 1}
-    for name, table in by_visit.items():
+        columns[f"y.{visit}"] = _without_decimals(values)
+    taken = set(columns)
+    for name, values in by_site.items():
+        # unmarked takes any name that R makes end in a dot and a number for a visit covariate.
+        name = re.sub(r"[^\w]+(\d+)$", r"_\1", name)
+        while _in_r(name) in taken:
+            name += "_"
+        taken.add(_in_r(name))
+        columns[name] = _without_decimals(values)
+    for name, table in zip(_series_names(list(by_visit)), by_visit.values(), strict=True):
         for visit, values in enumerate(table.T, 1):
-            add(name, values, f".{visit}")
+            columns[f"{name}.{visit}"] = _without_decimals(values)
     return to_csv(pd.DataFrame(columns), missing="NA")
+
+
+def _site_columns(survey: Survey) -> dict[str, np.ndarray]:
+    columns = {str(name): column.to_numpy() for name, column in survey.site_covariates.items()}
+    if survey.seasons:
+        seasons = np.array(survey.seasons, dtype=object)
+        named = [values for name, values in columns.items() if is_season_name(name)]
+        if not (len(named) == 1 and np.array_equal(named[0], seasons)):
+            # The first such column is the season, and later ones do not part its rows further.
+            columns = {"season name" if "season" in columns else "season": seasons} | columns
+        if survey.season_times:
+            columns[SEASON_TIME] = np.array([float(survey.season_times[s]) for s in seasons])
+    if survey.visit_days:
+        columns[VISIT_DAYS] = np.full(len(survey.detections), float(survey.visit_days))
+    return columns
+
+
+def _visit_columns(survey: Survey) -> dict[str, np.ndarray]:
+    columns, missed = dict(survey.visit_covariates), np.isnan(survey.detections)
+    if survey.visit_days:
+        full = np.full(missed.shape, float(survey.visit_days))
+        days = np.where(
+            missed, np.nan, full if survey.working_days is None else survey.working_days
+        )
+        effort = columns.get("effort")
+        if effort is None or effort.dtype != float or (effort != days)[~missed].any():
+            columns[WORKING_DAYS] = days
+    if not columns and missed.shape[1] > 1:
+        # unmarked's formatWide fails on a table with no visit covariate.
+        columns["occasion"] = np.indices(missed.shape)[1] + 1
+    return columns
+
+
+def _in_r(name: str) -> str:
+    return re.sub(r"\W", ".", name)
+
+
+def _series_names(wanted: list[str]) -> list[str]:
+    """unmarked gathers a series by the ending of its name, in which any dot matches anything.
+
+    So no name may end another, or be the end of “y”: “temp” would take in “water temp”.
+    """
+    names = list(wanted)
+    for _ in range(len(names) ** 2 + 1):
+        in_r = ["y", *map(_in_r, names)]
+        clashes = (
+            place
+            for place, own in enumerate(in_r[1:])
+            if sum(bool(re.search(f"{own}$", other)) for other in in_r) > 1
+        )
+        if (place := next(clashes, None)) is None:
+            break
+        names[place] += "_" if not names[place].endswith("_") else "x"
+    return names
 
 
 def _without_decimals(values: np.ndarray) -> object:

@@ -8,8 +8,8 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.account import Reading
 from occupancy_core.reading.answers import Answers, Aside, Role
 from occupancy_core.reading.layouts.draft import Draft
-from occupancy_core.reading.layouts.finish import as_survey, finish
-from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.layouts.finish import as_survey, finish, with_results
+from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
 from occupancy_core.wording import listed
 
 
@@ -20,9 +20,18 @@ def conclude(
     tables = [_without(roles, draft.left_out) for roles in tables]
     notes = [*(note for roles in tables for note in roles.notes), *draft.notes, *_unused(tables)]
     yield (reading := reading.describing(tables))
-    draft = finish(replace(draft, notes=notes), answers)
+    draft = with_results(replace(draft, notes=notes), answers, _visit_columns(tables[0]))
+    yield (reading := replace(reading, seasons=tuple(draft.season_times)))
+    draft = finish(draft, answers)
     asides = tuple(note.question for note in draft.notes if isinstance(note, Aside))
     yield replace(reading, survey=as_survey(draft), asides=asides)
+
+
+def _visit_columns(roles: Roles) -> dict[str, list[str]]:
+    columns = defaultdict(list)
+    for column in roles.columns(*VISIT_ROLES):
+        columns[column.name if roles.by_visit else column.stem].append(column.name)
+    return columns
 
 
 def _without(roles: Roles, left_out: Mapping[str, str]) -> Roles:

@@ -17,6 +17,7 @@ from occupancy_core.reading.roles.covariates import find_covariates
 from occupancy_core.reading.roles.detections import NOT_FOUND
 from occupancy_core.reading.roles.questions import ask_about_roles
 from occupancy_core.reading.roles.species import choose_species
+from occupancy_core.reading.roles.strays import neighbour_notes
 from occupancy_core.wording import quoted
 
 
@@ -32,7 +33,7 @@ def table_accounts(reading: Reading, roles: Roles, answers: Answers) -> Iterator
         roles.columns(Role.DETECTION, Role.HISTORY) or (roles.by_visit and roles.one(Role.SPECIES))
     ):
         raise InputError(NOT_FOUND)
-    roles = choose_species(roles, answers)
+    roles = choose_species(roles.noting(*neighbour_notes(roles)), answers)
     yield reading.describing([roles])
     draft = (read_long if roles.by_visit else read_wide)(roles, answers)
     if answers.species is not None and roles.chosen is None:

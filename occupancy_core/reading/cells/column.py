@@ -16,6 +16,7 @@ from occupancy_core.wording import quoted
 class TextColumn:
     """Cell i holds the text `levels[codes[i]]`, and is in the file's row `rows[i]`.
 
+    A column that was stacked from several has each cell's own heading in `headings`.
     The properties that are arrays have one entry for each level.
     """
 
@@ -26,6 +27,7 @@ class TextColumn:
     named: bool = True
     sheet: str = ""
     parts: tuple["TextColumn", ...] = ()
+    headings: np.ndarray | None = None
 
     @property
     def texts(self) -> np.ndarray:
@@ -101,7 +103,9 @@ class TextColumn:
     def take(self, positions: np.ndarray) -> "TextColumn":
         """The cells at these positions, or where this mask is true."""
         codes, used = pd.factorize(self.codes[positions])
-        return replace(self, levels=self.levels[used], codes=codes, rows=self.rows[positions])
+        headings = None if self.headings is None else self.headings[positions]
+        rows = self.rows[positions]
+        return replace(self, levels=self.levels[used], codes=codes, rows=rows, headings=headings)
 
     def first(self, levels: np.ndarray) -> int:
         """The position of the first cell that holds one of these levels."""
@@ -117,7 +121,8 @@ class TextColumn:
             return self.parts[part].describe(position)
         where = f" of {self.sheet}" if self.sheet else ""
         content = f"holds {quoted(self.text(position))}" if self.text(position) else "is empty"
-        return f"Row {self.rows[position]}{where}, column {quoted(self.name)} {content}"
+        name = self.name if self.headings is None else self.headings[position]
+        return f"Row {self.rows[position]}{where}, column {quoted(name)} {content}"
 
 
 def pooled(columns: Sequence[TextColumn]) -> TextColumn:
@@ -143,6 +148,12 @@ def repeats(columns: Sequence[TextColumn]) -> bool:
     filled = columns[0].texts != ""
     keys = combined_keys(columns, len(filled))[filled]
     return bool(np.bincount(keys, minlength=1).max() > 1)
+
+
+def splits(keys: Sequence[TextColumn], column: TextColumn) -> bool:
+    """Whether two rows that agree in all the keys differ in this column."""
+    rows = len(column.codes)
+    return bool(combined_keys([*keys, column], rows).max() > combined_keys(keys, rows).max())
 
 
 def first_rows(keys: np.ndarray) -> np.ndarray:

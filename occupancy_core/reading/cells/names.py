@@ -16,9 +16,12 @@ SITE = CAMERA | _words(
 PART_OF_SITE = _words("subsite section reach segment tree box nestbox pool wetland refuge")
 LABEL = _words("id name no nr num number code label sampling sample index")
 SEASON = _words("year yr season jahr annee ano saison")
+SESSION = _words("session primary")
 SPECIES = _words("species sp spp taxon taxa animal common scientific art espece especie")
 VISIT = _words("visit survey occasion occ rep replicate repeat round check besuch visite visita")
 PERIOD = _words("day night week wk session period sample pass run trip interval")
+SAMPLE = _words("sample bottle filter swab")
+PCR = _words("pcr qpcr ddpcr")
 DATE = _words("date datetime timestamp datum fecha")
 DATE_PARTS = _words("time julian original event start observation obs of local utc")
 DETECTION = _words(
@@ -34,10 +37,11 @@ VERDICT = _words("verified validated validation confirmed correct false misident
 COUNT = _words("count counts abundance individuals n number anzahl")
 HISTORY = _words("ch eh dh history histories")
 HISTORY_PARTS = _words("detection capture encounter det string")
-FREQUENCY = _words("freq frequency")
+FREQUENCY = _words("freq frq frequency")
 TOTAL = _words("total totals sum subtotal summe gesamt mean average")
 REMARK = _words("note notes comment comments remark remarks bemerkung")
 EFFORT = _words("effort trapnights trapdays duration")
+DISTANCE = _words("distance dist area km ha length")
 START = _words("start started begin setup set deployed deploy installed from first")
 END = _words("end ended stop finish retrieval retrieved removed collected pickup to until last")
 CONDITION = EFFORT | DATE | _words("rain wind snow sun cloud sky temp observer lure bait weather")
@@ -77,6 +81,28 @@ def means(name: str, core: frozenset[str], extra: frozenset[str] = LABEL) -> boo
 def is_date_name(name: str) -> bool:
     """“Date”, “Survey date”, “DateTimeOriginal”."""
     return means(name, DATE, DATE_PARTS | VISIT | DETECTION | LABEL)
+
+
+def is_season_name(name: str) -> bool:
+    """“Year”, “Survey season”."""
+    return means(name, SEASON, LABEL | {"survey", "field", "breeding", "study"})
+
+
+def is_session_name(name: str) -> bool:
+    """“Session”, “Primary period”. Only the rows can say whether that is a season or a visit."""
+    return means(name, SESSION, LABEL | VISIT | {"period", "trapping", "camera"})
+
+
+def mark_of_incomplete(name: str) -> int | None:
+    """In a column such as “all_species_reported”, the value that marks an incomplete list."""
+    extra = VISIT | {"is", "checklist", "list"}
+    if means(name, frozenset({"incomplete"}), extra):
+        return 1
+    words = set(tokens(name))
+    all_reported = (
+        "all" in words and words & {"species", "obs"} and words & {"reported", "recorded"}
+    )
+    return 0 if all_reported or means(name, frozenset({"complete", "completed"}), extra) else None
 
 
 def is_effort_name(name: str) -> bool:

@@ -21,7 +21,9 @@ class Grid:
 
     Word 0 is the empty cell. `lengths` counts the cells of each row, and `rows` numbers the rows
     as a spreadsheet would. A format that fixes its own layout sets `has_header` and `roles`.
-    `counts_or_covariates` names its columns that could be either.
+    `counts_or_covariates` names its columns that could be either, and `season_visits` counts the
+    visits in each of its seasons. `merged` holds the top, left, bottom and right of each merged
+    cell, as positions in `cells`.
     """
 
     words: np.ndarray
@@ -33,6 +35,8 @@ class Grid:
     has_header: bool | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
     counts_or_covariates: Sequence[str] = ()
+    merged: Sequence[Sequence[int]] = ()
+    season_visits: Sequence[int] = ()
     notes: list[Note] = field(default_factory=list)
 
 

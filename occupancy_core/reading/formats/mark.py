@@ -12,7 +12,9 @@ from occupancy_core.reading.spelling import plain_number
 from occupancy_core.wording import quoted
 
 _COMMENT = re.compile(r"/\*(.*?)(?:\*/|\Z)", re.DOTALL)
-_RECORD = re.compile(r"\s*[01.-]+[ \t]+-?\d+(?:\s[-+.\deE\s]*)?;[ \t]*(?:\n|\Z|[01.]+[ \t])")
+_RECORD = re.compile(
+    r"\s*(?=\S{0,1000}[\d.-])[\w.-]+[ \t]+-?\.?\d[-+.\deE\s]*;[ \t]*(?:\n|\Z|[\d.]+[ \t])"
+)
 
 
 def is_mark(text: str) -> bool:

@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Role
 from occupancy_core.reading.formats.grid import Grid, grid_from_rows
 from occupancy_core.reading.limits import check_table
 from occupancy_core.survey import check_size
-from occupancy_core.wording import quoted
+from occupancy_core.wording import counted, quoted
 
-_START = re.compile(r"\s*([2-9]|[1-9]\d{1,8})[\t ,]+([1-9]\d{0,5})[\t ]*\n([^\n]{1,20000})\n")
+_START = re.compile(r"\s*([2-9]|[1-9]\d{1,8})[\t ,]+([1-9]\d{0,5})[\t ,]*\n([^\n]{1,20000})\n")
+_COUNTS = re.compile(r"[0-9]{1,3}(?:[\t ,]+[0-9]{1,3})*[\t ,]*")
 
 
 def _cells(line: str) -> list[str]:
@@ -22,10 +23,12 @@ def _cells(line: str) -> list[str]:
 def is_presence(text: str) -> bool:
     """Whether the first line counts the sites and visits of the lines that follow."""
     start = _START.match(text[:25_000])
-    if not start or len(_cells(start[3])) != int(start[2]):
+    if not start or len(_cells(start[3])) - int(start[2]) not in (0, 1):
         return False
-    # With two visits, the first line could be a site's counts. Then no covariate blocks follow.
-    return int(start[2]) != 2 or re.search(r"\n\d+[\t ]*\n", text) is not None
+    if int(start[2]) != 2 and len(_cells(start[3])) == int(start[2]):
+        return True
+    # The first line could be a site's counts, or a title. Then no covariate blocks follow.
+    return re.search(r"\n\d+[\t ]*\n", text) is not None
 
 
 class _Lines:
@@ -39,6 +42,10 @@ class _Lines:
     def left(self) -> int:
         return len(self.lines) - self.taken
 
+    @property
+    def upcoming(self) -> str:
+        return self.lines[self.taken].strip() if self.left else ""
+
     def line(self) -> str:
         if not self.left:
             raise InputError(f"The PRESENCE file ends too soon, after row {self.taken}.")
@@ -46,13 +53,16 @@ class _Lines:
         return self.lines[self.taken - 1].strip()
 
     def cells(self, count: int) -> list[str]:
+        """A row of values. A word may hold a space, if it is alone or between tabs."""
         line = self.line()
-        if len(cells := _cells(line)) != count:
-            raise InputError(
-                f"Row {self.taken} of the PRESENCE file has {len(cells)} values where "
-                f"{count} should be: {quoted(line)}."
-            )
-        return cells
+        if len(cells := _cells(line)) == count:
+            return cells
+        if re.search(r"[^\W\d_]", line) and len(words := line.split("\t")) == count:
+            return words
+        raise InputError(
+            f"Row {self.taken} of the PRESENCE file has {len(cells)} values where "
+            f"{count} should be: {quoted(line)}."
+        )
 
     def covariates(self) -> int:
         line = self.line() if self.left else "0"
@@ -71,42 +81,63 @@ def read_presence(text: str) -> Grid:
     sites, visits = map(int, lines.cells(2))
     check_size(sites, visits)
     first_row = lines.taken
-    rows = [lines.cells(visits) for _ in range(sites)]
     roles = {f"y.{visit + 1}": Role.DETECTION for visit in range(visits)}
-    header = list(roles)
+    if len(_cells(lines.upcoming)) > visits:
+        roles["frequency"] = Role.FREQUENCY
+    rows = [list(roles), *(lines.cells(len(roles)) for _ in range(sites))]
+    notes: list[Note] = []
     for role, width in ((Role.SITE_COVARIATE, 1), (Role.VISIT_COVARIATE, visits)):
-        for _ in range(lines.covariates()):
-            name = lines.line()
-            names = (
-                [name] if role is Role.SITE_COVARIATE else [f"{name}.{j + 1}" for j in range(width)]
-            )
-            header += names
-            roles |= dict.fromkeys(names, role)
-            for row in rows:
-                row += lines.cells(width)
+        roles |= dict.fromkeys(_add_covariates(lines, rows, role, width, notes), role)
 
-    notes = _check_seasons(lines.line() if lines.left else "", visits)
+    seasons = _season_visits(lines.line() if lines.left else "", visits, notes)
     if lines.left > sites:
         _title, *names = (lines.line() for _ in range(sites + 1))
         if len({name.casefold() for name in names if name}) == sites:
-            header.append("site")
-            for row, name in zip(rows, names, strict=True):
+            for row, name in zip(rows, ["site", *names], strict=True):
                 row.append(name)
-    grid = grid_from_rows([header, *rows])
+    grid = grid_from_rows(rows)
     grid.rows = first_row + np.arange(sites + 1)
-    grid.has_header, grid.roles, grid.notes = True, roles, notes
+    grid.has_header, grid.roles, grid.notes, grid.season_visits = True, roles, notes, seasons
     return grid
 
 
-def _check_seasons(line: str, visits: int) -> list[Note]:
-    first = re.match(r"[0-9]{1,6}", line)
-    if not first or not 0 < int(first[0]) < visits:
-        return []
-    return [
-        Note(
-            "seasons_pooled",
-            f"The file has several seasons, the first with {first[0]} visits, but all {visits} "
-            "visits "
-            "were read as one season. Leave out the columns of the other seasons.",
+def _add_covariates(
+    lines: _Lines, rows: list[list[str]], role: Role, width: int, notes: list[Note]
+) -> list[str]:
+    """Add one kind of covariate to the header and the rows, and return the new columns' names."""
+    header, before = rows[0], len(rows[0])
+    promised, counted_in = lines.covariates(), lines.taken
+    for found in range(promised):
+        if not lines.left or _COUNTS.fullmatch(lines.upcoming):
+            text = (
+                f"Row {counted_in} of the PRESENCE file promises {counted(promised, role)}, but "
+                f"the file holds {found}."
+            )
+            notes.append(info("covariates_overcounted", text))
+            break
+        name = lines.line()
+        header += (
+            [name] if role is Role.SITE_COVARIATE else [f"{name}.{j + 1}" for j in range(width)]
         )
-    ]
+        for row in rows[1:]:
+            row += lines.cells(width)
+    return header[before:]
+
+
+def _season_visits(line: str, visits: int, notes: list[Note]) -> tuple[int, ...]:
+    """The visits in each season, from one number for all of them or a number for each."""
+    found = _COUNTS.match(line)
+    counts = [int(count) for count in _cells(found[0]) if int(count)] if found else []
+    if not counts or counts[0] >= visits:
+        return ()
+    if len(counts) == 1:
+        counts *= visits // counts[0]
+    if sum(counts) == visits and max(counts) > 1:
+        return tuple(counts)
+    text = (
+        f"The file marks several seasons ({quoted(line)}), but they do not divide its {visits} "
+        "visits into seasons with repeat visits. All were read as one season. If they are not, "
+        "give the number of visits in each season."
+    )
+    notes.append(Note("seasons_pooled", text))
+    return ()

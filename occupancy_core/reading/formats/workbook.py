@@ -12,9 +12,11 @@ from typing import Any
 import python_calamine
 
 from occupancy_core.errors import InputError
+from occupancy_core.notes import Note
 from occupancy_core.reading import limits
 from occupancy_core.reading.formats.delimited import split_rows
 from occupancy_core.reading.formats.grid import Grid, grid_from_rows
+from occupancy_core.wording import counted, listed, quoted
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PROBLEMS = {
@@ -48,9 +50,32 @@ def read_workbook(data: bytes) -> list[Grid]:
     for sheet in answer["sheets"]:
         grid = grid_from_rows(split_rows(sheet["csv"], ","))
         grid.name = sheet["name"]
-        grid.rows += sheet["top"]
+        top, left = sheet["start"]
+        grid.rows += top
+        grid.merged = [
+            (first[0] - top, first[1] - left, last[0] - top, last[1] - left)
+            for first, last in sheet["merged"]
+            if first[0] >= top and first[1] >= left
+        ]
+        grid.notes = _doubts(sheet)
         grids.append(grid)
     return grids
+
+
+def _doubts(sheet: dict[str, Any]) -> list[Note]:
+    """What the user must be told if this sheet is used."""
+    notes, name = [], quoted(sheet["name"])
+    if sheet["hidden"]:
+        text = f"Sheet {name} is hidden in the workbook, but was used. Check that it is up to date."
+        notes.append(Note("hidden_sheet", text))
+    if cells := sheet["unsaved"]:
+        text = (
+            f"Sheet {name} has {counted(len(cells), 'formula')} with no saved value, which counted "
+            f"as blank: {listed(cells, quote=False)}. Open the workbook in your spreadsheet "
+            "program and save it again."
+        )
+        notes.append(Note("formulas_without_values", text))
+    return notes
 
 
 def _check_unpacked_size(data: bytes) -> None:

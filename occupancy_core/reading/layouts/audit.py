@@ -126,9 +126,9 @@ def _long_spans(draft: Draft) -> list[Note]:
     if not (long := _spans_seasons(draft)).any():
         return []
     text = (
-        f"Visits to {sites_named(draft.site_names[long])} span more than ten months, or have a "
-        "break of over six, but were read as one season. The model assumes that no site gains or "
-        "loses the species between visits, which seldom holds for so long."
+        f"Visits to {sites_named(draft.site_names[long])} are more than ten months apart, or "
+        "stop for over half a year, but were read as one season. The model assumes that no site "
+        "gains or loses the species between visits, which seldom holds for so long."
     )
     with suppress(InputError):
         split = by_dates(draft)

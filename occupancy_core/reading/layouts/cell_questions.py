@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from occupancy_core.notes import Note, info
+from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Question
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, pooled
 from occupancy_core.reading.cells.dates import is_date
+from occupancy_core.reading.layouts.draft import sites_named
 from occupancy_core.reading.spelling import folded
 from occupancy_core.wording import counted, listed, quoted, rows_named
 
@@ -103,7 +104,7 @@ def ask_about_odd_rows(visits: Sequence[TextColumn], answers: Answers) -> None:
 
 
 def drop_visits_not_made(
-    counts: np.ndarray, others: Sequence[TextColumn], notes: list[Note]
+    counts: np.ndarray, others: Sequence[TextColumn], places: np.ndarray, notes: list[Note]
 ) -> None:
     """Turn a 0 into a missed visit, in place, where another cell of that visit says so."""
     for column in others:
@@ -111,10 +112,8 @@ def drop_visits_not_made(
         says[says] = [bool(_NOT_MADE.search(text[:500])) for text in column.levels[says]]
         if (idle := says[column.codes] & (counts == 0)).any():
             counts[idle] = np.nan
-            notes.append(
-                info(
-                    "visits_not_made",
-                    f"{counted(int(idle.sum()), 'visit')} with {listed(column.levels[says])} in "
-                    f"{quoted(column.name)} counted as missed.",
-                )
+            text = (
+                f"{counted(int(idle.sum()), 'visit')} with {listed(column.levels[says])} in "
+                f"{quoted(column.name)} counted as missed, at {sites_named(places[idle])}."
             )
+            notes.append(Note("visits_not_made", text))

@@ -1,6 +1,6 @@
 """What every layout makes, and the steps that they share in making it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from occupancy_core.reading.answers import Answers, Role, with_role
 from occupancy_core.reading.cells.column import TextColumn, first_rows
 from occupancy_core.reading.roles.assignment import SITE_ROLES, Roles
 from occupancy_core.reading.tables.values import per_group, read_covariate
-from occupancy_core.wording import quoted
+from occupancy_core.wording import listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,10 @@ class Draft:
 
     @property
     def site_names(self) -> np.ndarray:
-        """Each row's place, with its season if there are any."""
-        return self.places if self.seasons is None else self.places + " " + self.seasons
+        """Each row's place, with its season if places come back."""
+        if self.seasons is None or len(set(self.places)) == len(self.places):
+            return self.places
+        return self.places + " " + self.seasons
 
     def of_rows(self, rows: np.ndarray) -> "Draft":
         """The rows at these positions, or where this mask is true."""
@@ -75,6 +77,12 @@ class Draft:
         return replace(self, notes=(*self.notes, *notes))
 
 
+def sites_named(names: Iterable[str]) -> str:
+    """site “A”, or sites “A” and “B”."""
+    distinct = dict.fromkeys(names)
+    return f"{'site' if len(distinct) == 1 else 'sites'} {listed(distinct)}"
+
+
 def require_filled(column: TextColumn, among: np.ndarray, what: str) -> None:
     """Refuse a row that lacks its site, species or visit."""
     if (blank := (column.texts == "") & among).any():
@@ -100,7 +108,7 @@ def ways_to_tell_apart(roles: Roles, columns: list[TextColumn]) -> dict[str, dic
 def place_names(roles: Roles, positions: np.ndarray) -> np.ndarray:
     """The name of the site in each of these rows, or the row's number."""
     if not roles.one(Role.SITE):
-        return (positions + 1).astype(str).astype(object)
+        return (roles.table.row_order[positions] + 1).astype(str).astype(object)
     return _joined(roles.columns(Role.SITE), positions)
 
 

@@ -1,5 +1,6 @@
 """From the draft that any layout makes to the finished survey."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,23 +10,62 @@ import pandas as pd
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Answers
-from occupancy_core.reading.cells import names
+from occupancy_core.reading.layouts.audit import audit, blank_sites, without_void_visits
 from occupancy_core.reading.layouts.draft import Draft
-from occupancy_core.reading.spelling import detection_value, folded
-from occupancy_core.survey import Survey, check_size
+from occupancy_core.reading.layouts.seasons import in_order, picked, with_seasons
+from occupancy_core.reading.spelling import folded
+from occupancy_core.survey import VISIT_DAYS, WORKING_DAYS, Survey, check_size
 from occupancy_core.wording import counted, listed, quoted
 
 
-def finish(draft: Draft, answers: Answers) -> Draft:
-    """Turn counts into detections, and drop the sites and visits that have no data."""
-    draft, notes = _without_skipped(draft, answers), list[Note]()
+def with_results(draft: Draft, answers: Answers, columns: Mapping[str, Sequence[str]]) -> Draft:
+    """Turn counts into detections, and keep the sites that have any, in all their seasons.
+
+    `columns` names the file's columns behind each visit covariate.
+    """
     detections = np.where(np.isnan(draft.detections), np.nan, draft.detections > 0)
-    for name, values in draft.visit_covariates.items():
-        if names.is_effort_name(name) or _marks_visits_made(name, values, detections):
-            _apply_effort(detections, _as_amounts(values), name, notes)
-    draft = _surveyed(replace(draft, detections=detections), notes)
-    _note_oddities(draft.detections, notes)
-    return draft.noting(*notes)
+    draft = with_seasons(_with_stated_days(replace(draft, detections=detections)), answers)
+    return in_order(_surveyed(without_void_visits(_without_skipped(draft, answers), columns)))
+
+
+def finish(draft: Draft, answers: Answers) -> Draft:
+    """Keep the season that the user wants and the visits made in it, and audit what is left."""
+    draft = picked(draft, answers.season)
+    made = ~np.isnan(draft.detections).all(axis=0)
+    check_size(len(draft.detections), int(made.sum()))
+    if not made.all():
+        empty = draft.of_visits(~made).visit_names
+        text = f"Left out {counted(len(empty), 'visit')} not made at any site: {listed(empty)}."
+        draft = draft.of_visits(made).noting(info("visits_empty", text))
+    return draft.noting(*audit(draft))
+
+
+def _with_stated_days(draft: Draft) -> Draft:
+    """Take a visit's length and working days from the columns that a cleaned table has for them."""
+    by_site, by_visit = dict(draft.site_covariates), dict(draft.visit_covariates)
+    lengths = by_site.pop(VISIT_DAYS, None)
+    if draft.visit_days or lengths is None or lengths.dtype != float:
+        return draft
+    length = float(lengths[0])
+    if not (length > 0 and (lengths == length).all()):
+        return draft
+    days = by_visit.pop(WORKING_DAYS, by_visit.get("effort"))
+    missed = np.isnan(draft.detections)
+    if days is not None:
+        if days.dtype != float or not (missed | ((days > 0) & (days <= length))).all():
+            text = (
+                f"The working days were not used: every visit needs a number of them, above 0 and "
+                f"at most {length:g}, its {quoted(VISIT_DAYS)}."
+            )
+            return draft.noting(Note("working_days_unused", text))
+        days = np.where(missed, 0, days)
+    return replace(
+        draft,
+        site_covariates=by_site,
+        visit_covariates=by_visit,
+        visit_days=int(length) if length.is_integer() else length,
+        working_days=days,
+    )
 
 
 def as_survey(draft: Draft) -> Survey:
@@ -66,83 +106,18 @@ def _without_skipped(draft: Draft, answers: Answers) -> Draft:
     return draft.of_rows(~skipped).noting(info("sites_skipped", text))
 
 
-def _surveyed(draft: Draft, notes: list[Note]) -> Draft:
-    made = ~np.isnan(draft.detections)
-    if not made.any():
+def _surveyed(draft: Draft) -> Draft:
+    surveyed = ~np.isnan(draft.detections).all(axis=1)
+    if not surveyed.any():
         raise InputError(
             "No visit has a result yet. Enter 1 where the species was detected and 0 where it was "
             "not, and leave a missed visit blank."
         )
-    sites, visits = made.any(axis=1), made.any(axis=0)
-    check_size(int(sites.sum()), int(visits.sum()))
-    for code, dropped, noun, why in (
-        ("sites_not_surveyed", draft.site_names[~sites], "site", "never surveyed"),
-        ("visits_empty", draft.of_visits(~visits).visit_names, "visit", "not made at any site"),
-    ):
-        if len(dropped):
-            text = f"Left out {counted(len(dropped), noun)} {why}: {listed(dropped)}."
-            notes.append(info(code, text))
-    if (unsurveyed := int((~sites).sum())) > max(2, len(sites) / 5):
-        text = (
-            f"{unsurveyed:,} of {len(sites):,} sites have no result at all. If you looked there "
-            "and found nothing, enter 0, or occupancy will come out too high."
-        )
-        notes.append(Note("many_sites_blank", text))
-    return draft.of_rows(sites).of_visits(visits)
-
-
-def _as_amounts(values: np.ndarray) -> np.ndarray:
-    if values.dtype != object:
-        return values
-    codes, words = pd.factorize(values.ravel())
-    return np.array([*map(detection_value, words), np.nan])[codes].reshape(values.shape)
-
-
-def _marks_visits_made(name: str, values: np.ndarray, detections: np.ndarray) -> bool:
-    """Whether a covariate called “visit” or “survey” is a yes or no, and yes at every detection."""
-    if not names.means(name, names.VISIT):
-        return False
-    made = _as_amounts(values)
-    return bool((made[detections == 1] == 1).all() and not (made > 1).any())
-
-
-def _apply_effort(detections: np.ndarray, effort: np.ndarray, name: str, notes: list[Note]) -> None:
-    if (idle := (effort == 0) & (detections == 0)).any():
-        detections[idle] = np.nan
-        notes.append(
-            info(
-                "no_effort",
-                f"{counted(int(idle.sum()), 'visit')} with no detection and no effort (0 in "
-                f"{quoted(name)}) counted as missed.",
-            )
-        )
-    if odd := int(((effort == 0) & (detections == 1)).sum()):
-        notes.append(
-            info(
-                "detection_without_effort",
-                f"Kept {counted(odd, 'detection')} with 0 in {quoted(name)}. Check the effort.",
-            )
-        )
-
-
-def _note_oddities(detections: np.ndarray, notes: list[Note]) -> None:
-    if detections.shape[1] == 1:
-        notes.append(
-            info(
-                "one_visit",
-                "Each site has one visit. One visit cannot separate occupancy from detection: a "
-                "blank "
-                "could be an absence or a miss.",
-            )
-        )
-    elif not (detections == 0).any():
-        notes.append(
-            Note(
-                "no_blank_visit",
-                "The file has no visit without a detection. Blank cells count as missed visits, so "
-                "enter 0 wherever you looked and did not find the species.",
-            )
-        )
+    if surveyed.all():
+        return draft
+    blank = draft.site_names[~surveyed]
+    text = f"Left out {counted(len(blank), 'site')} never surveyed: {listed(blank)}."
+    return draft.of_rows(surveyed).noting(info("sites_not_surveyed", text), *blank_sites(draft))
 
 
 def _term_name(name: str, taken: set[str]) -> str:

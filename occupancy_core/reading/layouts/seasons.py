@@ -15,8 +15,8 @@ from occupancy_core.reading.cells.visit_dates import DAYS_A_YEAR, SHORTEST_BREAK
 from occupancy_core.reading.layouts.draft import Draft
 from occupancy_core.reading.layouts.splitting import by_dates, by_visit_counts
 from occupancy_core.reading.spelling import folded
-from occupancy_core.survey import SEASON_TIME
-from occupancy_core.wording import counted, listed, quoted
+from occupancy_core.survey import SEASON_TIME, sites_in_seasons
+from occupancy_core.wording import listed, quoted
 
 _FEWEST_SITES_A_SEASON = 3
 
@@ -31,7 +31,7 @@ def with_seasons(draft: Draft, answers: Answers) -> Draft:
         draft = by_visit_counts(draft, answers.season_visits)
     elif draft.seasons is None:
         draft = _from_covariate(draft, answers)
-    return by_dates(draft) if answers.split_seasons else draft
+    return by_dates(draft) if getattr(answers, "split_seasons", False) else draft
 
 
 def _from_covariate(draft: Draft, answers: Answers) -> Draft:
@@ -138,8 +138,8 @@ def _described(draft: Draft, own: list[str]) -> Draft:
     while not own and name in draft.site_covariates:
         name += "_"
     text = (
-        f"The file has {counted(len(set(draft.places)), 'site')} in {len(draft.season_times)} "
-        f"seasons. Each site counts once in each season, and {quoted(name)} is a covariate."
+        f"The file has {sites_in_seasons(set(draft.places), draft.season_times)}. Each site counts "
+        f"once in each season, and {quoted(name)} is a covariate."
     )
     covariates = {**draft.site_covariates, name: draft.seasons}
     return replace(draft, site_covariates=covariates).noting(info("several_seasons", text))

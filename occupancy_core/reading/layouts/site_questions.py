@@ -9,6 +9,7 @@ from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Aside, Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, combined_keys
+from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.wording import listed, rows_named
 
@@ -17,13 +18,12 @@ _NOT_A_PLACE |= {"key", "legend", "temperature", "observers", "julian", "doy", "
 _QUALIFIERS = names.VISIT | {"not", "no", "air", "water", "speed", "cover", "of", "day", "c"}
 _DIGIT = re.compile(r"\d")
 _MOST_LABELS = 3
-_SHORTEST_BREAK_DAYS = 60
 
 
 def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
     """A column of calendar years must not cut one winter, or one southern summer, in two."""
     year = roles.one(Role.SEASON)
-    if year is None or year.is_text or roles.is_chosen(year):
+    if year is None or year.is_text or roles.is_chosen(year) or names.is_session_name(year.name):
         return
     if days is None:
         months = [c for c in roles.table.columns if names.tokens(c.name) == ["month"]]
@@ -34,7 +34,7 @@ def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
     order = np.lexsort((days, sites))
     gaps = np.diff(days[order])
     across = (np.diff(sites[order]) == 0) & (np.diff(year.keys[order]) != 0)
-    if (close := across & (gaps > 0) & (gaps < _SHORTEST_BREAK_DAYS)).any():
+    if (close := across & (gaps > 0) & (gaps < SHORTEST_BREAK_DAYS)).any():
         raise Question(
             f"{year.describe(int(order[close.argmax() + 1]))}, only {gaps[close][0]:.0f} days "
             "after a visit to that site in the year before. Does one season run past New Year? "

@@ -1,7 +1,6 @@
 """Tables with one row a site: a column for each visit, or a history."""
 
 import re
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -33,11 +32,19 @@ from occupancy_core.reading.layouts.draft import (
     site_covariates,
     ways_to_tell_apart,
 )
+from occupancy_core.reading.layouts.frequencies import expanded
 from occupancy_core.reading.layouts.site_questions import ask_about_labelled_rows
+from occupancy_core.reading.layouts.splitting import by_visit
+from occupancy_core.reading.layouts.wide_covariates import (
+    covariate_families,
+    visit_covariates,
+    visit_dates,
+)
 from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import SITE_ROLES, VISIT_ROLES, Roles
+from occupancy_core.reading.roles.replicates import by_sample
 from occupancy_core.reading.roles.species import species_rows
-from occupancy_core.reading.tables.values import read_covariate, read_detections, read_histories
+from occupancy_core.reading.tables.values import read_detections, read_histories
 from occupancy_core.survey import check_size
 from occupancy_core.wording import counted, listed, quoted
 
@@ -56,23 +63,18 @@ def read_wide(roles: Roles, answers: Answers) -> Draft:
             raise InputError(
                 "Use either a column of histories or a column for each visit, not both."
             )
-        detections = read_histories(history)
+        detections = read_histories(history, notes)
         numbers = list(range(1, detections.shape[1] + 1))
+    elif len(tests := by_sample(visits)) == len(roles.columns(Role.DETECTION)):
+        visits, numbers = [], sorted({sample for sample, _ in tests})
+        detections = _read_samples(tests, numbers, answers, notes)
     else:
         check_size(rows, len(visits))
         detections = _read_visits(roles, answers, visits, numbers, signs[1:], notes)
     _check_sites(roles, ~np.isnan(detections).all(axis=1))
-    if numbers and all(1900 < number < 2100 for number in numbers):
-        notes.append(
-            Note(
-                "visits_named_as_years",
-                "The visits are named like years. The model assumes that no site gains or loses "
-                "the species between visits, which seldom holds from year to year.",
-            )
-        )
     labels = [str(n) for n in numbers] or [v.name for v in visits if v.named]
     by_site = site_covariates(roles, answers, np.arange(rows), rows, notes)
-    families, left_out = _covariate_families(
+    families, left_out = covariate_families(
         roles, numbers := numbers or list(range(1, len(visits) + 1))
     )
     draft = Draft(
@@ -80,13 +82,17 @@ def read_wide(roles: Roles, answers: Answers) -> Draft:
         place_names(roles, np.arange(rows)),
         labels if len(labels) == detections.shape[1] else [],
         by_site,
-        _visit_covariates(roles, answers, families, numbers, notes),
+        visit_covariates(roles, answers, families, numbers, notes),
         notes,
         left_out,
         season_names(roles, np.arange(rows)),
+        dates=visit_dates(visits, families, numbers, rows, answers),
     )
-    frequencies = roles.columns(Role.FREQUENCY)
-    return _expanded(draft, frequencies) if frequencies else draft
+    if frequencies := roles.columns(Role.FREQUENCY):
+        draft = expanded(draft, frequencies)
+    if (counts := roles.table.grid.season_visits) and answers.season_visits is None:
+        return by_visit(draft, np.searchsorted(np.cumsum(counts)[:-1], numbers))
+    return draft
 
 
 def _by_sign(columns: list[TextColumn]) -> list[list[TextColumn]]:
@@ -124,10 +130,25 @@ def _read_visits(
     )
     if numbers and dated_numbers == numbers:
         ask_about_dated_blanks(cells, pooled(dated), detections.T.ravel(), answers)
+    places = place_names(roles, np.arange(len(detections)))
     for place, number in enumerate(numbers):
         beside = [c for c in roles.table.columns if c.number == number and c is not visits[place]]
-        drop_visits_not_made(detections[:, place], beside, notes)
+        drop_visits_not_made(detections[:, place], beside, places, notes)
     return detections
+
+
+def _read_samples(
+    tests: dict[tuple[int, int], TextColumn],
+    samples: list[int],
+    answers: Answers,
+    notes: list[Note],
+) -> np.ndarray:
+    results = read_detections(list(tests.values()), answers, notes)
+    ask_about_blanks(list(tests.values()), results, answers)
+    owners = np.array([sample for sample, _ in tests])
+    text = "Each sample counted as one visit, and as a detection if any of its PCR replicates is."
+    notes.append(info("replicates_pooled", text))
+    return np.column_stack([np.fmax.reduce(results[:, owners == s], axis=1) for s in samples])
 
 
 def _kept_rows(roles: Roles, notes: list[Note]) -> Roles:
@@ -141,11 +162,13 @@ def _kept_rows(roles: Roles, notes: list[Note]) -> Roles:
         surveyed = np.any([~column.missing[column.codes] for column in results], axis=0)
         require_filled(species, unnamed & surveyed, "species")
         sites = combined_keys(roles.columns(Role.SITE, Role.SEASON), len(keep))
-        if lacking := len(np.setdiff1d(sites[surveyed], sites[keep])):
+        if (lacking := np.setdiff1d(sites[surveyed], sites[keep])).size:
+            places = place_names(roles, first_rows(sites)[lacking])
             notes.append(
                 Note(
                     "sites_without_species_row",
-                    f"Left out {counted(lacking, 'site')} with no row for {quoted(roles.chosen)}. "
+                    f"Left out {counted(len(lacking), 'site')} with no row for "
+                    f"{quoted(roles.chosen)}: {listed(places)}. "
                     "If it was looked for there, add rows of zeros, or occupancy will come out too "
                     "high.",
                 )
@@ -204,72 +227,3 @@ def _check_sites(roles: Roles, surveyed: np.ndarray) -> None:
         "needs one row. Remove or rename the repeat, or say what it means.",
         options,
     )
-
-
-def _visit_covariates(
-    roles: Roles,
-    answers: Answers,
-    families: dict[str, dict[int, TextColumn]],
-    numbers: list[int],
-    notes: list[Note],
-) -> dict[str, np.ndarray]:
-    covariates = {}
-    for name, by_number in families.items():
-        columns = list(by_number.values())
-        kinds = {roles.given[column.name] for column in columns}
-        role = Role.VISIT_CATEGORY if Role.VISIT_CATEGORY in kinds else Role.VISIT_COVARIATE
-        values = read_covariate(columns, role, roles.table, answers, notes)
-        blank = None if values.dtype == object else np.nan
-        covariates[name] = np.full((len(values), len(numbers)), blank, dtype=values.dtype)
-        covariates[name][:, [numbers.index(number) for number in by_number]] = values
-    return covariates
-
-
-def _covariate_families(
-    roles: Roles, numbers: list[int]
-) -> tuple[dict[str, dict[int, TextColumn]], dict[str, str]]:
-    """Match columns to visits by their numbers, or failing that by their order."""
-    stems: defaultdict[str, list[TextColumn]] = defaultdict(list)
-    for column in roles.columns(*VISIT_ROLES):
-        stems["" if column.number is None else " ".join(names.tokens(column.stem))].append(column)
-    found, left_out = {}, {}
-    for columns in stems.values():
-        own = {column.number: column for column in columns}
-        shared = {number: own[number] for number in numbers if number in own}
-        by_order = len(columns) % len(numbers) == 0 and len(shared) < len(numbers)
-        if shared and len(own) == len(columns) and not (by_order and len(shared) < len(columns)):
-            found[columns[0].stem] = shared
-            for column in set(columns) - set(shared.values()):
-                left_out[column.name] = "for a visit that was left out"
-        elif by_order:
-            for start in range(0, len(columns), len(numbers)):
-                run = columns[start : start + len(numbers)]
-                name = run[0].name if start or not run[0].stem else run[0].stem
-                found[name] = dict(zip(numbers, run, strict=True))
-        else:
-            raise InputError(
-                f"A visit covariate needs one column for each of the {len(numbers)} visits, such "
-                f"as temp1 and temp2. {listed([c.name for c in columns])} cannot be matched."
-            )
-    return found, left_out
-
-
-def _expanded(draft: Draft, frequencies: list[TextColumn]) -> Draft:
-    """Repeat each row for the sites that it counts. Several columns of counts are groups."""
-    for column in frequencies:
-        if (wrong := ~((column.plain_numbers >= 0) & (column.plain_numbers % 1 == 0))).any():
-            raise InputError(
-                f"{column.describe(column.first(wrong))}, which is not a number of sites."
-            )
-    counts = np.column_stack([c.plain_numbers[c.codes] for c in frequencies]).clip(max=1e15)
-    check_size(int(counts.sum()), draft.detections.shape[1])
-    rows, groups = np.divmod(
-        np.repeat(np.arange(counts.size), counts.astype(int).ravel()), len(frequencies)
-    )
-    draft = draft.of_rows(rows)
-    if len(frequencies) > 1:
-        group = np.array([column.name for column in frequencies], dtype=object)[groups]
-        draft = replace(draft, site_covariates={**draft.site_covariates, "group": group})
-    if (counts.sum(axis=1) == 1).all():
-        return draft
-    return replace(draft, places=np.arange(1, len(rows) + 1).astype(str).astype(object))

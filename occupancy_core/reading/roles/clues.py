@@ -10,7 +10,7 @@ from occupancy_core.reading.cells.dates import holds_dates, is_date_heading
 from occupancy_core.reading.spelling import folded
 
 DATED = "dates"
-STRONG = names.DETECTION | names.VISIT | {"v"}
+STRONG = names.DETECTION | names.VISIT | names.PCR | {"v"}
 _VAGUE = names.COUNT | {"o", "obs", "s", "t", "d", "x", "r", "j", "c", "w"}
 
 
@@ -119,4 +119,4 @@ def holds_histories(column: TextColumn, *, named: bool = False) -> bool:
 
 
 def is_season(column: TextColumn) -> bool:
-    return names.means(column.name, names.SEASON, names.LABEL | {"survey"}) and not column.is_empty
+    return names.is_season_name(column.name) and not column.is_empty

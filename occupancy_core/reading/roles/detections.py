@@ -12,6 +12,8 @@ from occupancy_core.reading.cells.column import TextColumn, pooled
 from occupancy_core.reading.cells.dates import is_date_heading
 from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import IN_SERIES, Roles
+from occupancy_core.reading.roles.replicates import by_sample
+from occupancy_core.reading.roles.side_by_side import has_numbered_seasons
 from occupancy_core.reading.spelling import folded
 from occupancy_core.wording import listed, quoted
 
@@ -29,6 +31,8 @@ def find_detections(roles: Roles, answers: Answers, *, sites_repeat: bool) -> Ro
     if not roles.table.has_header:
         return _without_header(roles)
     own = [column for column in roles.table.columns if column.name not in roles.given]
+    if tests := by_sample([column for column in own if column.is_counts or column.is_empty]):
+        return roles.giving(Role.DETECTION, *tests.values(), reason="a replicate of a sample")
     groups = {
         stem: group for stem, group in clues.families(own).items() if clues.plausible(stem, group)
     }
@@ -74,7 +78,9 @@ def _all_of(options: dict[str, list[TextColumn]]) -> dict[str, Any]:
     return with_role(Role.DETECTION, *(c.name for columns in options.values() for c in columns))
 
 
-def _combined_answers(options: dict[str, list[TextColumn]]) -> dict[str, dict[str, Any]]:
+def _combined_answers(
+    roles: Roles, options: dict[str, list[TextColumn]]
+) -> dict[str, dict[str, Any]]:
     """The answers that take several options together: as signs of one species, or as its visits."""
     signs = {label: columns for label, columns in options.items() if clues.is_sign(columns[0])}
     sizes = [len(columns) for columns in options.values()]
@@ -85,6 +91,13 @@ def _combined_answers(options: dict[str, list[TextColumn]]) -> dict[str, dict[st
         ways[f"Any of {listed(options, 8, last='or')}"] = _all_of(options)
     if len(signs) < len(options) and min(sizes) > 1:
         ways["All are visits for one species, in one season"] = _all_of(options)
+        in_turn = [column for columns in options.values() for column in columns]
+        if has_numbered_seasons(roles.table):
+            ways["Each set is a season"] = {"split_seasons": True}
+        elif in_turn == sorted(in_turn, key=roles.table.columns.index) and not any(
+            map(clues.is_season, roles.table.columns)
+        ):
+            ways["Each set is a season"] = _all_of(options) | {"season_visits": sizes}
     return ways
 
 
@@ -112,7 +125,7 @@ def _choose(
         for label, columns in options.items()
     }
     if len(options) > 1:
-        ways |= _combined_answers(options)
+        ways |= _combined_answers(roles, options)
     raise Question(f"{question} It could be {listed(options, 8, last='or')}.", ways)
 
 
@@ -183,6 +196,8 @@ def _unfamiliar(
     histories = [
         c for c in roles.free if clues.holds_histories(c) and len(set(map(len, c.levels))) == 1
     ]
+    if " ".join(names.tokens(str(answers.species))) in groups and not roles.one(Role.SPECIES):
+        return _take_family(roles, groups, groups, answers)
     if histories and not groups and histories[0].text(0).count(".") != 1:
         return roles.giving(Role.HISTORY, histories[0])
     if groups and len(loose) < 2 and not named and (len(groups) > 1 or len(grouped) > 2):

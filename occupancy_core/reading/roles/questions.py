@@ -1,16 +1,14 @@
 """Roles that were guessed, where another reading is as likely."""
 
-from collections import Counter
-from difflib import SequenceMatcher
-
 from occupancy_core.errors import InputError
 from occupancy_core.reading.answers import Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, combined_keys, repeats
 from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import IN_SERIES, Roles
+from occupancy_core.reading.roles.replicates import ask_about_replicates
+from occupancy_core.reading.roles.strays import ask_about_strays
 from occupancy_core.reading.roles.structure import site_candidates
-from occupancy_core.reading.spelling import folded
 from occupancy_core.wording import listed, quoted
 
 
@@ -18,8 +16,11 @@ def ask_about_roles(roles: Roles) -> None:
     """Ask the first question, if any, that the guesses leave open."""
     _ask_about_groups(roles)
     _ask_about_visits(roles)
+    ask_about_replicates(roles)
     if roles.by_visit:
         _ask_about_nesting(roles)
+    else:
+        _ask_about_frequency(roles)
 
 
 def _ask_about_groups(roles: Roles) -> None:
@@ -40,6 +41,27 @@ def _ask_about_groups(roles: Roles) -> None:
         "covariates. How many groups of sites does this MARK file have?",
         options,
     )
+
+
+def _ask_about_frequency(roles: Roles) -> None:
+    """A column called “freq” may count the sites with each history, or be a covariate."""
+    named = [c for c in roles.spare if names.means(c.name, names.FREQUENCY) and c.is_counts]
+    results = roles.columns(Role.DETECTION, Role.HISTORY)
+    if not (named and results) or roles.one(Role.FREQUENCY) or not (named[0].amounts > 1).any():
+        return
+    seasons = roles.columns(Role.SEASON)
+    if (
+        not roles.one(Role.SITE)
+        or roles.table.seasons_stacked > 1
+        or not repeats(results + seasons)
+    ):
+        raise Question(
+            f"What is column {quoted(named[0].name)}?",
+            {
+                "The number of sites with that history": with_role(Role.FREQUENCY, named[0].name),
+                "A covariate of one site": with_role(Role.SITE_COVARIATE, named[0].name),
+            },
+        )
 
 
 def _ask_about_visits(roles: Roles) -> None:
@@ -63,19 +85,7 @@ def _ask_about_visits(roles: Roles) -> None:
                 "A covariate of the site": with_role(Role.SITE_COVARIATE, odd.name),
             },
         )
-    # A column in a numbered series of its own is a covariate.
-    series = Counter(folded(column.stem) for column in spare if column.number is not None)
-    alone = [c for c in spare if c in family or series[folded(c.stem)] < 2]
-    if stray := next((column for column in alone if _is_stray(column, family, roles)), None):
-        raise Question(
-            f"Column {quoted(stray.name)} looks like a visit, but is not named like the others. "
-            "What is it?",
-            {
-                "Another visit": with_role(Role.DETECTION, stray.name),
-                "A covariate of the site": with_role(Role.SITE_COVARIATE, stray.name),
-                "Leave it out": with_role(Role.IGNORE, stray.name),
-            },
-        )
+    ask_about_strays(roles, family)
 
 
 def _odd_one_out(family: list[TextColumn]) -> TextColumn | None:
@@ -94,24 +104,6 @@ def _are_sites(family: list[TextColumn], roles: Roles) -> bool:
     if not family[0].number or names.means(stem, clues.STRONG | names.PERIOD | names.COUNT):
         return False
     return clues.is_when(columns[0]) and not any(names.means(c.name, names.SITE) for c in columns)
-
-
-def _is_stray(column: TextColumn, family: list[TextColumn], roles: Roles) -> bool:
-    """Whether this may be a visit whose name was mistyped, repeated or forgotten."""
-    if not clues.could_be_detections(column):
-        return False
-    if column in family:
-        return True
-    if not column.named:
-        places = [roles.table.columns.index(c) for c in (family[0], column, family[-1])]
-        return column.is_binary and places[0] < places[1] <= places[2] + 1
-    stem, own = folded(family[0].stem), folded(column.stem)
-    if column.number is None:
-        return column.is_binary and bool({stem, "visit"} & set(names.tokens(column.name)))
-    numbers = {member.number or 0 for member in family}
-    adjoins = column.number not in numbers and min(numbers) - 1 <= column.number <= max(numbers) + 1
-    alike = SequenceMatcher(None, stem, own).ratio() > 0.7
-    return alike or (adjoins and column.is_binary)
 
 
 def _is_part(column: TextColumn) -> bool:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import Note, info
+from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.reading.answers import Answers, Question, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, repeats
 from occupancy_core.reading.formats.grid import Grid
 from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.roles.clues import could_be_detections
 from occupancy_core.reading.roles.structure import (
     find_keys,
     find_structure,
@@ -26,6 +27,8 @@ from occupancy_core.wording import counted, listed, quoted
 _OUTCOMES = {
     "sheet_unmatched": "Left out {}, where the rows do not match the sites one to one.",
     "sheet_of_other_detections": "Left out {}, with other detections.",
+    "sheet_of_a_visit": "Left out {}, which seems to hold further visits. Copy all visits to one "
+    "sheet, with a column for each.",
     "sheet_joined_by_name": "Covariates from {} were matched by site name.",
     "sheet_joined_by_order": "Covariates from {} were matched row by row, so the sites must be in "
     "the same order.",
@@ -98,7 +101,9 @@ def join_all(roles: Roles, others: dict[str, Table]) -> Roles:
         outcomes[outcome].append(label)
     return roles.noting(
         *(
-            info(code, _OUTCOMES[code].format(listed(labels, quote=False)))
+            (Note if code == "sheet_of_a_visit" else info)(
+                code, _OUTCOMES[code].format(listed(labels, quote=False))
+            )
             for code, labels in outcomes.items()
         )
     )
@@ -112,7 +117,9 @@ def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
         return roles, "sheet_unmatched"
     columns = [_aligned(column, positions) for column in columns]
     if _holds_detections(roles, other, columns):
-        return roles, "sheet_of_other_detections"
+        stem, number = names.split_number(other.grid.name)
+        visit = number is not None and names.means(stem, names.VISIT | names.PERIOD - names.SESSION)
+        return roles, "sheet_of_a_visit" if visit else "sheet_of_other_detections"
     taken = {folded(column.name) for column in table.columns}
     joined = list(table.columns)
     for place, column in enumerate(columns, 1):
@@ -134,7 +141,7 @@ def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
                 f"{counted(lacking, 'row')} of the survey had no match in {label}.",
             )
         )
-    roles = replace(roles, table=replace(table, columns=joined))
+    roles = replace(roles, table=replace(table, columns=joined)).noting(*doubts_in(other.notes))
     return roles, "sheet_joined_by_name" if keys else "sheet_joined_by_order"
 
 
@@ -157,8 +164,8 @@ def _match(roles: Roles, other: Table) -> tuple[list[TextColumn], np.ndarray | N
             return keys, None if repeats(keys) else positions
         if names.means(theirs[0].name, names.SITE):
             return keys, None
-    same_length = len(other.rows) == len(roles.table.rows) and not roles.by_visit
-    return [], np.arange(len(other.rows)) if same_length else None
+    order = roles.table.row_order
+    return [], order if len(other.rows) == order.max() + 1 and not roles.by_visit else None
 
 
 def _same_names(column: TextColumn, sites: TextColumn) -> bool:
@@ -186,8 +193,28 @@ def _holds_detections(roles: Roles, other: Table, columns: list[TextColumn]) -> 
         return any(folded(visit.name) in theirs for visit in visits) and not (
             names.CONDITION & set(names.tokens(other.grid.name))
         )
+    if _is_another_species(other, columns, len(visits)):
+        return True
     if len(binary) != len(visits) or not visits:
         return False
     ours, copy = (np.array([c.amounts[c.codes] for c in group]) for group in (visits, binary))
     both = ~np.isnan(ours + copy)
     return bool((ours == copy).sum() >= 0.95 * both.sum())
+
+
+def _is_another_species(other: Table, columns: list[TextColumn], visits: int) -> bool:
+    """Whether unnamed columns are all like visits, with more blank rows than chance would give."""
+    described = (
+        names.CONDITION
+        | names.SITE
+        | {"obs", "habitat", "cov", "covs", "covar", "covariate", "covariates"}
+    )
+    if other.has_header or described & set(names.tokens(other.grid.name)):
+        return False
+    if len(columns) < 2 or not all(c.is_empty or could_be_detections(c) for c in columns):
+        return False
+    seen = np.column_stack([column.amounts[column.codes] > 0 for column in columns])
+    if len(columns) not in (2, visits) and all(c.is_binary or c.is_empty for c in columns):
+        return True
+    expected = len(seen) * np.prod(1 - seen.mean(axis=0))
+    return bool((~seen.any(axis=1)).sum() > expected + 1.5 * np.sqrt(expected))

@@ -25,7 +25,7 @@ def stacked(table: Table, answers: Answers) -> Table | None:
 
     None if the names mark no seasons, or if the user has picked among the columns as they stand.
     """
-    groups = _by_season(table, any_number=answers.split_seasons)
+    groups = _by_season(table, any_number=getattr(answers, "split_seasons", False))
     if not _holds_the_visits(table, groups):
         return None
     marked = [column for group in groups.values() for column in group.values()]

@@ -6,12 +6,14 @@ import numpy as np
 
 from occupancy_core.reading.answers import Answers, Question, Role, with_role
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import TextColumn, combined_keys, repeats
+from occupancy_core.reading.cells.column import TextColumn, repeats, splits
 from occupancy_core.reading.cells.dates import holds_dates
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.chosen import give_chosen
 from occupancy_core.reading.roles.clues import is_season, is_when
 from occupancy_core.reading.roles.detections import find_detections
+from occupancy_core.reading.roles.season_columns import find_seasons, may_be_season
+from occupancy_core.reading.roles.side_by_side import stacked
 from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.table import Table
 from occupancy_core.wording import quoted
@@ -19,7 +21,10 @@ from occupancy_core.wording import quoted
 
 def stated_roles(table: Table, answers: Answers) -> Roles:
     """The roles that the user or the file's format gives, and the column of species."""
+    table = stacked(table, answers) or table
     roles = give_chosen(Roles(table, notes=table.notes), answers)
+    if table.seasons_stacked > 1:
+        roles = roles.giving(Role.SEASON, table.columns[0])
     for role in set(table.grid.roles.values()):
         roles = roles.giving(role, *(c for c in roles.free if table.grid.roles.get(c.name) is role))
     if roles.one(Role.SPECIES):
@@ -62,6 +67,8 @@ def _lists_species(column: TextColumn) -> bool:
 def _are_signs(roles: Roles, sites: list[TextColumn]) -> bool:
     """Whether the chosen detections are ways to find the species on one visit: seen, heard."""
     chosen = roles.columns(Role.DETECTION)
+    if len(chosen) > 1 and roles.one(Role.VISIT):
+        return True
     if len(chosen) < 2 or not sites or any(column.number is not None for column in chosen):
         return False
     seasons = list(filter(is_season, roles.table.columns))
@@ -101,7 +108,11 @@ def _find_visit(roles: Roles, sites: list[TextColumn]) -> Roles:
         dated = [c for c in free if names.is_date_name(c.name)] or list(filter(holds_dates, free))
         roles = roles.giving(Role.DATE, *dated[:1])
     if not roles.one(Role.VISIT):
+        site_seasons = sites + list(filter(is_season, roles.table.columns))
         numbered = [c for c in free if names.means(c.name, names.VISIT)]
+        if sites and roles.one(Role.DATE) and splits(site_seasons, roles.columns(Role.DATE)[0]):
+            # A code that stays the same from date to date names a site's survey, and no visit.
+            numbered = [column for column in numbered if splits(site_seasons, column)]
         months = any(names.tokens(column.name) == ["month"] for column in free)
         if not (numbered or roles.one(Role.DATE) or months):
             others = sites + roles.columns(Role.SPECIES) + list(filter(is_season, free))
@@ -117,7 +128,7 @@ def _find_site(roles: Roles) -> Roles:
     """Name sites by as few columns as tell the rows apart: a site, its plots, then its years."""
     when = roles.columns(Role.VISIT) or roles.columns(Role.DATE)
     others = roles.columns(Role.SPECIES, Role.SEASON) + when
-    seasons = list(filter(is_season, roles.free))
+    seasons = list(filter(may_be_season, roles.free))
     if not roles.one(Role.SITE):
         candidates = site_candidates(roles.free)
         options = [[column] for column in candidates] + [candidates] * (len(candidates) > 1)
@@ -129,20 +140,7 @@ def _find_site(roles: Roles) -> Roles:
         if candidates and len(candidates[0].levels) > 0.7 * len(candidates[0].codes):
             fallback = options[:1]
         roles = roles.giving(Role.SITE, *next(iter(apart or fallback), []))
-    if not (sites := roles.columns(Role.SITE)):
-        return roles
-    for season in seasons:
-        stacked = repeats(sites + others)
-        if roles.by_visit and not roles.one(Role.VISIT):
-            stacked = True
-        rows = len(season.codes)
-        if (
-            stacked
-            and combined_keys([*sites, season], rows).max() > combined_keys(sites, rows).max()
-        ):
-            roles = roles.giving(Role.SEASON, season)
-            others = [*others, season]
-    return roles
+    return find_seasons(roles)
 
 
 def _find_frequency(roles: Roles, sites: list[TextColumn]) -> Roles:

@@ -8,6 +8,7 @@ import numpy as np
 
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.dates import is_date
+from occupancy_core.reading.cells.season_labels import is_season_label
 from occupancy_core.reading.spelling import MISSING, detection_value, folded
 
 _TOP_ROWS = 60
@@ -64,11 +65,20 @@ def find_header(words: np.ndarray, cells: np.ndarray) -> tuple[int | None, int]:
                 best, best_score = position, score
         elif _is_data(kinds[position], usual) and filled[position] >= min(width, max(3, width / 2)):
             break
-    if best is not None and filled[best] >= width / 2:
+    if best is not None and (filled[best] >= width / 2 or _spans(words[sample[best]], usual)):
         return best, best + 1
     titles = (kinds[:, 1:] == _Kind.BLANK).all(axis=1) & (kinds[:, 0] == _Kind.TEXT)
     titles &= [not _is_mistyped_history(cell) for cell in words[sample[:, 0]]]
     return None, int(titles.argmin())
+
+
+def _spans(row: np.ndarray, usual: np.ndarray) -> bool:
+    """Whether a few names head the whole table, each over several columns of values."""
+    over_values = row[(usual == _Kind.VALUE) & (row != "")]
+    named = all(_kind(name) is _Kind.TEXT or is_season_label(name) for name in over_values)
+    labels = row[usual == _Kind.TEXT]
+    has_sites = bool(labels.size and all(labels)) or names.means(row[0], names.SITE)
+    return bool(over_values.size) and named and has_sites and not row[0].endswith(":")
 
 
 def _is_data(kinds: np.ndarray, usual: np.ndarray) -> bool:

@@ -14,24 +14,18 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.formats.grid import Grid
-from occupancy_core.reading.spelling import detection_value
+from occupancy_core.reading.tables.data_rows import data_rows, left_out_like_data
+from occupancy_core.reading.tables.grouped_header import spread_names, with_one_header_row
 from occupancy_core.reading.tables.header import find_header
-from occupancy_core.reading.tables.two_row_header import with_one_header_row
+from occupancy_core.reading.tables.merged import body_cells
 from occupancy_core.wording import listed, quoted, rows_named
-
-_TOTAL = re.compile(
-    rf"(grand |column )?({'|'.join(names.TOTAL)})( (of|per|for|by|det\w*|sites?|counts?)\b.*)?:?",
-    re.IGNORECASE,
-)
-_SUBTOTAL = re.compile(r"(.+ )?(sub-? ?)?totals?:?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|units?|[%°#].?|[kcm]?m|ha|0/1|y/n|text|id|-|", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """`header_row` is 0 if there is none. `cut_from` gives, for each row that stops before the
     last column, the position in `columns` of the first cell that it lacks. `restarts` is True
-    if the header comes again further down."""
+    if the header comes again further down. The file's rows come `seasons_stacked` times over."""
 
     grid: Grid
     columns: list[TextColumn]
@@ -40,10 +34,18 @@ class Table:
     cut_from: dict[int, int]
     notes: tuple[Note, ...]
     restarts: bool = False
+    seasons_stacked: int = 1
 
     @property
     def rows(self) -> np.ndarray:
         return self.columns[0].rows
+
+    @property
+    def row_order(self) -> np.ndarray:
+        """Each row's position among the file's rows of data, from 0."""
+        if self.seasons_stacked == 1:
+            return np.arange(len(self.rows))
+        return np.unique(self.rows, return_inverse=True)[1]
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -83,15 +85,17 @@ def make_table(grid: Grid, header_row: int | None = None, skip_rows: Sequence[in
             )
         )
     heading = np.zeros_like(grid.cells[0]) if header is None else grid.cells[occupied[header]]
-    body = _data_rows(grid, occupied[start:], heading, notes)
+    body = data_rows(grid, occupied[start:], heading, notes)
     if not body.size:
         raise InputError("The file has column names, but no rows of data under them.")
     if header is not None:
         heading = _aligned(grid, heading, int(grid.lengths[occupied[header]]), body)
 
-    cells, rows = grid.cells[body], grid.rows[body]
+    cells, rows = body_cells(grid, body, notes), grid.rows[body]
     kept = np.flatnonzero(cells.any(axis=0) | (heading != 0))
-    given = [re.sub(r"^Unnamed: \d+$", "", name) for name in grid.words[heading[kept]]]
+    titles = [re.sub(r"^Unnamed: \d+$", "", name) for name in grid.words[heading]]
+    given = np.array(spread_names(titles, grid.words[cells[:200]]), dtype=object)[kept].tolist()
+    notes += left_out_like_data(grid, occupied, body, header)
     columns = []
     for j, name, original in zip(kept, _distinct(given, kept), given, strict=True):
         codes, used = pd.factorize(cells[:, j])
@@ -117,46 +121,6 @@ def _locate(
     if not found.size:
         raise InputError(f"Row {header_row} is empty, so it cannot hold the column names.")
     return int(found[0]), int(found[0]) + 1
-
-
-def _data_rows(grid: Grid, body: np.ndarray, heading: np.ndarray, notes: list[Note]) -> np.ndarray:
-    if not body.size:
-        return body
-    cells = grid.cells[body]
-    filled = cells != 0
-    leading = cells[np.arange(len(body)), filled.argmax(axis=1)]
-    labels = [word for word in np.unique(leading) if _TOTAL.fullmatch(grid.words[word])]
-    subtotals = [w for w in np.unique(cells[:, :2]) if _SUBTOTAL.fullmatch(grid.words[w][-80:])]
-    among_others = np.isin(cells[:, :2], subtotals).any(axis=1)
-    totals = np.isin(leading, labels) | (among_others & (among_others.mean() < 0.5))
-    units = np.zeros(len(body), dtype=bool)
-    units[0] = heading.any() and _are_units(grid.words[cells[0]])
-    footnotes = np.zeros(len(body), dtype=bool)
-    for position in range(len(body) - 1, max(len(body) - 30, 0), -1):
-        if filled[position].sum() > 1 or grid.words[leading[position]].count(" ") < 2:
-            break
-        footnotes[position] = filled[0].sum() > 1
-
-    dropped = np.zeros(len(body), dtype=bool)
-    for what, found in (
-        ("units", units),
-        ("the column names again", (cells == heading).all(axis=1)),
-        ("totals", totals),
-        ("remarks under the table", footnotes),
-    ):
-        if (found := found & ~dropped).any():
-            notes.append(
-                info("rows_not_data", f"Left out as {what}: {rows_named(grid.rows[body[found]])}.")
-            )
-            dropped |= found
-    return body[~dropped]
-
-
-def _are_units(row: np.ndarray) -> bool:
-    if not np.isnan([detection_value(cell) for cell in row if cell]).all():
-        return False
-    units = [bool(_UNIT.fullmatch(cell)) for cell in row if cell not in ("", "-")]
-    return sum(units) > len(units) / 2 or (row[0] == "" and (any(units) or not units))
 
 
 def _aligned(grid: Grid, heading: np.ndarray, length: int, body: np.ndarray) -> np.ndarray:

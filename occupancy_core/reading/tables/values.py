@@ -15,6 +15,7 @@ from occupancy_core.reading.tables.table import Table
 from occupancy_core.survey import check_size
 from occupancy_core.wording import listed, quoted
 
+_OPPOSITES = {"f": {"t", "true"}, "n": {"y", "yes"}, "a": {"p", "present"}}
 _CODE_LIKE = (99, 999, 9999)
 _MISSING_LIKE = (-99, -9, *_CODE_LIKE)
 
@@ -41,6 +42,8 @@ def read_detections(
     column = pooled(columns)
     coded, meanings = _coded(column, answers)
     amounts = np.where(coded, meanings, column.amounts)
+    if (letters := _doubtful_letters(column) & ~coded).any():
+        raise _what_is(column, letters, "which could mean “no”, or a sex, an age or a sign")
     valid = (amounts >= 0) & (amounts % 1 == 0)
     if (unread := ~(valid | coded | column.missing)).any():
         raise _what_is(column, unread, "which is not 0, 1, a count, yes or no")
@@ -65,6 +68,24 @@ def read_detections(
     return amounts[column.codes].reshape(len(columns), -1).T
 
 
+def _doubtful_letters(column: TextColumn) -> np.ndarray:
+    """F is “false” beside T, but a female beside 0 or M. So it is for N and A."""
+    words = np.array([spelling.folded(text) for text in column.levels], dtype=object)
+    used = set(words[~column.missing])
+    numbers = set(column.plain_numbers)
+    unread = (np.isnan(column.amounts) & ~column.missing).any()
+    doubtful = [
+        letter
+        for letter, partners in _OPPOSITES.items()
+        if (
+            1 not in numbers or not used & partners
+            if 0 in numbers
+            else unread and not used & partners
+        )
+    ]
+    return np.isin(words, doubtful)
+
+
 def _what_is(column: TextColumn, levels: np.ndarray, doubt: str) -> Question:
     position = column.first(levels)
     meanings = {"A missed visit": None, "Detected": 1, "Not detected": 0}
@@ -74,7 +95,7 @@ def _what_is(column: TextColumn, levels: np.ndarray, doubt: str) -> Question:
     )
 
 
-def read_histories(column: TextColumn) -> np.ndarray:
+def read_histories(column: TextColumn, notes: list[Note]) -> np.ndarray:
     """(rows, visits) from strings such as 0010. or 0 1 NA 1."""
     histories = [_history(text) for text in column.levels]
     given = ~np.isin(column.levels, ("", "NA"))
@@ -97,6 +118,12 @@ def read_histories(column: TextColumn) -> np.ndarray:
         h if known else "." * longest for h, known in zip(histories, given, strict=True)
     )
     digits = np.frombuffer(padded.encode(), np.uint8).reshape(-1, longest) - float(ord("0"))
+    if (states := np.unique(digits[digits > 1])).size:
+        text = (
+            f"In the histories, {listed(states.astype(int).tolist(), quote=False)} counted as a "
+            "detection, like 1."
+        )
+        notes.append(info("counts_as_detections", text))
     return np.where(digits < 0, np.nan, digits)[column.codes]
 
 

@@ -1,0 +1,84 @@
+"""Slips in a table with one row a visit that can be read past, but change the result."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from occupancy_core.notes import Note
+from occupancy_core.reading.answers import Role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.layouts.draft import sites_named
+from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.wording import counted, listed, quoted, rows_named
+
+_FEWEST_STEADY_SITES = 4
+
+
+def similar_names(places: np.ndarray) -> list[Note]:
+    """“Pond 1” and “pond01” may be one site, split in two by its spelling."""
+    seen: dict[str, str] = {}
+    for place in places:
+        bare = " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*", place.casefold()))
+        if seen.setdefault(bare, place) != place:
+            text = f"{listed([seen[bare], place])} were read as different sites."
+            return [Note("similar_site_names", text)]
+    return []
+
+
+def pooled_visits(
+    roles: Roles, slots: np.ndarray, results: np.ndarray, places: np.ndarray
+) -> list[Note]:
+    """A visit has one row that says “not detected”. A further row was another visit, or a slip.
+
+    `results` is NaN in the rows of other species, and `places` names each row's site.
+    """
+    made = ~np.isnan(results)
+    if not (results == 0).any():
+        return []
+    rows = np.bincount(slots[made], minlength=slots.max() + 1)
+    doubled = np.flatnonzero((results == 0) & (rows[slots] > 1))
+    if not doubled.size:
+        return []
+    text = (
+        f"At {sites_named(places[doubled])}, {counted(len(set(slots[doubled])), 'visit')} had "
+        f"several rows for the species, first row {roles.table.rows[doubled[0]]}. Each counted "
+        "once, as a detection if any row is. If they are separate visits, number them in a column "
+        "named visit."
+    )
+    return [Note("rows_pooled", text)]
+
+
+def covariate_slips(roles: Roles, sites: np.ndarray, places: np.ndarray) -> list[Note]:
+    """A covariate that changes within only a site or two is a site's covariate, mistyped."""
+    notes = []
+    for column in roles.columns(Role.VISIT_COVARIATE)[:100]:
+        if roles.is_chosen(column) or names.CONDITION & set(names.tokens(column.name)):
+            continue
+        rows = np.flatnonzero(~column.missing[column.codes])
+        numbers = column.plain_numbers[column.codes[rows]]
+        values = column.keys[rows] if np.isnan(numbers).any() else pd.factorize(numbers)[0]
+        width = int(values.max(initial=0)) + 1
+        pairs, pair, counts = np.unique(
+            sites[rows] * width + values, return_inverse=True, return_counts=True
+        )
+        kinds = np.bincount(pairs // width)
+        steady = (kinds[pairs // width] == 1) & (counts > 1)
+        varying = (kinds > 1).sum()
+        if steady.sum() < max(_FEWEST_STEADY_SITES, 5 * varying) or not varying:
+            continue
+        # One value at nearly all sites, as for a rare event, says nothing of where it belongs.
+        if np.bincount(pairs[steady] % width).max() > steady.sum() - 2:
+            continue
+        most = np.zeros(len(kinds), dtype=int)
+        np.maximum.at(most, pairs // width, counts)
+        unsteady = kinds[sites[rows]] > 1
+        rarer = unsteady & (counts[pair] < most[sites[rows]])
+        slips = rows[unsteady & (rarer | ~np.isin(sites[rows], sites[rows][rarer]))]
+        text = (
+            f"{quoted(column.name)} is the same on every visit, except at "
+            f"{sites_named(places[slips])} ({rows_named(column.rows[slips])}). So it was read as "
+            "a covariate of the visit, and cannot explain occupancy. If that is a slip, correct it."
+        )
+        notes.append(Note("covariate_slip", text))
+    return notes

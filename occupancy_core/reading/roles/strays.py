@@ -1,0 +1,134 @@
+"""Columns that look like visits, but were not taken for any."""
+
+from collections import Counter
+from difflib import SequenceMatcher
+
+import numpy as np
+from scipy.special import bdtrc
+
+from occupancy_core.notes import Note, info
+from occupancy_core.reading.answers import Aside, Question, Role, with_role
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.roles import clues
+from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.spelling import folded
+from occupancy_core.survey import VISIT_DAYS
+from occupancy_core.wording import listed
+
+_WHEN = names.VISIT | {
+    "extra",
+    "final",
+    "last",
+    "again",
+    "revisit",
+    "resurvey",
+    "follow",
+    "followup",
+}
+_CHANCE = 0.01
+
+
+def _candidates(roles: Roles, family: list[TextColumn]) -> list[TextColumn]:
+    """A column in a numbered series of its own is a covariate."""
+    spare = [c for c in roles.spare if c.name != VISIT_DAYS and clues.could_be_detections(c)]
+    series = Counter(folded(column.stem) for column in roles.spare if column.number is not None)
+    return [c for c in spare if c in family or c.number is None or series[folded(c.stem)] < 2]
+
+
+def _question(strays: list[TextColumn]) -> Question:
+    every, one = [column.name for column in strays], len(strays) == 1
+    options = {"Another visit" if one else "More visits": with_role(Role.DETECTION, *every)}
+    if not one:
+        options |= {
+            f"Only {listed([name])} is a visit": {
+                "roles": dict.fromkeys(every, Role.SITE_COVARIATE.value)
+                | {name: Role.DETECTION.value}
+            }
+            for name in every[:10]
+        }
+    options["A covariate of the site" if one else "Covariates of the site"] = with_role(
+        Role.SITE_COVARIATE, *every
+    )
+    options["Leave it out" if one else "Leave them out"] = with_role(Role.IGNORE, *every)
+    return Question(
+        f"Column {listed(every)} looks like a visit, but is not named like the others. What is it?"
+        if one
+        else f"Columns {listed(every)} look like visits, but are not named like the others. What "
+        "are they?",
+        options,
+    )
+
+
+def ask_about_strays(roles: Roles, family: list[TextColumn]) -> None:
+    """Ask about columns whose name or place among the visits suggests that they are visits."""
+    place = {column: position for position, column in enumerate(roles.table.columns)}
+    strays = [
+        column
+        for column in _candidates(roles, family)
+        if _is_stray(
+            column, family, place[column] - place[family[0]], place[column] - place[family[-1]]
+        )
+    ]
+    if strays:
+        raise _question(strays)
+
+
+def _is_stray(
+    column: TextColumn, family: list[TextColumn], past_first: int, past_last: int
+) -> bool:
+    """Whether this may be a visit whose name was mistyped, repeated or forgotten."""
+    if column in family:
+        return True
+    if not column.named:
+        return column.is_binary and past_first > 0 and past_last <= 1
+    stem, own, words = folded(family[0].stem), folded(column.stem), names.tokens(column.name)
+    if column.is_binary and not names.CONDITION & set(words):
+        between, near = past_first > 0 > past_last, past_first > -4 and past_last < 4
+        dated = any(map(is_date_heading, words)) and is_date_heading(family[0].name)
+        timed = _WHEN & set(words) or (is_date_heading(words[-1]) if words else False)
+        if between or dated or (near and timed):
+            return True
+    if column.number is None:
+        return column.is_binary and bool({stem, "visit"} & set(words))
+    numbers = {member.number or 0 for member in family}
+    adjoins = column.number not in numbers and min(numbers) - 1 <= column.number <= max(numbers) + 1
+    return SequenceMatcher(None, stem, own).ratio() > 0.7 or (adjoins and column.is_binary)
+
+
+def neighbour_notes(roles: Roles) -> list[Note]:
+    """What became of the 0/1 columns beside the visits. One that follows them is in doubt."""
+    visits, columns = roles.columns(Role.DETECTION), roles.table.columns
+    if roles.by_visit or len(visits) < 2 or roles.table.grid.roles:
+        return []
+    binary = {
+        column
+        for column in _candidates(roles, [])
+        if column.is_binary and column.has_zero and roles.given[column.name] is Role.SITE_COVARIATE
+    }
+    beside = []
+    for start, step in ((columns.index(visits[0]), -1), (columns.index(visits[-1]), 1)):
+        while 0 <= (start := start + step) < len(columns) and columns[start] in binary:
+            beside.append(columns[start])
+    if not beside:
+        return []
+    seen = np.column_stack([visit.amounts[visit.codes] > 0 for visit in visits])
+    if alike := [column for column in beside if _follows(column, seen)]:
+        text = (
+            f"{listed([column.name for column in alike])} holds 0 and 1 just as a visit would, but "
+            "was read as a covariate. If it is a visit, its detections are missing."
+        )
+        return [Aside("possible_visit", text, question=_question(alike))]
+    text = f"Read as a covariate, and not as a visit: {listed([c.name for c in beside])}."
+    return [info("binary_covariates", text)]
+
+
+def _follows(column: TextColumn, seen: np.ndarray) -> bool:
+    """Whether its 1s keep to the sites with detections as a visit's do, and not by chance."""
+    ones, found = column.amounts[column.codes] > 0, seen.any(axis=1)
+    alone = (seen.sum(axis=1) == 1).sum() / seen.shape[1]
+    as_rare = ones.sum() <= 1.5 * seen.sum(axis=0).max()
+    as_faithful = (ones & ~found).sum() <= alone + 1
+    by_chance = bdtrc((ones & found).sum() - 1, ones.sum(), found.mean())
+    return bool(as_rare and as_faithful and by_chance < _CHANCE)

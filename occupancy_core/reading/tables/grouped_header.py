@@ -1,0 +1,152 @@
+"""Headers in which one name, such as “Visit 1”, “2019” or “Newt”, spans several columns."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from occupancy_core.notes import info
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.cells.season_labels import is_season_label
+from occupancy_core.reading.formats.grid import Grid
+from occupancy_core.reading.spelling import MISSING, detection_value, folded
+
+_TOP_ROWS = 20
+_SERIES = names.VISIT | names.PERIOD | names.DETECTION | {"v"}
+
+
+def _spans(top: np.ndarray, bottom: np.ndarray, below: np.ndarray) -> bool:
+    """Whether the first column has one name for both rows, and a name spans several columns."""
+    visits_above = not top[0] and all(_visit_number(name) for name in top if name)
+    one_name = bottom[0] if visits_above else top[0] and not bottom[0]
+    if not (one_name and below[0]) or {"0", "1"} & set(top) or "0" in set(bottom):
+        return False
+    over, under = top != "", bottom != ""
+    across = over[:-1] & under[:-1] & ~over[1:] & under[1:]
+    return bool(across.any()) and not any(name.startswith(("(", "[")) for name in bottom)
+
+
+def _groups_of_visits(top: np.ndarray, bottom: np.ndarray) -> np.ndarray | None:
+    """The name over each column, if the lower row starts its visits afresh under each name.
+
+    A name may stand over any of its columns, or be repeated over them all.
+    """
+    visits = np.array([_is_visit(name) for name in bottom])
+    if "0" in set(bottom) or "0" in set(top) or visits.sum() < 4 or len(set(bottom[visits])) < 2:
+        return None
+    blocks: list[list[int]] = []
+    seasons = all(map(is_season_label, filter(None, top[visits])))
+    dated = seasons and all(map(is_date_heading, bottom[visits]))
+    seen: set[str] = set()
+    for place in map(int, np.flatnonzero(visits)):
+        new_season = dated and blocks and top[place] not in ("", top[blocks[-1][0]])
+        if not blocks or bottom[place] in seen or new_season:
+            blocks.append([])
+            seen = set()
+        blocks[-1].append(place)
+        seen.add(bottom[place])
+    labels = [set(top[block]) - {""} for block in blocks]
+    if len(blocks) < 2 or any(len(label) != 1 for label in labels) or min(map(len, blocks)) < 2:
+        return None
+    groups = top.copy()
+    for block, label in zip(blocks, labels, strict=True):
+        groups[block] = next(iter(label))
+    return groups if len(set(groups[visits])) == len(blocks) else None
+
+
+def _is_visit(name: str) -> bool:
+    return bool(name) and (_visit_number(name) is not None or is_date_heading(name))
+
+
+def _visit_number(name: str) -> int | None:
+    stem, number = names.split_number(name)
+    return number if not stem or names.means(stem, _SERIES) else None
+
+
+def _joined(top: np.ndarray, bottom: np.ndarray) -> list[str]:
+    """“Visit 2” over “Temp”, and “Temp” over “2” or “visit2”, all give “Temp 2”."""
+    groups: list[str] = list(accumulate(top.tolist(), lambda last, name: name or last))
+    totals = Counter(bottom)
+    dated: Counter[str] = Counter()
+    joined = []
+    for own, group, name in zip(top, groups, bottom, strict=True):
+        if not name or name == own:
+            joined.append(own)
+        elif group and is_date_heading(name) and (totals[name] > 1 or is_season_label(group)):
+            dated[group] += 1
+            joined.append(f"{group} {dated[group]}")
+        elif (number := _visit_number(name)) is not None:
+            joined.append(f"{group} {number}".strip())
+        elif is_season_label(group):
+            joined.append(f"{name} {group}" if totals[name] > 1 else name)
+        elif (number := _visit_number(group)) is not None:
+            joined.append(f"{name} {number}")
+        else:
+            joined.append(f"{group} {name}".strip() if totals[name] > 1 else name)
+    return joined
+
+
+def _find(rows: np.ndarray) -> tuple[int, list[str]] | None:
+    """The position of the upper row among the first rows of a sheet, and the joined names."""
+    first = int(((rows != "").sum(axis=1) > 1).argmax())
+    for place in range(first, min(first + 5, len(rows) - 2)):
+        if (groups := _groups_of_visits(rows[place], rows[place + 1])) is not None:
+            return place, _joined(groups, rows[place + 1])
+        if place == first and _spans(*rows[place : place + 3]):
+            return place, _joined(*rows[place : place + 2])
+    return None
+
+
+def with_one_header_row(grid: Grid, header_row: int | None) -> Grid:
+    """The grid with such a header joined into its second row, unless the user chose another row."""
+    occupied = np.flatnonzero(grid.cells[: 3 * _TOP_ROWS].any(axis=1))[:_TOP_ROWS]
+    if grid.has_header or len(occupied) < 3:
+        return grid
+    left = int(grid.cells[occupied].any(axis=0).argmax())
+    if (found := _find(grid.words[grid.cells[occupied, left:]])) is None:
+        return grid
+    top, bottom = occupied[found[0] : found[0] + 2]
+    if header_row not in (None, grid.rows[bottom]):
+        return grid
+    joined = np.array(found[1], dtype=object)
+    cells, lengths = grid.cells.copy(), grid.lengths.copy()
+    cells[top] = 0
+    cells[bottom, left:] = np.where(joined == "", 0, len(grid.words) + np.arange(len(joined)))
+    lengths[bottom] = lengths[[top, bottom]].max()
+    text = f"Rows {grid.rows[top]} and {grid.rows[bottom]} together name the columns."
+    words, notes = np.append(grid.words, joined), [*grid.notes, info("two_row_header", text)]
+    return replace(grid, words=words, cells=cells, lengths=lengths, notes=notes)
+
+
+def spread_names(heading: list[str], body: np.ndarray) -> list[str]:
+    """“Rabbits” and three unnamed columns of the same kind become “Rabbits 1” to “Rabbits 4”.
+
+    `body` holds the texts of the first rows. One unnamed column alone is more often a slip.
+    """
+    if all(heading):
+        return heading
+    values = [_holds_values(column) for column in body.T]
+    spans: list[list[int]] = []
+    for place, name in enumerate(heading):
+        if (
+            name
+            and values[place]
+            and (names.split_number(name)[1] is None or is_season_label(name))
+        ):
+            spans.append([place])
+        elif not name and values[place] and spans and spans[-1][-1] == place - 1:
+            spans[-1].append(place)
+    spans = [span for span in spans if len(span) > 1]
+    spread = list(heading)
+    if sum(len(span) - 1 for span in spans) > 1:
+        for span in spans:
+            for number, place in enumerate(span, 1):
+                spread[place] = f"{heading[span[0]]} {number}"
+    return spread
+
+
+def _holds_values(cells: np.ndarray) -> bool:
+    filled = [text for text in set(cells) if folded(text) not in MISSING]
+    return bool(filled) and np.isnan([detection_value(text) for text in filled]).mean() < 0.5
