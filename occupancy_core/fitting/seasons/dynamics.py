@@ -13,6 +13,7 @@ from occupancy_core.errors import InputError, choice
 from occupancy_core.fitting.seasons.chain import Chain
 from occupancy_core.fitting.seasons.records import MAX_YEARS, Records, records_of
 from occupancy_core.fitting.solver.newton import Peaks, climb
+from occupancy_core.fitting.uncertainty import logit_interval
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.survey import Survey
 from occupancy_core.wording import listed
@@ -58,6 +59,14 @@ class Dynamics:
     step: float
     on_boundary: bool
     remarks: tuple[Note, ...]
+
+    @property
+    def rates(self) -> pd.DataFrame:
+        """The coefficients as probabilities, with the `lower` and `upper` of 95% Wald intervals."""
+        estimate = self.coefficients.estimate.to_numpy()
+        lower, upper = logit_interval(estimate, self.coefficients.se.to_numpy(), 0.95)
+        table = {"estimate": expit(estimate), "lower": lower, "upper": upper}
+        return pd.DataFrame(table, index=self.coefficients.index)
 
     @property
     def aic(self) -> float:

@@ -20,6 +20,13 @@ USUAL_FLUCTUATION = 0.05
 _NO_CHANGE = 1e-4
 
 
+class Detectable(NamedTuple):
+    """The programme with the nearest last occupancy that reaches a target, and its power."""
+
+    programme: Programme
+    power: float
+
+
 @dataclass(frozen=True)
 class Appraisal:
     """A programme's power, and what it would take to reach the target.
@@ -28,20 +35,15 @@ class Appraisal:
     ----------
     sites, formula_sites : needed in the first survey, or None if no number of them is enough
     fluctuating : the simulated power if good and bad years are of `USUAL_FLUCTUATION`
+    fall : the smallest that reaches the target, if any does
     """
 
     power: TrendPower
     sites: int | None
     formula_sites: int | None
     fluctuating: float
+    fall: Detectable | None
     remarks: tuple[Note, ...]
-
-
-class Detectable(NamedTuple):
-    """The programme with the nearest last occupancy that reaches a target, and its power."""
-
-    programme: Programme
-    power: float
 
 
 class Examples(NamedTuple):
@@ -81,7 +83,8 @@ def appraise(programme: Programme, target: float, progress: Progress | None = No
         remarks.append(info("sites_by_formula", text))
     usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
     fluctuating = trials.verdicts(usual).towards(usual)
-    return Appraisal(power, needed, formula_sites(programme, target), fluctuating, tuple(remarks))
+    by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, trials)
+    return Appraisal(power, needed, by_formula, fluctuating, fall, tuple(remarks))
 
 
 def _out_of_reach(programme: Programme, target: float) -> Note:
@@ -101,15 +104,15 @@ def _out_of_reach(programme: Programme, target: float) -> Note:
     )
 
 
-def smallest_changes(
+def smallest_rise(
     programme: Programme, target: float, progress: Progress | None = None
-) -> dict[str, Detectable | None]:
-    """For "fall" and "rise", the smallest that reaches the target, or None if none does."""
-    trials = Trials(progress)
-    found = {
-        way: trials.nearest_change(programme, target, way == "fall") for way in ("fall", "rise")
-    }
-    return {way: each and Detectable(each, trials.power(each)) for way, each in found.items()}
+) -> Detectable | None:
+    return _nearest(programme, target, False, Trials(progress, 5))
+
+
+def _nearest(programme: Programme, target: float, fall: bool, trials: Trials) -> Detectable | None:
+    found = trials.nearest_change(programme, target, fall)
+    return found and Detectable(found, trials.power(found))
 
 
 def examples(programme: Programme, runs: int = 8) -> Examples:

@@ -94,9 +94,11 @@ class Trials:
 
         def far_enough(steps: int) -> bool:
             """Power drops again in a fall so deep that the last survey often finds nothing."""
-            return reaches(steps) or (fall and self.verdicts(after(steps)).empty > 1 - target)
+            if reaches(steps):
+                return True
+            return after(steps) in self._done and self._done[after(steps)].empty > 1 - target
 
         found = least(lambda steps: formula_power(after(steps)) >= target, 1, most)
-        for test in (far_enough, reaches):
+        for test in (far_enough, reaches) if fall else (reaches,):
             found = found and least(test, found, most)
         return after(found) if found else None

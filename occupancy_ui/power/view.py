@@ -1,0 +1,67 @@
+"""The controls and the sections of the Power page."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from occupancy_core.planning.power.appraisal import check_question
+from occupancy_ui import show, widgets
+from occupancy_ui.figures import power as figures
+from occupancy_ui.power import report, settings, wording
+from occupancy_ui.report import screen
+from occupancy_ui.settings import Work
+from occupancy_ui.shell import session
+
+
+def controls() -> Work:
+    work = session.work()
+    widgets.species()
+    for setting in (settings.CHANGE, *settings.design_settings(work)):
+        with st.container(key=f"place-{setting.key}"):
+            widgets.draw(setting)
+    with st.expander("Good and bad years, and the test", key="power-test"):
+        for setting in (settings.FLUCTUATION, *settings.TEST):
+            widgets.draw(setting)
+    if settings.has_two_surveys(work):
+        with st.expander("If the second survey differs", key="power-second"):
+            for setting in settings.SECOND:
+                widgets.draw(setting)
+    return work
+
+
+def answer(work: Work) -> None:
+    """The formula's curve is drawn at once, and gets its simulated marks when they are ready."""
+    programme, target = report.question(work)
+    check_question(programme, target)
+    above, below = st.container(), st.container()
+    with below, st.empty():
+        show.chart(figures.by_sites(programme, target), report.BY_SITES)
+        with above:
+            part, sites = report.power_part(work), report.appraisal(work).sites
+            screen.headline(part, answer=True)
+            if sites and sites != programme.sites[0]:
+                advised = programme.with_sites(sites)
+                widgets.button(f"Use {wording.sites_in_each(advised)}", settings.effort_of(advised))
+        show.chart(*part.charts[0])
+    with below:
+        screen.evidence(replace(part, charts=()))
+
+
+def schedules(work: Work) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.costs()
+    with right:
+        for limit in settings.LIMITS:
+            widgets.draw(limit)
+    part, found = report.schedules_part(work), report.schedules(work)
+    screen.draw(part)
+    with st.container(horizontal=True):
+        for schedule in found.each:
+            if schedule.best:
+                widgets.button(
+                    f"Use: {wording.schedule(schedule.years, schedule.every).lower()}",
+                    {settings.EVERY: schedule.every, **settings.effort_of(schedule.best.programme)},
+                    type="primary" if schedule == found.cheapest else "secondary",
+                    help=f"Sets this schedule, with {wording.effort(schedule.best.programme)}.",
+                )
