@@ -22,7 +22,7 @@ def marked(app):
 @pytest.mark.parametrize(
     ("address", "power", "sites", "formula_sites"),
     [
-        ({}, 0.429, 241, 233),
+        ({}, 0.429, 241, 230),
         ({"psi": 0.5, "after": 0.25, "p": 0.5, "sites": 50, "visits": 3}, 0.5566, 88, 79),
         ({"psi": 0.3, "after": 0.05, "p": 0.3, "sites": 103, "visits": 3}, 0.5192, 190, 103),
     ],

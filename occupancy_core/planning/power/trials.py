@@ -72,6 +72,8 @@ class Trials:
             return self.power(programme.with_sites(sites)) >= target
 
         fewest = max(fewest, by_formula)
+        if too_large(programme.with_sites(fewest)):
+            return fewest
         # z + Φ⁻¹(power) grows about as √sites, so one trial says roughly where to look.
         z = critical_value(programme.alpha, programme.sides)
         reached = self.power(programme.with_sites(fewest))

@@ -7,10 +7,12 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import codes
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.appraisal import appraise, examples, smallest_rise
+from occupancy_core.planning.power.formula import formula_sites
 from occupancy_core.planning.power.programme import Programme, survey_years
 from occupancy_core.planning.power.schedules import compare_schedules, cost_of
 from occupancy_core.planning.power.trend_power import power_of
 from occupancy_core.planning.power.trials import Trials
+from occupancy_core.planning.solve import least
 from tests.core.planning.power.test_trend_power import enumerated_power
 
 OWLS = Programme.of(0.6, 0.42, 0.49, 140, 4, range(10), persistence=0.87)
@@ -72,13 +74,16 @@ def test_the_schedules_of_the_owls():
     assert shares == sorted(shares)
 
 
-@pytest.mark.parametrize(("p", "site_cost"), [(0.2, 0), (0.3, 30), (0.7, 3)])
-def test_the_cheapest_against_a_search_over_every_number_of_visits(p, site_cost):
-    programme, goal, costs = Programme.of(0.4, 0.2, p, 50, 3), Goal(site_cost=site_cost), []
-    for visits in range(2, 17):
-        option = programme.with_schedule((0, 1), visits)
-        costs.append(cost_of(option.with_sites(Trials().sites_needed(option, 0.8)), goal))
-    assert compare_schedules(programme, 0.8, goal).cheapest.best.cost <= 1.03 * min(costs)
+@pytest.mark.parametrize(("p", "site_cost"), [(0.35, 0), (0.6, 10)])
+def test_the_cheapest_against_enumeration_at_every_number_of_visits(p, site_cost):
+    def exact_cost(visits):
+        start = formula_sites(Programme.of(0.6, 0.25, p, 50, visits), 0.8)
+        sites = least(lambda n: enumerated_power(0.6, 0.25, p, n, visits) >= 0.8, 1, 999, start)
+        return 2 * sites * (site_cost + visits)
+
+    found = compare_schedules(Programme.of(0.6, 0.25, p, 50, 3), 0.8, Goal(site_cost=site_cost))
+    # With about 40 sites, one site more is 2.5% of the cost.
+    assert found.cheapest.best.cost == pytest.approx(min(map(exact_cost, range(3, 9))), rel=0.03)
 
 
 def test_the_limits_of_a_survey_hold():
