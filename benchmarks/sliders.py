@@ -1,6 +1,7 @@
-"""From a slider move to the redrawn chart in Chromium: python -m benchmarks.sliders"""
+"""From a slider move to the redrawn chart in Chromium: python -m benchmarks.sliders [PAGE ...]"""
 
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from playwright.sync_api import Page
 from tests.serving import STREAMLIT, chromium, serve, settle
 
 MOVES = 20
-PAGES = ("detection", "budget", "power", "likelihood", "mple")
+PAGES = ("home", "detection", "budget", "power", "effect", "cameras", "likelihood", "mple")
+"""Every page with a slider for p."""
 
 BARE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
@@ -56,12 +58,13 @@ def main() -> None:
         # Both servers start in the checkout, and so share its Streamlit settings.
         with serve([*STREAMLIT, str(script)]) as bare, serve() as ours, chromium() as browser:
             pages = {}
-            for name, url in {"bare": bare.url, **{n: f"{ours.url}/{n}" for n in PAGES}}.items():
+            urls = {name: f"{ours.url}/{name}" for name in sys.argv[1:] or PAGES}
+            for name, url in {"bare": bare.url, **urls}.items():
                 pages[name] = browser.new_page(viewport={"width": 1366, "height": 768})
                 pages[name].add_init_script(CLOCK)
                 pages[name].goto(url)
                 settle(pages[name])
-                pages[name].wait_for_selector(".js-plotly-plot svg")
+                pages[name].wait_for_selector(".js-plotly-plot svg, .st-key-answer")
             # The pages take turns, and every move is to a value that the server has not seen.
             rounds = [{name: move(page) for name, page in pages.items()} for _ in range(MOVES)]
     medians = {

@@ -1,27 +1,86 @@
-"""A room of users on one real server, over loopback.
+"""Users on one real server, over loopback: python -m benchmarks.workshop CASE
 
-python -m benchmarks.workshop load     30 users move a slider every 3 s, for 5 minutes
-python -m benchmarks.workshop busy     the same, while two more run the longest job allowed
-python -m benchmarks.workshop memory   10,000 distinct settings and 200 uploads
+moves    what one slider move costs the server, page by page
+load     30 users move a slider every 3 s, for 5 minutes
+busy     the same, while two more run the longest job allowed
+hall     150 users move a slider every 3 s, for a minute
+table3   Table 3 alone
+queue    30 users start Table 3 with different seeds, then another asks for a short bootstrap
+uploads  users upload 38 MB each: ten at once, then more until the server's room is full
+memory   10,000 distinct settings and 200 uploads
 """
 
 import argparse
 import random
+import threading
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 import psutil
 
-from benchmarks.sliders import PAGES
+from benchmarks.reading import tables
+from benchmarks.sliders import PAGES as EVERY_PAGE
 from occupancy_core.simulate import simulate
 from tests.serving import Server, serve
 from tests.wire import Client
 
-USERS = 30
+PAGES = ("detection", "budget", "power", "likelihood", "mple")
 PAUSE = 3.0
 SLIDERS = ("Occupancy (ψ)", "Detection per visit (p)")
 LONGEST_JOB = "covariates=true&study_data_sets=1000&study_resamples=100"
+TABLE_3 = "Run the covariate study"
+ESTIMATED = "ccupancy is estimated"
+MOST_UPLOADS = 16
+
+
+def megabytes(server: Server) -> tuple[float, float]:
+    """Resident memory of the server, and of the server with its workers."""
+    process, sizes = psutil.Process(server.process.pid), []
+    for each in [process, *process.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            sizes.append(each.memory_info().rss / 2**20)
+    return sizes[0], sum(sizes)
+
+
+@contextmanager
+def peak_memory(server: Server, pause: float) -> Iterator[None]:
+    done, sizes = threading.Event(), [0.0]
+
+    def watch() -> None:
+        while not done.wait(pause):
+            sizes.append(megabytes(server)[1])
+
+    threading.Thread(target=watch, daemon=True).start()
+    yield
+    done.set()
+    print(f"Peak memory of the server with its workers: {max(sizes):,.0f} MB")
+
+
+def require(client: Client, words: str) -> None:
+    if words not in client.words:
+        raise RuntimeError(f"The page does not say {words!r}: {client.words}")
+
+
+def moves(server: Server, count: int = 30) -> None:
+    process = psutil.Process(server.process.pid)
+
+    def used() -> np.ndarray:
+        times = [sum(each.cpu_times()[:2]) for each in [process, *process.children()]]
+        return np.array([times[0], sum(times[1:])])
+
+    print("| Page | Server's processor time | Workers' | Sent |\n|---|---|---|---|")
+    for page in EVERY_PAGE:
+        with Client(server.url, page) as client:
+            client.slide(SLIDERS[1], 0.2)
+            before, received = used(), client.received
+            for step in range(count):
+                client.slide(SLIDERS[1], (21 + step) / 100)
+            own, workers = 1000 * (used() - before) / count
+            sent = (client.received - received) / count / 1000
+        print(f"| {page} | {own:.0f} ms | {workers:.0f} ms | {sent:.0f} kB |", flush=True)
 
 
 def user(server: Server, number: int, start: float, seconds: float) -> list[float]:
@@ -41,38 +100,66 @@ def heavy_user(server: Server, number: int, end: float) -> None:
         while time.monotonic() < end:
             client.slide("Mean detection", random.randint(140, 160) / 1000)
             try:
-                client.click("Run the covariate study", until=end)
+                client.click(TABLE_3, until=end)
             except TimeoutError:
                 return
-            if "median length" not in client.words:
-                raise RuntimeError(f"The long job did not run: {client.words}")
+            require(client, "median length")
 
 
-def load(server: Server, seconds: float, heavy: int) -> None:
-    start = time.monotonic() + 10
-    with ThreadPoolExecutor(USERS + heavy) as threads:
+def load(server: Server, count: int, seconds: float, heavy: int = 0) -> None:
+    start = time.monotonic() + 7 + count / 10
+    with peak_memory(server, 2), ThreadPoolExecutor(count + heavy) as threads:
         others = [threads.submit(heavy_user, server, n, start + seconds) for n in range(heavy)]
-        users = [threads.submit(user, server, n, start, seconds) for n in range(USERS)]
-        peak = 0.0
-        while not all(each.done() for each in users):
-            peak = max(peak, megabytes(server)[1])
-            time.sleep(2)
+        users = [threads.submit(user, server, n, start, seconds) for n in range(count)]
     errors = [error for each in users + others if (error := each.exception())]
     waits = np.concatenate([each.result() for each in users if not each.exception()])
     median, high, worst = np.quantile(waits, [0.5, 0.95, 1])
     print(
         f"{len(waits):,} moves: median {median:.2f} s, 95% within {high:.2f} s, slowest "
-        f"{worst:.2f} s; {len(errors)} errors; peak memory {peak:.0f} MB",
+        f"{worst:.2f} s; {len(errors)} errors",
         *errors,
         sep="\n",
     )
 
 
-def megabytes(server: Server) -> tuple[float, float]:
-    """Resident memory of the server, and of the server with its workers."""
-    process = psutil.Process(server.process.pid)
-    sizes = [each.memory_info().rss / 2**20 for each in [process, *process.children()]]
-    return sizes[0], sum(sizes)
+def table_3(server: Server) -> None:
+    with Client(server.url, "mple", "covariates=true") as client:
+        start = time.monotonic()
+        client.click(TABLE_3)
+        require(client, "median length")
+        print(f"Table 3 took {time.monotonic() - start:.1f} s")
+
+
+def queue(server: Server) -> None:
+    with ExitStack() as stack, ThreadPoolExecutor(30) as threads:
+        links = (f"covariates=true&seed={seed}" for seed in range(30))
+        crowd = [stack.enter_context(Client(server.url, "mple", link)) for link in links]
+        other = stack.enter_context(Client(server.url, "analysis", "bootstrap=true"))
+        list(threads.map(lambda client: client.start(TABLE_3), crowd))
+        start = time.monotonic()
+        other.click("Run the bootstrap")
+        require(other, "resamples")
+        print(f"The bootstrap took {time.monotonic() - start:.1f} s")
+
+
+def uploads(server: Server) -> None:
+    file = tables(122_000)["long"].to_csv(index=False, float_format="%g").encode()
+
+    def taken(client: Client) -> bool:
+        client.upload("large.csv", file)
+        if "room of" not in client.words:
+            require(client, ESTIMATED)
+        return ESTIMATED in client.words
+
+    with ExitStack() as stack, ThreadPoolExecutor(10) as threads:
+        users = [stack.enter_context(Client(server.url, "your_data")) for _ in range(MOST_UPLOADS)]
+        for batch in (users[:10], users[10:]):
+            with peak_memory(server, 0.05):
+                kept = sum(threads.map(taken, batch))
+                print(f"{len(batch)} uploads of {len(file) / 2**20:.0f} MB: {kept} taken")
+        for client in users:
+            client.run()
+        print(f"{sum(ESTIMATED in client.words for client in users)} users still have their survey")
 
 
 def upload_file(seed: int) -> bytes:
@@ -89,8 +176,7 @@ def memory(server: Server) -> None:
     for visit in range(200):
         with Client(server.url, "your_data") as client:
             client.upload(f"pilot {visit}.csv", upload_file(visit))
-            if "Occupancy is estimated" not in client.words:
-                raise RuntimeError(f"The upload gave no estimate: {client.words}")
+            require(client, ESTIMATED)
         with Client(server.url, PAGES[visit % len(PAGES)]) as client:
             for code in codes[50 * visit : 50 * (visit + 1)]:
                 psi, p = (0.05 + part / 1000 for part in divmod(code, 900))
@@ -102,15 +188,22 @@ def memory(server: Server) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["load", "busy", "memory"])
-    parser.add_argument("--seconds", type=int, default=300, choices=range(3, 601), metavar="3-600")
+    cases: dict[str, Callable[[Server], None]] = {
+        "moves": moves,
+        "load": lambda server: load(server, 30, arguments.seconds or 300),
+        "busy": lambda server: load(server, 30, arguments.seconds or 300, heavy=2),
+        "hall": lambda server: load(server, 150, arguments.seconds or 60),
+        "table3": table_3,
+        "queue": queue,
+        "uploads": uploads,
+        "memory": memory,
+    }
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("case", choices=cases)
+    parser.add_argument("--seconds", type=int, choices=range(3, 601), metavar="3-600")
     arguments = parser.parse_args()
     with serve() as server:
-        if arguments.case == "memory":
-            memory(server)
-        else:
-            load(server, arguments.seconds, heavy=2 * (arguments.case == "busy"))
+        cases[arguments.case](server)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ class Client:
         self.url, self.page, self.query = url, page, query
         self.elements: dict[tuple[int, ...], Any] = {}
         self._states: dict[str, WidgetState] = {}
+        self.received = 0
         self._session_id = ""
         self._open = ExitStack()
 
@@ -42,13 +43,19 @@ class Client:
 
     def _messages(self, until: float) -> Iterator[ForwardMsg]:
         while (left := until - time.monotonic()) > 0:
-            yield ForwardMsg.FromString(self._socket.recv(left, decode=False))
+            message = self._socket.recv(left, decode=False)
+            self.received += len(message)
+            yield ForwardMsg.FromString(message)
         raise TimeoutError(f"The page {self.page!r} is still running.")
 
     def _send(self, *triggers: WidgetState) -> None:
         message = BackMsg()
         message.rerun_script.page_name = self.page
         message.rerun_script.query_string = self.query
+        if self._session_id:
+            # From now on it counts as a browser, so the server also does the work of keeping a
+            # tab's storage. On the first run that would make the server wait for the tab's answer.
+            message.rerun_script.context_info.timezone = "UTC"
         message.rerun_script.widget_states.widgets.extend([*self._states.values(), *triggers])
         self._socket.send(message.SerializeToString())
 
@@ -68,6 +75,8 @@ class Client:
                 self.elements[tuple(message.metadata.delta_path)] = message.delta.new_element
                 if or_progress and message.delta.new_element.HasField("progress"):
                     return
+            elif kind == "page_info_changed":
+                self.query = message.page_info_changed.query_string
             elif kind == "script_finished" and not message.script_finished:
                 break
         if self.all("exception") or "Something went wrong inside" in self.words:

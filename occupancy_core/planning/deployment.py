@@ -76,6 +76,10 @@ def _assumptions(rotation: Rotation, season: Season) -> Iterator[Note]:
         "closed_season",
         f"No site may gain or lose the species during the {days:,} days of the survey.",
     )
+    if season.rounds:
+        fewer = " It has fewer, since they cover every site." * (rotation.rounds < season.rounds)
+        text = f"This plan follows your own number of rounds, which may not be the best.{fewer}"
+        yield info("own_rounds", text)
     if rotation.rounds > 1:
         yield info(
             "random_rounds",

@@ -14,12 +14,12 @@ from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Setting, Work, shared
 
 
-def _finding(plan: Deployment, finding_units: bool) -> str:
-    units, sites = counted(plan.units, "unit"), counted(plan.sites_set, "site")
+def _finding(plan: Deployment, work: Work) -> str:
+    units, sites = counted(plan.units, work[settings.KIND]), counted(plan.sites_set, "site")
     run = f"{counted(plan.rounds, 'round')} of {counted(plan.days_at_site, 'day')}"
     advice = (
         f"You need {units}. Run {run}, to cover {sites}."
-        if finding_units
+        if work[settings.FIND] == "units"
         else f"Run {run}. Your {units} will cover {sites}."
     )
     truth, (low, high) = plan.limiting.truth, likely_range(plan.low, plan.high)
@@ -65,7 +65,7 @@ def rotation(work: Work, answer: question.Answer) -> Part:
     spare = season.days - plan.days_used
     return Part(
         "A rotation of cameras or recorders",
-        _finding(plan, work[settings.FIND] == "units"),
+        _finding(plan, work),
         key_figures=(
             KeyFigure(f"{plan.rounds:,} × {plan.days_at_site:,}", "rounds × days"),
             KeyFigure(f"{plan.sites_set:,}", f"sites, with {visits}"),
@@ -83,8 +83,9 @@ def rotation(work: Work, answer: question.Answer) -> Part:
         if spare
         else "",
         methods=(
-            f"{counted(plan.units, 'unit')} will be set for {counted(plan.rounds, 'round')} within "
-            f"a season of {season.days:,} days, giving {counted(plan.sites_set, 'site')} with "
+            f"{counted(plan.units, work[settings.KIND])} will be set for "
+            f"{counted(plan.rounds, 'round')} within a season of {season.days:,} days, giving "
+            f"{counted(plan.sites_set, 'site')} with "
             f"{visits} each. "
             + ("" if season.rounds else "The number of rounds was chosen for the lowest error. ")
             + f"The error is that of a single-season occupancy model ({MACKENZIE_2002})."

@@ -11,7 +11,7 @@ FIND = Choice(
     "Plan for the units that you have, or find how few would reach a target error.",
     "rounds",
     options=("rounds", "units"),
-    labels={"rounds": "The best rotation", "units": "The units needed"},
+    labels={"rounds": "Rounds", "units": "Units needed"},
 )
 UNITS = Number(
     "cameras.units",
@@ -23,7 +23,7 @@ UNITS = Number(
 )
 SEASON_DAYS = Number(
     "cameras.season_days",
-    "Length of the season, in days",
+    "Days in the season",
     "From the first day in the field to the last. The species should neither arrive at a site "
     "nor leave it in that time.",
     120,
@@ -105,6 +105,14 @@ ROUNDS = Number(
     limits=(1, MAX_SEASON_DAYS),
     placeholder="The best",
 )
+KIND = Choice(
+    "cameras.kind",
+    "The units are",
+    "It only changes the word that the page and the report use.",
+    "camera",
+    options=("camera", "recorder"),
+    labels={"camera": "Cameras", "recorder": "Recorders"},
+)
 SEED = Number(
     "cameras.seed",
     "Random seed of the sheet",
@@ -117,5 +125,5 @@ SETTINGS = (
     *shared.SPECIES,
     shared.SEVERAL,
     *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS, PER, SEVERAL),
-    *(TARGET, RELATIVE, MAX_SITES_SET, ROUNDS, SEED),
+    *(TARGET, RELATIVE, MAX_SITES_SET, ROUNDS, KIND, SEED),
 )

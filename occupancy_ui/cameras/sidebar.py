@@ -5,8 +5,13 @@ import streamlit as st
 from occupancy_core.planning.deployment_season import pilot_visit_days
 from occupancy_ui import widgets
 from occupancy_ui.cameras import question, settings
-from occupancy_ui.settings import shared
+from occupancy_ui.settings import Setting, shared
 from occupancy_ui.shell import session
+
+_SELDOM: tuple[Setting, ...] = (
+    *(settings.RELATIVE, settings.MAX_SITES_SET, settings.ROUNDS),
+    *(settings.KIND, settings.SEED),
+)
 
 
 def _species() -> None:
@@ -33,10 +38,11 @@ def draw() -> None:
     _species()
     for setting in (settings.MOVE_DAYS, settings.FAILURE, settings.START, settings.SEVERAL):
         widgets.draw(setting)
-    more = st.expander("Target and limits", key="cameras_more", on_change="rerun")
+    others: list[Setting] = [settings.TARGET] * (not finding_units) + list(_SELDOM)
+    changed = any(session.work()[each] != each.default for each in others)
+    expanded = st.session_state.setdefault("_cameras_more_at_first", changed)
+    more = st.expander("Target and limits", expanded, key="cameras_more", on_change="rerun")
     if more.open:
         with more:
-            if not finding_units:
-                widgets.draw(settings.TARGET)
-            for each in (settings.RELATIVE, settings.MAX_SITES_SET, settings.ROUNDS, settings.SEED):
+            for each in others:
                 widgets.draw(each)

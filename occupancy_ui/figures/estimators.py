@@ -44,7 +44,7 @@ def distributions(result: SamplingDistributions, truth: float) -> go.Figure:
                 "hovertemplate": "%{customdata:.1%} of surveys",
             }
         )
-        ticks |= {floor: f"<b>{style.name}</b> 0", floor + mark: f"{mark:.0%}"}
+        ticks |= {floor: f"<b>{style.name}</b>", floor + mark: f"{mark:.0%}"}
     line = STYLES["truth"]
     marker = {"x": truth, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return figure(

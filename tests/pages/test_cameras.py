@@ -15,7 +15,7 @@ from tests.pages.running import click, downloaded, enter, figures, open_page, wo
 
 def test_the_answer_the_chart_and_the_sheet_are_one_plan():
     app = open_page(CAMERAS, psi=0.37, p=0.38, start="2026-05-01")
-    assert "Run 4 rounds of 28 days. Your 40 units will cover 160 sites." in words(app)
+    assert "Run 4 rounds of 28 days. Your 40 cameras will cover 160 sites." in words(app)
     curve, calendar = figures(app)
     assert "4 rounds, 160 sites" in curve["data"][1]["name"]
     assert calendar["data"][0]["base"] == ["2026-05-01", "2026-05-31", "2026-06-30", "2026-07-30"]
@@ -26,7 +26,7 @@ def test_the_answer_the_chart_and_the_sheet_are_one_plan():
 def test_a_missed_target_leads_to_the_units_needed_and_back():
     app = click(open_page(CAMERAS, units=5, target=0.05), "Find the units")
     needed = plan_deployment(0.6, 0.3, units=None, season_days=120, move_days=2, target=0.05).units
-    assert f"You need {needed} units" in words(app)
+    assert f"You need {needed} cameras" in words(app)
     assert work_of(click(app, "Plan with this many"))[settings.UNITS] == needed
     assert not app.warning
 
