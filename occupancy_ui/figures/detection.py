@@ -3,10 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from occupancy_core.detection import cumulative_detection, occupied_given_blanks
+from occupancy_core.detection import chance_of_detection
+from occupancy_core.planning.absence.visits import Clearance
 from occupancy_ui.figures.chart import BLUE, GREEN, GREY, MARGIN, PURPLE, Spec, axis, figure, rule
 
 _DASHES = ("dot", "dash", "dashdot", "longdash")
+_MOST_POINTS = 200
 _HOVER = "%{x} visits: %{y:.1%}"
 # Room for a legend of two rows.
 _MARGIN = MARGIN | {"t": 68}
@@ -32,7 +34,7 @@ def _answer(visits: int, chance: float, colour: str, position: str) -> Spec:
         "x": [visits],
         "y": [chance],
         "mode": "markers+text",
-        "text": [f"<b>{visits}</b>"],
+        "text": [f"<b>{visits:,}</b>"],
         "textposition": position,
         "marker": {"color": colour, "size": 14},
         "cliponaxis": False,
@@ -42,46 +44,50 @@ def _answer(visits: int, chance: float, colour: str, position: str) -> Spec:
 
 
 def _visits(needed: int) -> np.ndarray:
-    return np.arange(max(15, round(needed * 1.5)) + 1)
+    last = max(15, round(needed * 1.5))
+    return np.unique(np.linspace(0, last, _MOST_POINTS).round())
 
 
-def cumulative(p: float, others: tuple[float, ...], target: float, needed: int) -> go.Figure:
-    """p* for the user's `p`, beside the `others`."""
-    visits = _visits(needed)
-    mine = cumulative_detection(p, visits)
+def cumulative(search: Clearance, others: tuple[float, ...]) -> go.Figure:
+    """p* for the user's p: beside the `others`, or beside what a pilot's doubt could mean."""
+    visits, (p, lower) = _visits(search.visits), (search.detection.estimate, search.detection.lower)
+    beside = {f"p = {other:g}": other for other in others if other != p}
+    mine = f"Yours: {p:.3g}"
+    if lower is not None:
+        beside = {f"p = {p:.2g} exactly": p, f"Lower limit, {lower:.2g}": lower}
+        mine = "With the pilot's doubt"
     traces = [
         _curve(
             visits,
-            cumulative_detection(other, visits),
-            f"p = {other:g}",
+            chance_of_detection(other, visits),
+            name,
             {"color": GREY, "dash": dash, "width": 1.5},
         )
-        for other, dash in zip(others, _DASHES, strict=True)
-        if other != p
+        for (name, other), dash in zip(beside.items(), _DASHES, strict=False)
     ]
     traces += [
-        _curve(visits, mine, f"Yours: {p:g}", {"color": BLUE, "width": 4}),
-        _answer(needed, mine[needed], BLUE, "top left"),
+        _curve(visits, search.chance_after(visits), mine, {"color": BLUE, "width": 4}),
+        _answer(search.visits, search.chance, BLUE, "top left"),
     ]
-    line = rule("y", target, GREEN, "solid")
+    line = rule("y", search.confidence, GREEN, "solid")
     return figure(
         traces,
         axis("Visits to an occupied site", range=[0, visits[-1]]),
         _chance_axis("Chance of a detection (p*)"),
-        shapes=[line | {"name": f"Target {target:.0%}", "showlegend": True}],
+        shapes=[line | {"name": f"Target {100 * search.confidence:.4g}%", "showlegend": True}],
         margin=_MARGIN,
     )
 
 
-def after_blanks(psi: float, p: float, risk: float, needed: int) -> go.Figure:
+def after_blanks(search: Clearance) -> go.Figure:
     """The chance that a site is occupied, as blank visits add up."""
-    visits = _visits(needed)
-    chances = occupied_given_blanks(psi, p, visits)
+    needed, risk = search.blanks or search.visits, 1 - search.confidence
+    visits, name = _visits(needed), f"From occupancy {search.psi:.3g}"
     traces = [
-        _curve(visits, chances, f"From occupancy {psi:g}", {"color": PURPLE, "width": 4}),
-        _answer(needed, chances[needed], PURPLE, "top center"),
+        _curve(visits, search.occupied_after(visits), name, {"color": PURPLE, "width": 4}),
+        _answer(needed, float(search.occupied_after(needed)), PURPLE, "top center"),
     ]
-    label = {"text": f"Target {risk:.0%}", "textposition": "end", "font": {"size": 12}}
+    label = {"text": f"Target {100 * risk:.4g}%", "textposition": "end", "font": {"size": 12}}
     return figure(
         traces,
         axis("Visits that all found nothing", range=[0, visits[-1]]),

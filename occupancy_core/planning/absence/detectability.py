@@ -12,6 +12,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.constant.counts import Tally
 from occupancy_core.detection import visits_at
 from occupancy_core.errors import InputError, probability
+from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.notes import Note
 from occupancy_core.planning.absence.conditions import ConditionValue, visit_columns
@@ -84,8 +85,9 @@ def detectability(
         return known(truth.mean_p)
     if pilot.fit:
         found = of_fit(pilot.fit, conditions)
-        as_shown = pilot.p_interval and not conditions
-        return replace(found, lower=pilot.p_interval[0]) if as_shown else found
+        if pilot.p_interval and not conditions:
+            return replace(found, lower=pilot.p_interval[0])
+        return found
     if not pilot.p_interval or not 0 < pilot.p_interval[0] < pilot.p < 1:
         return replace(known(pilot.p), remarks=(_UNKNOWN,))
     lower = pilot.p_interval[0]
@@ -99,22 +101,24 @@ def of_fit(fit: Fit, conditions: Mapping[str, ConditionValue] | None = None) -> 
     matrices = solution.matrices
     if matrices.size > 2 or conditions:
         return _over_coefficients(solution, conditions or {})
-    counts, effort = matrices.observed(), matrices.trials.sum(axis=0)
-    lengths, kind = np.unique(effort, return_inverse=True)
-    blanks = dict(zip(lengths, np.bincount(kind, counts.blank[0]), strict=True))
-    tally = Tally(counts.found.sum(), matrices.seen.sum(), counts.found[0] @ effort, blanks)
-    values, weights = _over_likelihood(tally)
+    values, weights = _over_likelihood(matrices)
     lower = np.interp(0.025, np.cumsum(weights) - weights / 2, values)
     return Detectability(values, weights, fit.p, float(lower))
 
 
-def _over_likelihood(tally: Tally) -> tuple[Floats, Floats]:
+def _over_likelihood(matrices: Matrices) -> tuple[Floats, Floats]:
     """The likelihood of p under flat priors on ψ and p, on a grid that closes in on its mass."""
+    counts, effort = matrices.observed(), matrices.trials.sum(axis=0)
+    lengths, kind = np.unique(effort, return_inverse=True)
+    blanks = dict(zip(lengths, np.bincount(kind, counts.blank[0]), strict=True))
+    tally = Tally(counts.found.sum(), matrices.seen.sum(), counts.found[0] @ effort, blanks)
     ends = np.array([[-_WIDEST, _WIDEST]] * 2)
     for _ in range(_ZOOMS):
         axes = np.linspace(ends[:, 0], ends[:, 1], _GRID, axis=1)
         psi, p = expit(axes[0])[:, None], expit(axes[1])
         height = tally.log_likelihood(psi, p) + np.log(psi * (1 - psi)) + np.log(p * (1 - p))
+        if matrices.short and counts.short is not None:
+            height += matrices.short.correction(axes[1][:, None])[0] @ counts.short[0]
         inside = np.nonzero(height > height.max() - _NEGLIGIBLE)
         edges = np.clip([[at.min() - 1, at.max() + 1] for at in inside], 0, _GRID - 1)
         ends, wider = np.take_along_axis(axes, edges, axis=1), ends
@@ -142,7 +146,7 @@ def _over_coefficients(
     weights = np.tile(occupied / occupied.sum() / len(p), len(p))
     logits = logit(np.clip(p.ravel(), 1e-30, 1 - 1e-16))
     bins = (_BINS * (logits - logits.min()) / (np.ptp(logits) or 1)).astype(np.intp)
-    mass = np.bincount(bins, weights)
+    mass = np.bincount(bins, weights).astype(float)
     return Detectability(
         values=np.minimum(np.bincount(bins, weights * p.ravel())[mass > 0] / mass[mass > 0], 1),
         weights=mass[mass > 0],
@@ -153,7 +157,7 @@ def _over_coefficients(
 
 
 def _normal_draws(covariance: Floats) -> Floats:
-    """A fixed sample with exactly this covariance, whose widest axis is at equal quantiles."""
+    """A fixed, stratified normal sample with exactly this covariance."""
     variances, axes = np.linalg.eigh(covariance)
     steps, rng = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), np.random.default_rng(0)
     sample = np.column_stack([rng.permutation(steps) for _ in variances])

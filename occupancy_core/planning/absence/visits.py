@@ -90,8 +90,8 @@ class Clearance:
     ----------
     visits, chance : the fewest visits that reach the confidence, and the chance that they give
     if_known, at_lower : the visits if p were its estimate, or its lower limit (None without one)
-    blanks : the blank visits after which the chance of occupancy is at most 1 − confidence
-        Never fewer than `visits`. None if occupancy is taken to be 1.
+    by_prior : the blank visits after which the chance of occupancy is at most 1 − confidence
+        It is no advice, since it falls to 0 for a rare species. None if occupancy is 1.
     """
 
     psi: float
@@ -101,8 +101,13 @@ class Clearance:
     chance: float
     if_known: int
     at_lower: int | None
-    blanks: int | None
+    by_prior: int | None
     remarks: tuple[Note, ...]
+
+    @property
+    def blanks(self) -> int | None:
+        """The blank visits that answer both questions: never fewer than `visits`."""
+        return None if self.by_prior is None else max(self.by_prior, self.visits)
 
     def chance_after(self, visits: ArrayLike) -> Floats:
         """The chance of at least one detection at an occupied site."""
@@ -131,11 +136,11 @@ def clearance(
     if visits > MAX_VISITS:
         text = "That is more visits than a season allows. A better method of detection is needed."
         remarks.append(Note("too_many_visits", text))
-    blanks = None
+    by_prior = None
     if truth.psi < 1:
-        odds = math.exp(min(float(logit(risk) - logit(truth.psi)), 0))
-        blanks = detection.visits_for(min(odds, risk))
-        if odds >= 1 or detection.visits_for(odds) < visits:
+        fall = round(float(logit(risk) - logit(truth.psi)), 12)
+        by_prior = detection.visits_for(math.exp(fall)) if fall < 0 else 0
+        if by_prior < visits:
             text = (
                 "A low occupancy is an assumption about other sites, and no evidence about this "
                 "one. It is never a reason to make fewer visits."
@@ -151,7 +156,7 @@ def clearance(
         at_lower=visits_at(max(detection.lower, 1e-15), math.log(risk))
         if detection.lower
         else None,
-        blanks=blanks,
+        by_prior=by_prior,
         remarks=tuple(remarks),
     )
 

@@ -1,7 +1,7 @@
 """An assumed effect of habitat on occupancy, and the ways to place sites in order to show it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
@@ -10,7 +10,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.design import Group
 from occupancy_core.errors import InputError, choice, probability
 from occupancy_core.fitting.matrices import Indices, distinct
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, info
 from occupancy_core.planning.power.effect.simulation import detection_logit
 from occupancy_core.planning.power.effect.study import EffectStudy
 from occupancy_core.truth import Ends, plannable
@@ -23,6 +23,7 @@ EVEN_STEPS = (np.arange(40) + 0.5) / 40
 
 _MOST_SLOTS = 10
 _GOLDEN = 0.6180339887
+_CLEAR = 1.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,22 @@ class HabitatEffect:
     labels: tuple[str, str] = ("", "")
     remarks: tuple[Note, ...] = ()
 
+    def in_doubt(self, slope_se: float) -> "HabitatEffect":
+        """The same effect as a pilot's estimate, with this standard error."""
+        if abs(self.slope) < _CLEAR * slope_se:
+            text = (
+                "The pilot is not sure of this effect: its 95% interval includes no effect at all. "
+                "Consider planning for the smallest effect that would matter to you instead."
+            )
+            note = Note("effect_unsure", text)
+        else:
+            text = (
+                "An effect that was picked because it stood out in a pilot is usually smaller "
+                "than it looked there."
+            )
+            note = info("effect_picked", text)
+        return replace(self, slope_se=slope_se, remarks=(*self.remarks, note))
+
     def pools(self, layout: str) -> tuple[SitePool, ...]:
         return self.layouts[choice("layout", layout, self.layouts)]
 
@@ -83,7 +100,7 @@ class HabitatEffect:
         sites, *arrays = (np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True))
         first, kind = distinct([member, *np.vstack([a.reshape(-1, len(sites)) for a in arrays])])
         tested, *rest = (np.ascontiguousarray(array[..., first]) for array in arrays)
-        return EffectStudy(np.bincount(kind, sites), tested, self.slope, *rest), member[first]
+        return EffectStudy(np.bincount(kind, sites) * 1.0, tested, self.slope, *rest), member[first]
 
 
 def spread_over(count: int, items: int) -> Indices:

@@ -11,7 +11,6 @@ from occupancy_core.fitting.columns import Coefficient
 from occupancy_core.fitting.matrices import Indices, Matrices
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.fitting.terms import Term, names_in, term_label
-from occupancy_core.notes import Note, info
 from occupancy_core.planning.power.effect.habitat import (
     ENDS,
     EVEN,
@@ -25,7 +24,6 @@ from occupancy_core.planning.power.effect.habitat import (
 from occupancy_core.wording import quoted
 
 _MOST_SITES = 80
-_CLEAR = 1.96
 
 
 def plannable_terms(fit: Fit) -> list[Term]:
@@ -113,11 +111,9 @@ def pilot_effect(fit: Fit, term: Term, levels: Sequence[str] = ()) -> HabitatEff
         layouts=layouts,
         ends=ends,
         p_differs=name in names_in(solution.model.detection),
-        slope_se=se,
         name=term_label(term),
         labels=labels,
-        remarks=_remarks(slope, se),
-    )
+    ).in_doubt(se)
 
 
 def _pair(term: Term, groups: Mapping[str, float], levels: Sequence[str]) -> tuple[str, str]:
@@ -190,17 +186,3 @@ def _values(
     matrices: Matrices, columns: Sequence[Coefficient], data: Mapping[str, Floats], count: int
 ) -> Floats:
     return np.array([column.values(data, matrices.codings, count) for column in columns])
-
-
-def _remarks(slope: float, se: float) -> tuple[Note, ...]:
-    if abs(slope) < _CLEAR * se:
-        text = (
-            "The pilot is not sure of this effect: its 95% interval includes no effect at all. "
-            "Consider planning for the smallest effect that would matter to you instead."
-        )
-        return (Note("effect_unsure", text),)
-    text = (
-        "An effect that was picked because it stood out in a pilot is usually smaller than it "
-        "looked there."
-    )
-    return (info("effect_picked", text),)

@@ -20,7 +20,7 @@ from occupancy_core.progress import Progress
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 
 _RUNS = (4000, 2000, 1000, 500)
-_EFFORT = 5e9
+_EFFORT = 2.5e9
 _FEWEST_RUNS = 200
 
 

@@ -15,7 +15,7 @@ from occupancy_core.fitting.matrices import Counts
 from occupancy_core.fitting.solver import flatness
 from occupancy_core.fitting.solver.maximum import search_near
 from occupancy_core.fitting.solver.refitting import batches, refit_effort
-from occupancy_core.notes import Note, info, sentences
+from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.planning.power.effect.study import EffectStudy
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
@@ -27,6 +27,7 @@ MAX_RUNS = 100_000
 MAX_LOGIT = 500.0
 
 _WORTH_SAYING = 0.05
+_TOO_OFTEN_UNBOUNDED = 0.25
 _CERTAIN = 30.0
 
 
@@ -59,7 +60,12 @@ class EffectPower:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return sentences(self.remarks)
+        return sentences(doubts_in(self.remarks))
+
+    @property
+    def exaggeration_holds(self) -> bool:
+        """Whether enough significant results have a finite slope for their mean to be quoted."""
+        return self.exaggeration > 0 and self.unbounded <= _TOO_OFTEN_UNBOUNDED
 
 
 class Verdicts(NamedTuple):
@@ -222,7 +228,7 @@ def simulated_tests(
 def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> Verdicts:
     """Fit surveys whose truth is about `near`, and test the effect in each."""
     slope, statistic = np.zeros(len(counts)), np.full(len(counts), np.nan)
-    bounded, usable = np.zeros(len(counts), bool), counts.found.any(axis=1)
+    bounded, usable = np.zeros(len(counts), bool), counts.found.sum(axis=1) > 0
     if not usable.any():
         return Verdicts(slope, statistic, bounded)
     counts = counts if usable.all() else counts[usable]
@@ -264,10 +270,10 @@ def _remarks(
     if unbounded > _WORTH_SAYING:
         text = (
             f"In {unbounded:.0%} of the significant results, occupancy is estimated as 0 or 1 at "
-            "some sites. Those surveys show that there is an effect, but not how large it is. "
-            "The exaggeration leaves them out, and so is too low."
+            "some sites. Those surveys show that there is an effect, but not how large it is, so "
+            "the exaggeration leaves them out. To measure the effect too, survey more sites."
         )
-        notes.append((Note if unbounded > 0.25 else info)("effect_unbounded", text))
+        notes.append((Note if unbounded > _TOO_OFTEN_UNBOUNDED else info)("effect_unbounded", text))
     if failed > _WORTH_SAYING:
         text = (
             f"{failed:.0%} of the simulated surveys could not be tested. They count as surveys "

@@ -1,0 +1,114 @@
+"""The settings of the Cumulative detection page."""
+
+from occupancy_core.planning.absence.mix import MAX_KINDS, MAX_REPLICATES
+from occupancy_core.planning.goal import MAX_AMOUNT
+from occupancy_core.survey import MAX_VISITS
+from occupancy_ui.settings import Choice, Number, Rows, Text, shared
+
+ALIKE, MIXED, EDNA = "visits", "mix", "edna"
+_COUNT = (0, MAX_VISITS)
+_COST = (0.0, MAX_AMOUNT)
+_CHANCE = (0.001, 1.0)
+
+CONFIDENCE = Number(
+    "detection.confidence",
+    "Target confidence",
+    "How sure you want to be of finding the species at a site where it lives.",
+    95.0,
+    limits=(50.0, 99.99),
+    slider=(50, 99, 1),
+    unit="%",
+)
+CONDITIONS = Rows(
+    "detection.conditions",
+    "Conditions of the visits",
+    "In the pilot's model, detection depends on these.",
+    (),
+    columns=(
+        Text("covariate", "Covariate", "", "", length=500),
+        Text("value", "Value", "", "", length=500),
+    ),
+    most=60,
+    private=True,
+)
+BLANKS = Number(
+    "detection.blanks",
+    "Blank visits made",
+    "Visits to this site, in one season, that did not find the species.",
+    None,
+    limits=_COUNT,
+)
+
+KINDS = Rows(
+    "detection.kinds",
+    "Kinds of visit",
+    "A row for each method or date. p is the chance that one such visit finds the species where "
+    "it lives. The costs are in any one unit. Most is how many such visits you could make: 1 for "
+    "a date. Fill in Blanks made once you have searched.",
+    (("Day search", 0.3, 1.0, None, 0), ("Night search", 0.6, 2.0, 2, 0)),
+    columns=(
+        Text("name", "Method or date", "", "", length=60, placeholder="Name"),
+        Number("p", "p", "", 0.3, limits=_CHANCE),
+        Number("cost", "Cost", "", 1.0, limits=_COST, above=True),
+        Number("most", "Most", "", None, limits=_COUNT, placeholder="Any"),
+        Number("blanks", "Blanks made", "", 0, limits=_COUNT),
+    ),
+    most=MAX_KINDS,
+    add="Add a kind of visit",
+)
+
+IN_SAMPLE = Number(
+    "detection.in_sample",
+    "Chance that a sample holds DNA",
+    "At a site where the species lives. Take it from a study of your method.",
+    0.45,
+    limits=_CHANCE,
+)
+IN_REPLICATE = Number(
+    "detection.in_replicate",
+    "Chance that a PCR replicate finds it",
+    "In a sample that does hold DNA.",
+    0.85,
+    limits=_CHANCE,
+)
+SAMPLE_COST = Number(
+    "detection.sample_cost",
+    "Cost of a sample",
+    "Collecting and extracting it, in any unit.",
+    10.0,
+    limits=_COST,
+)
+REPLICATE_COST = Number(
+    "detection.replicate_cost", "Cost of a replicate", "In the same unit.", 1.0, limits=_COST
+)
+SAMPLES = Number(
+    "detection.blank_samples",
+    "Blank samples taken",
+    "Samples from this site in which no replicate found the species.",
+    None,
+    limits=_COUNT,
+)
+REPLICATES = Number(
+    "detection.replicates",
+    "Replicates run on each",
+    "The PCR replicates of each of those samples.",
+    1,
+    limits=(1, MAX_REPLICATES),
+)
+EDNA_INPUTS = (IN_SAMPLE, IN_REPLICATE, SAMPLE_COST, REPLICATE_COST)
+
+SEARCH = Choice(
+    "detection.search",
+    "The search to report",
+    "The statement covers one search, with the numbers entered for it on this page.",
+    ALIKE,
+    options=(ALIKE, MIXED, EDNA),
+    labels={ALIKE: "Visits of one kind", MIXED: "Several methods or dates", EDNA: "eDNA samples"},
+)
+PLACE = Text("detection.place", "Site searched", "Its name, for the statement.", "", private=True)
+
+SETTINGS = (
+    *shared.SPECIES,
+    *(CONFIDENCE, CONDITIONS, BLANKS, KINDS),
+    *(*EDNA_INPUTS, SAMPLES, REPLICATES, SEARCH, PLACE),
+)

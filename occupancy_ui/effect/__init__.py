@@ -1,0 +1,1 @@
+"""The Habitat effect page: would a survey show a difference or a gradient?"""

@@ -1,0 +1,128 @@
+"""The settings of the Habitat effect page."""
+
+from occupancy_core.planning.power.effect.habitat import ENDS, EVEN, GROUPS, PILOT
+from occupancy_core.survey import MAX_SITES, MAX_VISITS
+from occupancy_ui.settings import Choice, Number, Rows, shared
+
+FROM_PILOT, TYPED, GRADIENT = "pilot", "typed", "gradient"
+_OCCUPANCIES = (0.001, 0.999)
+_SLIDER = (0.01, 0.99, 0.01)
+_SITES = (4, MAX_SITES // 2)
+
+SOURCE = Choice(
+    "effect.source",
+    "The effect comes from",
+    "The pilot's model keeps its other terms, and its doubt about the effect.",
+    FROM_PILOT,
+    options=(FROM_PILOT, TYPED),
+    labels={FROM_PILOT: "The pilot", TYPED: "My own values"},
+)
+TERM = Choice("effect.term", "Effect to show", "A term of the pilot's model.", "", menu=True)
+FIRST_LEVEL = Choice("effect.first_level", "First group", "", "", menu=True)
+SECOND_LEVEL = Choice("effect.second_level", "Second group", "", "", menu=True)
+PILOT_EFFECT = Rows(
+    "effect.pilot_effect",
+    "The pilot's effect",
+    "It stands in for the pilot's model in a link, which never holds a survey.",
+    (),
+    columns=(
+        Number("p", "The pilot's p", "", 0.5, limits=(0.0, 1.0)),
+        Number("gradient", "Gradient", "", 0, limits=(0, 1)),
+        Number("low", "First occupancy", "", 0.5, limits=(0.0, 1.0)),
+        Number("high", "Second occupancy", "", 0.5, limits=(0.0, 1.0)),
+        Number("doubt", "SE as a share of the effect", "", 0.0, limits=(0.0, 1e7)),
+    ),
+    most=1,
+)
+
+KIND = Choice(
+    "effect.kind",
+    "What do you compare?",
+    "Two groups, such as grazed and ungrazed. Or a gradient, such as elevation.",
+    GROUPS,
+    options=(GROUPS, GRADIENT),
+    labels={GROUPS: "Two groups", GRADIENT: "A gradient"},
+)
+_DIFFERENCE = "Set the two to the smallest difference that you would not want to miss."
+LOW = Number("effect.low", "First occupancy", _DIFFERENCE, 0.4, limits=_OCCUPANCIES, slider=_SLIDER)
+HIGH = Number(
+    "effect.high", "Second occupancy", _DIFFERENCE, 0.7, limits=_OCCUPANCIES, slider=_SLIDER
+)
+SECOND_P = Number(
+    "effect.second_p",
+    "Detection in the second group, or at the high end",
+    "Fill this in if the habitat could change detection, even if you expect the same value. The "
+    "plan then estimates detection in each, so that a difference in it cannot pass for one in "
+    "occupancy.",
+    None,
+    limits=shared.CHANCES,
+    placeholder="Known to be the same",
+)
+LAYOUT = Choice(
+    "effect.layout",
+    "Place the sites",
+    "Sites at the two ends show a trend most cheaply, but hide its shape.",
+    EVEN,
+    options=(EVEN, PILOT, ENDS),
+    labels={EVEN: "Evenly", PILOT: "As in the pilot", ENDS: "At both ends"},
+)
+POWER = Number(
+    "effect.power",
+    "Target power",
+    "The chance that the survey shows the effect, if it is real. 80% is usual.",
+    80.0,
+    limits=(50.0, 99.0),
+    slider=(50, 99, 1),
+    unit="%",
+)
+ALPHA = Number(
+    "effect.alpha",
+    "Significance level (α)",
+    "The chance of a false alarm that you accept. The test is two-sided.",
+    0.05,
+    limits=(0.001, 0.3),
+)
+SECOND_COST = Number(
+    "effect.second_cost",
+    "Cost in the second group, as a multiple",
+    "2 means that its sites and visits cost twice as much as those of the first group.",
+    1.0,
+    limits=(0.01, 100.0),
+)
+_AVAILABLE = "The most sites that you could survey."
+MAX_SITES_FIRST = Number(
+    "effect.max_sites", "Sites available", _AVAILABLE, None, limits=_SITES, placeholder="No limit"
+)
+MAX_SITES_SECOND = Number(
+    "effect.second_max_sites",
+    "Sites available in the second group",
+    _AVAILABLE,
+    None,
+    limits=_SITES,
+    placeholder="No limit",
+)
+MOST_VISITS = Number(
+    "effect.max_visits",
+    "Most visits to a site",
+    "As many as fit into one season.",
+    None,
+    limits=(2, MAX_VISITS),
+    placeholder="No limit",
+)
+_AS_PLANNED = "An empty box keeps the plan's number."
+OWN_SITES = Number("effect.own_sites", "Your sites", _AS_PLANNED, None, limits=_SITES)
+OWN_SECOND = Number(
+    "effect.own_second_sites", "Your sites in the second group", _AS_PLANNED, None, limits=_SITES
+)
+OWN_VISITS = Number(
+    "effect.own_visits", "Your visits to a site", _AS_PLANNED, None, limits=(2, MAX_VISITS)
+)
+OWN = (OWN_SITES, OWN_SECOND, OWN_VISITS)
+
+SETTINGS = (
+    *shared.SPECIES,
+    *shared.COSTS,
+    *(SOURCE, TERM, FIRST_LEVEL, SECOND_LEVEL, PILOT_EFFECT),
+    *(KIND, LOW, HIGH, SECOND_P, LAYOUT, POWER, ALPHA),
+    *(SECOND_COST, MAX_SITES_FIRST, MAX_SITES_SECOND, MOST_VISITS, *OWN),
+)

@@ -1,0 +1,31 @@
+"""Would a survey show a difference between two habitats, or a gradient?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from occupancy_ui import show
+from occupancy_ui.effect import controls, report
+from occupancy_ui.report import screen
+from occupancy_ui.shell import links
+
+with st.sidebar:
+    asked = controls.sidebar()
+
+plan = report.plan_part(asked)
+screen.draw(plan, answer=True)
+
+if len(asked.effect.layouts) > 1:
+    st.subheader(report.LAYOUTS_TITLE, anchor=False)
+    screen.draw(report.layouts_part(asked))
+
+with show.section("Try your own design", "own") as opened:
+    if opened:
+        controls.own_design(asked)
+        own = report.own_part(asked)
+        screen.draw(replace(own, notes=tuple(n for n in own.notes if n not in plan.notes)))
+
+steps = [screen.Step(links.REPORT, "Put it in a report")]
+if not asked.effect.name:
+    steps.append(screen.Step(links.ANALYSIS, "Take the effect from a pilot survey"))
+screen.next_step(*steps)
