@@ -4,11 +4,11 @@ from occupancy_core.constant.exact import exact_performance
 from occupancy_core.detection import cumulative_detection, visits_needed
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import bootstrap, fit
+from occupancy_core.planning.curve import budget_curve
 from occupancy_core.planning.engine import assess
-from occupancy_core.planning.old_budget import budget_curve
 from occupancy_core.planning.power.two_surveys import power
 from occupancy_core.planning.precision import standard_error
-from occupancy_core.planning.recommendation import recommend
+from occupancy_core.planning.recommending import recommend
 from occupancy_core.reading import read_survey
 
 __all__ = [

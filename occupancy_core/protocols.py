@@ -22,9 +22,9 @@ from occupancy_core.errors import choice
 from occupancy_core.wording import counted
 
 
-def binomial(trials: int, chance: float) -> Floats:
-    """The probabilities of 0 to `trials` successes."""
-    k = np.arange(trials + 1)
+def binomial(trials: int, chance: float | Floats, first: int | None = None) -> Floats:
+    """The probabilities of 0 to `trials` successes, or the `first` so many of them."""
+    k = np.arange(first or trials + 1)
     ways = gammaln(trials + 1) - gammaln(k + 1) - gammaln(trials - k + 1)
     return np.exp(ways + xlogy(k, chance) + xlog1py(trials - k, -chance))
 
@@ -36,7 +36,7 @@ def chance_of_repeat(p: ArrayLike, visits: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Protocol(ABC):
-    """`visits` is always the most that a site gets. `stopping_rule` is for those in the field."""
+    """`visits` is always the most that a site gets. `stopping_rule` is for the field sheet."""
 
     name: ClassVar[str]
     stopping_rule: ClassVar[str] = ""
@@ -108,7 +108,7 @@ class _Standard(Protocol):
 
 class _Removal(Protocol):
     name = "removal"
-    stopping_rule = "Stop visiting a site after its first detection."
+    stopping_rule = "Stop at the first detection."
 
     def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats:
         reach = chance_of_detection(p, visits)
@@ -146,9 +146,7 @@ class _Removal(Protocol):
 
 class _Conditional(Protocol):
     name = "conditional"
-    stopping_rule = (
-        "Visit every site once. Make all the other visits only where that visit had a detection."
-    )
+    stopping_rule = "Stop after visit 1 if it is blank. After a detection there make every visit."
 
     def _cost_of_misses(self, p: Floats, visits: Floats) -> Floats:
         return (1 - p) / p * (1 + 1 / (p * (visits - 1)))

@@ -15,6 +15,9 @@ from occupancy_core.survey import MAX_SITES, MAX_VISITS
 
 MAX_OUTCOMES = 1_000_000
 
+TYPICAL = math.sqrt(math.pi / 2)
+"""Turns a mean absolute error into the typical error, which in a large survey is the SE."""
+
 _NEGLIGIBLE = 1e-12
 _TRIM_EVERY = 4
 

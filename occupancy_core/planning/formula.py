@@ -1,23 +1,25 @@
 """What the large-sample formula says of any design, and its chance of finding nothing."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, xlog1py
 
 from occupancy_core.arrays import Floats
-from occupancy_core.design import Design
+from occupancy_core.design import Design, Group
 from occupancy_core.planning.information import information
 from occupancy_core.protocols import Protocol
 from occupancy_core.truth import Truth
 
 _TINY = 1e-12
 _BELOW_ONE = 1 - 1e-9
+"""On the logit scale a probability of exactly 1 has no information, but its limit does."""
 
 
-def _about_share(psi: ArrayLike, variance: ArrayLike, population: int | None) -> Floats:
-    """Missed detections leave an error even when every site of the area is surveyed."""
+def about_share(psi: ArrayLike, variance: ArrayLike, population: int | None) -> Floats:
+    """The SE about an area's occupied share. Misses leave one even if every site is surveyed."""
     sampling = np.multiply(psi, np.subtract(1.0, psi)) / (population or math.inf)
     return np.sqrt(np.maximum(np.subtract(variance, sampling), 0))
 
@@ -31,32 +33,40 @@ def even_errors(
     population: int | None = None,
 ) -> Floats:
     """The standard errors of designs with the same visits at every site. Broadcasts."""
-    return _about_share(psi, np.divide(protocol.site_variance(psi, p, visits), sites), population)
+    return about_share(psi, np.divide(protocol.site_variance(psi, p, visits), sites), population)
 
 
-def planned_detection(truth: Truth, design: Design) -> Floats:
+def planned_detection(truth: Truth, groups: Sequence[Group]) -> Floats:
     """(groups, visits) p, with 0 past a group's last visit."""
-    visits = np.array([group.visits for group in design.groups])
-    return np.where(np.arange(design.visits) < visits[:, None], truth.p, 0.0)
+    visits = np.array([group.visits for group in groups])
+    return np.where(np.arange(visits.max()) < visits[:, None], truth.p, 0.0)
 
 
-def _uneven_variance(truth: Truth, design: Design) -> float:
-    # On the logit scale a probability of exactly 1 has no information, but its limit does.
-    psi, p = min(truth.psi, _BELOW_ONE), np.minimum(planned_detection(truth, design), _BELOW_ONE)
-    columns = np.eye(design.visits) if truth.by_visit else np.ones((design.visits, 1))
-    ones = np.ones(len(p))
-    sites = np.array([group.sites for group in design.groups], float)
+def group_information(truth: Truth, groups: Sequence[Group], protocol: Protocol) -> Floats:
+    """The information on logit ψ and on logit p, or on each visit's if they differ."""
+    p = np.minimum(planned_detection(truth, groups), _BELOW_ONE)
+    ones, visits = np.ones(len(p)), p.shape[1]
+    columns = np.eye(visits) if truth.by_visit else np.ones((visits, 1))
+    sites = np.array([group.sites for group in groups], float)
     z = np.broadcast_to(columns, (len(p), *columns.shape))
-    total = information(psi * ones, p, ones[:, None], z, sites, design.protocol)
-    left = total[0, 0] - total[0, 1:] @ np.linalg.solve(total[1:, 1:], total[0, 1:])
+    return information(min(truth.psi, _BELOW_ONE) * ones, p, ones[:, None], z, sites, protocol)
+
+
+def occupancy_variance(psi: float, total: Floats) -> Floats:
+    """var(ψ̂) from one `group_information`, or from each of a stack."""
+    psi, own = min(psi, _BELOW_ONE), total[..., 0, 0]
+    lost = total[..., :1, 1:] @ np.linalg.solve(total[..., 1:, 1:], total[..., 1:, :1])
     # Where p is tiny, rounding can leave nothing; the error is then beyond all use in any case.
-    return float((psi * (1 - psi)) ** 2 / max(left, total[0, 0] * 1e-15, 1e-300))
+    return (psi * (1 - psi)) ** 2 / np.maximum(own - lost[..., 0, 0], np.abs(own) * 1e-15 + 1e-200)
 
 
 def formula_error(truth: Truth, design: Design) -> float:
     """The large-sample standard error of ψ̂."""
     if truth.by_visit or len(design.groups) > 1:
-        return float(_about_share(truth.psi, _uneven_variance(truth, design), design.population))
+        total = group_information(truth, design.groups, design.protocol)
+        return float(
+            about_share(truth.psi, occupancy_variance(truth.psi, total), design.population)
+        )
     setting = design.sites, design.visits, design.protocol, design.population
     return float(even_errors(truth.psi, truth.p, *setting))
 
@@ -71,7 +81,7 @@ def even_chance_empty(
 def chances_found(truth: Truth, design: Design) -> Floats:
     """For each group, the chance that an occupied site has a detection."""
     if truth.by_visit:
-        return 1 - np.prod(1 - planned_detection(truth, design), axis=1)
+        return 1 - np.prod(1 - planned_detection(truth, design.groups), axis=1)
     return design.protocol.chance_found(truth.p, [group.visits for group in design.groups])
 
 

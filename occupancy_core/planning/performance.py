@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import estimate
-from occupancy_core.constant.exact import TooManyOutcomes, list_outcomes
+from occupancy_core.constant.exact import TYPICAL, TooManyOutcomes, list_outcomes
 from occupancy_core.design import Design
 from occupancy_core.planning.finite_area import occupied_shares
 from occupancy_core.planning.formula import chance_empty, formula_error
@@ -18,9 +18,6 @@ from occupancy_core.planning.limits import MAX_PLAN_OUTCOMES
 from occupancy_core.planning.simulation import RUNS, simulate_estimates
 from occupancy_core.survey import MAX_SITES
 from occupancy_core.truth import Truth
-
-TYPICAL = math.sqrt(math.pi / 2)
-"""Turns a mean absolute error into the typical error, which in a large survey is the SE."""
 
 MAX_EMPTY = 0.05
 """The highest chance of no detections that a recommended plan may have."""

@@ -1,6 +1,6 @@
 """Find the design with the lowest error, without working out the error of them all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -86,16 +86,24 @@ def _best(
     allowed, weights = safe_enough(empty.max(axis=0)), weights_of(truths, goal)
     sites, visits = (values[allowed] for values in plans)
     psi = np.array([[truth.psi] for truth in truths])
-    guide = (weights[:, None] * bounded_error(psi, se[:, allowed])).max(axis=0)
+    guides = weights[:, None] * bounded_error(psi, se[:, allowed])
 
-    def measure(position: int) -> float:
+    def errors_at(position: int, species: Iterable[int]) -> list[float]:
         design = design_at(allowed[position])
-        errors = [performance(truth, design, goal.method).error(goal.criterion) for truth in truths]
-        return float((weights * errors).max())
+        figures = {i: performance(truths[i], design, goal.method) for i in species}
+        return [weights[i] * each.error(goal.criterion) for i, each in figures.items()]
 
-    best = lowest_error(
-        visits, guide, measure, lambda errors: first_of_the_best(goal, sites, errors)
-    )
+    def choose(errors: Floats) -> int:
+        return first_of_the_best(goal, sites, errors)
+
+    # The best plan for the species that matter is the best for all, if no other does worse in it.
+    matter: list[int] = []
+    worst = int(guides[:, choose(guides.max(axis=0))].argmax())
+    while worst not in matter:
+        matter.append(worst)
+        guide = guides[matter].max(axis=0)
+        best = lowest_error(visits, guide, lambda at: max(errors_at(at, matter)), choose)
+        worst = int(np.argmax(errors_at(best, range(len(truths)))))
     return design_at(allowed[best])
 
 

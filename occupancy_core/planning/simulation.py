@@ -62,7 +62,7 @@ def _with_p_by_visit(
     sites, visits = np.array(design.groups[::-1]).T
     occupied = rng.binomial(sites, truth.psi, (RUNS, len(sites)))
     found, detections = np.zeros_like(occupied), []
-    for p in planned_detection(truth, design)[::-1].T:
+    for p in planned_detection(truth, design.groups)[::-1].T:
         again, first = rng.binomial(found, p), rng.binomial(occupied - found, p)
         found += first
         detections.append((again + first).sum(axis=1))
