@@ -8,7 +8,7 @@ from occupancy_core.planning.curve import budget_curve
 from occupancy_core.planning.engine import assess
 from occupancy_core.planning.power.two_surveys import power
 from occupancy_core.planning.precision import standard_error
-from occupancy_core.planning.recommending import recommend
+from occupancy_core.planning.recommendation import recommend
 from occupancy_core.reading import read_survey
 
 __all__ = [

@@ -5,10 +5,6 @@ from collections.abc import Collection
 from itertools import islice
 
 
-class Doubt(str):
-    """A note that puts the estimates in doubt, and so belongs beside them."""
-
-
 def quoted(text: object) -> str:
     """A name or value in quotation marks, cut if it is long."""
     whole = str(text)

@@ -1,33 +1,42 @@
 """How to split a budget between sites and visits, and how far to trust the result."""
 
-from occupancy_ui import show, text
+import streamlit as st
+
+from occupancy_ui import show
 from occupancy_ui.budget import (
+    actions,
+    answer,
     assumptions,
     designs,
-    first_view,
     options,
-    settings,
+    sidebar,
     takeaway,
     uncertain,
 )
-from occupancy_ui.report import parts
+from occupancy_ui.budget.question import advice_for
+from occupancy_ui.budget.settings import SEVERAL
+from occupancy_ui.report import screen
+from occupancy_ui.shell import session
 
-plan = first_view.draw(settings.draw())
-opened = []
+with st.sidebar:
+    sidebar.draw()
+work = session.work()
+with st.container():
+    advice = advice_for(work)
+    part = answer.part(advice, work)
+    screen.headline(part, answer=True)
+    actions.apply_advice(advice, work)
+screen.evidence(part)
+actions.next_steps(advice)
 
-with show.section("Every option, as a table", "options") as is_open:
+with show.section(options.TITLE, "options") as is_open:
     if is_open:
-        options.draw(plan)
-with show.section("Would another design do better?", "designs") as is_open:
+        options.draw(advice)
+if advice.even and not work[SEVERAL]:
+    for key, test in (("designs", designs), ("uncertain", uncertain), ("assumptions", assumptions)):
+        with show.section(test.TITLE, key) as is_open:
+            if is_open:
+                test.draw(advice, work)
+with show.section(takeaway.TITLE, "report") as is_open:
     if is_open:
-        opened.append(parts.draw(designs.part(plan)))
-        text.note("To change the design, open Design and analysis in the settings.")
-with show.section(first_view.UNCERTAIN, "uncertain") as is_open:
-    if is_open:
-        opened.append(uncertain.draw(plan))
-with show.section("What if detection varies, or visits are missed?", "assumptions") as is_open:
-    if is_open:
-        opened.append(assumptions.draw(plan))
-with show.section("Take it away: report, field sheet and pinned plans", "report") as is_open:
-    if is_open:
-        takeaway.draw(plan, opened)
+        takeaway.draw(advice, work)

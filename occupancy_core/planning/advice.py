@@ -17,7 +17,7 @@ from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.mixes import mixes
 from occupancy_core.planning.performance import MAX_EMPTY, Basis
 from occupancy_core.planning.plan import Plan
-from occupancy_core.planning.recommending import OutOfReach, best_plan, cheapest_plan
+from occupancy_core.planning.recommendation import OutOfReach, best_plan, cheapest_plan
 from occupancy_core.progress import Progress
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.truth import Truth

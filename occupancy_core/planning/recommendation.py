@@ -1,152 +1,153 @@
-"""The best plan for a budget and the cheapest for a target, both by their true error."""
+"""The plan to recommend, with what stands between it and a better one."""
 
-import math
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from occupancy_core.arrays import Floats
+from occupancy_core.design import Design
 from occupancy_core.errors import InputError
-from occupancy_core.planning.accuracy import MAX_EMPTY, accuracy, chance_empty
-from occupancy_core.planning.limits import MAX_ROUNDS
-from occupancy_core.planning.old_budget import (
-    best_by_formula,
-    best_of,
-    cheapest_by_formula,
-    formula_curve,
-    formula_errors,
-    out_of_reach,
-)
-from occupancy_core.planning.old_costs import (
-    affordable,
-    amount_text,
-    cost_per_site,
-    rounded_up,
-    visit_options,
-)
-from occupancy_core.planning.old_plan import FEW_SITES, Plan, assess
-from occupancy_core.planning.old_search import bounded_error, lowest_error
-from occupancy_core.planning.outcomes import chance_found
-from occupancy_core.planning.precision import DESIGNS
-from occupancy_core.planning.scenario import Scenario
+from occupancy_core.notes import Note
+from occupancy_core.planning.best import best_for_budget, cheapest_for_target
+from occupancy_core.planning.cautions import FEW_SITES, species_name
+from occupancy_core.planning.engine import check_species, judge, remarked
+from occupancy_core.planning.goal import Goal, payable
+from occupancy_core.planning.plan import Plan
 from occupancy_core.progress import Progress
+from occupancy_core.protocols import protocol_named
+from occupancy_core.survey import MAX_VISITS
+from occupancy_core.truth import Truth, plannable
+from occupancy_core.wording import amount_text, counted, listed, rounded_up
 
-_CURVE_POINTS = 20
+_WORTHWHILE = 0.99
+"""Lifting a limit must bring the error, or the cost, down to this share."""
 
-
-def _best_among(scenario: Scenario, sites: Floats, visits: Floats) -> tuple[int, int]:
-    """The best of these plans that is likely to detect something, or else the likeliest to."""
-    empty = chance_empty(scenario.psi, scenario.p, sites, visits, scenario.design)
-    allowed = empty <= max(MAX_EMPTY, empty.min())
-    sites, visits = sites[allowed], visits[allowed]
-
-    def measure(position: int) -> float:
-        return accuracy(scenario, sites[position], visits[position]).rmse
-
-    def choose(errors: Floats) -> int:
-        return best_of(scenario, sites, errors)
-
-    guide = bounded_error(scenario.psi, formula_errors(scenario, sites, visits))
-    best = lowest_error(visits, guide, measure, choose)
-    return int(sites[best]), int(visits[best])
+_LIMITS = {
+    "max_sites": ("sites", "available"),
+    "max_visits": ("visits", "allowed"),
+    "max_revisited": ("revisited sites", "that can be revisited"),
+}
 
 
-def _fewest_sites(scenario: Scenario, sites: int, visits: int) -> int | None:
-    """The fewest sites that are adequate with these visits, searching from `sites`."""
-    found = scenario.psi * float(chance_found(scenario.p, visits, scenario.design))
-    too_few = 0 if found == 1 else math.ceil(math.log(MAX_EMPTY) / math.log1p(-found)) - 1
-    none = enough = scenario.most_sites + 1
-    step = 1.0
-    while enough - too_few > 1:
-        sites = min(max(sites, too_few + 1), enough - 1)
-        excess = accuracy(scenario, sites, visits).rmse / scenario.target
-        too_few, enough = (sites, enough) if excess > 1 else (too_few, sites)
-        # The error falls about as 1/√sites. Steps grow until they overshoot; then halve the gap.
-        jump = max(step, abs(sites * (excess**2 - 1)))
-        guess, step = round(sites + (jump if excess > 1 else -jump)), 2 * step
-        sites = guess if too_few < guess < enough or enough == none else (too_few + enough) // 2
-    return None if enough == none else enough
+class OutOfReach(InputError):
+    """No plan within the limits meets the target, whatever the budget."""
 
 
-def _adequate_below(scenario: Scenario, cost: float) -> Plan | None:
-    """An adequate plan, with no site to spare, that costs less than `cost`, if there is one."""
-    options = visit_options(scenario)
-    most = np.floor(cost * (1 - 1e-9) / cost_per_site(scenario, options))
-    if not most.any():
-        return None
-    most = np.minimum(most, scenario.most_sites)
-    sites, visits = _best_among(scenario, most[most > 0], options[most > 0])
-    if not assess(scenario, sites, visits).adequate:
-        return None
-    return assess(scenario, _fewest_sites(scenario, sites, visits) or sites, visits)
-
-
-def cheapest_plan(scenario: Scenario) -> Plan:
-    """The cheapest adequate plan, whatever the scenario's budget."""
-    try:
-        sites, visits = cheapest_by_formula(scenario)
-    except InputError:
-        sites, visits = scenario.most_sites, scenario.most_visits
-    fewest = _fewest_sites(scenario, sites, visits)
-    best = None if fewest is None else assess(scenario, fewest, visits)
-    too_little = 0.0
-    for attempt in range(MAX_ROUNDS):
-        # Anything cheaper is usually ruled out at once. If savings keep coming, halve the gap.
-        cost = best.cost if best else math.inf
-        bold = attempt >= 2 and too_little < 0.99 * cost
-        ceiling = (too_little + cost) / 2 if bold else cost
-        if cheaper := _adequate_below(scenario, ceiling):
-            best = cheaper
-        elif bold:
-            too_little = ceiling
-        else:
-            break
-    if best is None:
-        raise out_of_reach(scenario)
-    return best
-
-
-def best_plan(scenario: Scenario) -> Plan:
-    """The plan with the lowest true error for the budget."""
-    return assess(scenario, *_best_among(scenario, *affordable(scenario)))
-
-
-def _with_budget_needed(scenario: Scenario, plan: Plan) -> Plan:
-    try:
-        needed = cheapest_plan(scenario)
-    except InputError as error:
-        return replace(plan, warnings=(str(error), *plan.warnings))
-    budget = rounded_up(needed.cost)
-    warning = (
-        f"The budget is too small to estimate occupancy reliably to ±{scenario.target:g}. "
-        f"A budget of {amount_text(budget)} would do: {needed.sites:,} sites × "
-        f"{needed.visits:,} visits."
+def _out_of_reach(goal: Goal) -> str:
+    limits = [counted(goal.most_sites, "site")] * bool(goal.max_sites or goal.population)
+    limits += [f"{goal.max_visits or 0:,} visits to each"] * bool(goal.max_visits)
+    limits += [counted(goal.max_revisited or 0, "revisited site")] * bool(goal.max_revisited)
+    if goal.max_revisited:
+        return (
+            f"No plan was found with at most {listed(limits, quote=False)} that reaches "
+            f"{goal.target_text}, even at 50 times the cost of revisiting every site. Raise a "
+            "limit, or accept a larger error."
+        )
+    within = f"with at most {' and '.join(limits)}" if limits else "within the planner's limits"
+    more = ["sites"] * bool(goal.max_sites and not goal.population) + ["visits"] * bool(
+        goal.max_visits
     )
-    if needed.sites < FEW_SITES:
-        warning += f" For {FEW_SITES} sites, the fewest that can stand for an area, allow more."
-    return replace(plan, warnings=(warning, *plan.warnings), budget_needed=budget)
+    advice = f"Allow more {' or '.join(more)}, or accept" if more else "Accept"
+    return f"No plan {within} reaches {goal.target_text}, whatever the budget. {advice} a larger error."
 
 
-def recommend_for(scenario: Scenario, progress: Progress | None = None) -> Plan:
-    """`recommend` for a scenario."""
-    plan = best_plan(scenario)
+def _limits_that_bind(
+    plan: Plan, goal: Goal, lifted: Callable[[Goal], Design | None], loss: Callable[[Plan], float]
+) -> Iterator[Note]:
+    """The limits that the plan has reached, and without which it would really be better."""
+    used = {
+        "max_sites": plan.sites if plan.sites != goal.population else 0,
+        "max_visits": plan.visits,
+        "max_revisited": plan.design.groups[0].sites,
+    }
+    reached = [name for name in _LIMITS if getattr(goal, name) == used[name]]
+    truths = [each.truth for each in plan.species]
+
+    def helps(names: Sequence[str]) -> bool:
+        without: dict[str, Any] = dict.fromkeys(names)
+        design = lifted(replace(goal, **without))
+        return design is not None and loss(judge(truths, design, goal)) < _WORTHWHILE * loss(plan)
+
+    for size in range(1, len(reached) + 1):
+        binding = {name for names in combinations(reached, size) if helps(names) for name in names}
+        for name in filter(binding.__contains__, reached):
+            noun, state = _LIMITS[name]
+            text = f"The limit on {noun} holds the plan back: it uses all {used[name]:,} {state}."
+            yield Note(f"{name}_binds", text)
+        if binding:
+            break
+    if plan.visits == MAX_VISITS:
+        text = f"The planner tries no more than {MAX_VISITS:,} visits to a site, and uses them all."
+        yield Note("most_visits_tried", text)
+
+
+def _budget_too_small(plan: Plan, goal: Goal) -> Plan:
+    truths = [each.truth for each in plan.species]
+    if (needed := cheapest_for_target(truths, goal)) is None:
+        return remarked(plan, [Note("out_of_reach", _out_of_reach(goal))])
+    budget = rounded_up(judge(truths, needed, goal).cost)
+    whose = f" for {species_name(plan.limiting, plan.species)}" if len(truths) > 1 else ""
+    text = (
+        f"The budget is too small to estimate occupancy reliably to {goal.target_text}{whose}. "
+        f"A budget of {amount_text(budget)} would do: {needed.label}."
+    )
+    if needed.sites < min(FEW_SITES, goal.population or FEW_SITES):
+        text += f" For {FEW_SITES} sites, the fewest that can stand for an area, allow more."
+    return replace(remarked(plan, [Note("budget_too_small", text)]), budget_needed=budget)
+
+
+def best_plan(truths: Sequence[Truth], goal: Goal, progress: Progress | None = None) -> Plan:
+    """The best plan for the goal's budget. If it is not adequate, its first note says what is."""
+    check_species(truths, goal.protocol)
+    plan = judge(truths, best_for_budget(truths, goal), goal)
     if not plan.adequate:
         if progress:
             progress(0.3)
-        plan = _with_budget_needed(scenario, plan)
-    if not plan.exact:
-        note = "The survey is too large to list its outcomes, so its error is the formula's."
-        plan = replace(plan, warnings=(*plan.warnings, note))
+        plan = _budget_too_small(plan, goal)
+
+    def loss(plan: Plan) -> float:
+        worst = plan.limiting
+        return worst.performance.error(goal.criterion) / worst.target
+
+    binding = _limits_that_bind(plan, goal, lambda free: best_for_budget(truths, free), loss)
+    plan = replace(plan, remarks=(*plan.remarks, *binding))
     if progress:
         progress(1.0)
     return plan
 
 
+def cheapest_plan(truths: Sequence[Truth], goal: Goal) -> Plan:
+    """The cheapest adequate plan, whatever the goal's budget. Raises `OutOfReach` for none."""
+    check_species(truths, goal.protocol)
+    if (design := cheapest_for_target(truths, goal)) is None:
+        raise OutOfReach(_out_of_reach(goal))
+    plan = judge(truths, design, goal)
+    binding = _limits_that_bind(
+        plan, goal, lambda free: cheapest_for_target(truths, free), lambda plan: plan.cost
+    )
+    return replace(plan, remarks=(*plan.remarks, *binding))
+
+
+def truths_of(psi: float | Sequence[float], p: float | Sequence[float]) -> list[Truth]:
+    """A truth for each species that the arguments list. A single number serves them all."""
+    occupancy, detection = (
+        list(each) if np.iterable(each) and not isinstance(each, str) else None  # type: ignore[arg-type]
+        for each in (psi, p)
+    )
+    if occupancy is not None and detection is not None and len(occupancy) != len(detection):
+        raise InputError(
+            f"psi and p must list the same species; got {len(occupancy)} and {len(detection)}."
+        )
+    count = 1 if occupancy is None and detection is None else len(occupancy or detection or ())
+    pairs = zip(occupancy or [psi] * count, detection or [p] * count, strict=True)
+    return [Truth(plannable("psi", one), plannable("p", other)) for one, other in pairs]  # type: ignore[arg-type]
+
+
 def recommend(
-    psi: float,
-    p: float,
+    psi: float | Sequence[float],
+    p: float | Sequence[float],
     budget: float,
     *,
     site_cost: float = 0,
@@ -157,70 +158,46 @@ def recommend(
     max_sites: int | None = None,
     max_visits: int | None = None,
     progress: Progress | None = None,
+    criterion: str = "rmse",
+    population: int | None = None,
+    relative: bool = False,
+    max_revisited: int | None = None,
 ) -> Plan:
-    """The plan with the lowest exact RMSE, among those with at most a 5% chance of no detections.
+    """The plan with the lowest exact error, among those with at most a 5% chance of no detections.
 
     If it misses the target, it is not `adequate`, and its first warning names a budget that would
     do. If every plan risks more than 5%, the one with the lowest risk is returned.
 
     Parameters
     ----------
+    psi, p : numbers, or lists with one for each species. The worst species then decides.
     budget, site_cost, visit_cost : in one unit, such as site-visits, hours or money
     design : "standard", "removal" or "conditional"; see `standard_error`
-    target : the highest RMSE of ψ̂ that is adequate
+    target, relative : the highest error that is adequate, and whether it is a share of ψ
     method : how the survey will be analysed, "mle" or "mple"
     max_sites, max_visits : the sites available, and the visits to a site that fit into a season
+    criterion : the error that counts. "typical" is what the pages use, and the better guide: for
+        a rare species, the lowest "rmse" goes to plans that see almost nothing.
+    population : the sites in the area, if the aim is the share of those that is occupied
+    max_revisited : the sites that can get more than one visit
 
-    >>> plan = recommend(0.2, 0.3, 350)
-    >>> plan.sites, plan.visits, plan.adequate
-    (50, 7, True)
+    >>> plan = recommend(0.09, 0.233, 680, site_cost=0.3, criterion="typical")
+    >>> plan.sites, plan.visits, round(plan.low, 2), round(plan.high, 2)
+    (73, 9, 0.04, 0.16)
     """
-    scenario = Scenario(
-        psi, p, budget, site_cost, visit_cost, design, target, method, max_sites, max_visits
+    truths = truths_of(psi, p)
+    goal = Goal(
+        payable("budget", budget),
+        site_cost,
+        visit_cost,
+        target,
+        relative,
+        criterion,
+        method,
+        protocol_named(design),
+        population,
+        max_sites,
+        max_visits,
+        max_revisited,
     )
-    return recommend_for(scenario, progress)
-
-
-def true_curve(scenario: Scenario, visits: int, progress: Progress | None = None) -> pd.DataFrame:
-    """`formula_curve` with the columns `rmse`, `at_one` and `no_detections`.
-
-    The first two are NaN where a plan is too large to list, and between the rows that are picked
-    from a long curve. The row with these `visits` is always picked.
-    """
-    curve = formula_curve(scenario, reach=visits)
-    spaced = np.linspace(0, len(curve) - 1, _CURVE_POINTS).round()
-    picked = curve[curve.index.isin(spaced) | curve["best"] | (curve["visits"] == visits)]
-    found = np.full((len(curve), 2), np.nan)
-    for done, row in enumerate(picked.index, start=1):
-        true = accuracy(scenario, picked["sites"][row], picked["visits"][row])
-        if true.exact:
-            found[row] = true.rmse, true.at_one
-        if progress:
-            progress(done / len(picked))
-    plans = curve["sites"].to_numpy(), curve["visits"].to_numpy()
-    empty = chance_empty(scenario.psi, scenario.p, *plans, scenario.design)
-    return curve.assign(rmse=found[:, 0], at_one=found[:, 1], no_detections=empty)
-
-
-def compare_designs(
-    scenario: Scenario,
-    sites: int,
-    visits: int,
-    *,
-    by_true_error: bool = True,
-    progress: Progress | None = None,
-) -> dict[str, Plan]:
-    """This plan beside the best of each other design that the scenario's budget can pay for."""
-    plans = {}
-    for done, design in enumerate(DESIGNS, start=1):
-        each = replace(scenario, design=design)
-        with suppress(InputError):
-            if design == scenario.design:
-                plans[design] = assess(each, sites, visits)
-            elif by_true_error:
-                plans[design] = best_plan(each)
-            else:
-                plans[design] = assess(each, *best_by_formula(each))
-        if progress:
-            progress(done / len(DESIGNS))
-    return plans
+    return best_plan(truths, goal, progress)

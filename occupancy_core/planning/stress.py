@@ -1,20 +1,19 @@
 """What becomes of a plan when detection varies between sites, or visits are missed."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtri
 
 from occupancy_core.arrays import Floats
+from occupancy_core.constant.estimators import estimate
+from occupancy_core.constant.exact import tally_of
+from occupancy_core.design import Design
 from occupancy_core.errors import InputError, amount, probability
-from occupancy_core.planning.accuracy import (
-    large_sample_accuracy,
-    large_sample_bias,
-    listed_accuracy,
-)
-from occupancy_core.planning.outcomes import site_counts
-from occupancy_core.planning.scenario import Scenario
+from occupancy_core.planning.performance import Performance, by_formula, by_listing
 from occupancy_core.progress import Progress
+from occupancy_core.truth import MIN_PROBABILITY, Truth
 
 MAX_SPREAD = 3.0
 
@@ -40,32 +39,39 @@ def detection_range(p: float, spread: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def _lasting_bias(psi: float, counts: Floats, design: Design) -> float:
+    """The bias that remains however many sites there are: that of the expected survey."""
+    detected, total = psi * counts.sum(), psi * counts @ np.arange(len(counts))
+    expected = tally_of(np.array([detected]), np.array([total]), 1, len(counts), design.protocol)
+    return float(estimate(expected, "mle")[0]) - psi
+
+
 def stress_test(
-    scenario: Scenario,
-    sites: int,
-    visits: int,
+    truth: Truth,
+    design: Design,
+    method: str,
     spread: float,
     missed: float,
     progress: Progress | None = None,
-) -> pd.DataFrame:
-    """The plan's `bias` and `rmse`, and whether they are `exact`, in four cases.
+) -> dict[str, Performance]:
+    """How a design with equal visits does in four cases.
 
-    The rows are `planned`, `varying` (logit p is normal between sites, with SD `spread`),
-    `missed` (that share of the visits is missed at random) and `both`. The analysis still assumes
-    one p, and counts a missed visit as a blank, which is a little worse than leaving it out.
+    They are `planned`, `varying` (logit p is normal between sites, with SD `spread`), `missed`
+    (that share of the visits is missed at random) and `both`. The analysis still assumes one p,
+    and counts a missed visit as a blank.
     """
-    psi, design = scenario.psi, scenario.design
     made = 1 - probability("missed", missed, zero=True, one=False)
     cases = {"planned": (0, 1), "varying": (spread, 1), "missed": (0, made), "both": (spread, made)}
-    rows = []
-    for sd, share in cases.values():
-        chances = share * _site_detection(scenario.p, sd, _SCORES)
-        counts = _WEIGHTS @ np.array([site_counts(p, visits, design) for p in chances])
-        true = listed_accuracy(psi, counts, sites, design, scenario.method)
-        if true is None:
-            bias = large_sample_bias(psi, counts, design)
-            true = large_sample_accuracy(psi, share * scenario.p, sites, visits, design, bias)
-        rows.append({"bias": true.bias, "rmse": true.rmse, "exact": true.exact})
+    found: dict[str, Performance] = {}
+    for case, (sd, share) in cases.items():
+        chances = share * _site_detection(truth.mean_p, sd, _SCORES)
+        counts = _WEIGHTS @ np.array(
+            [design.protocol.site_counts(p, design.visits) for p in chances]
+        )
+        thinned = replace(truth, p=max(share * truth.mean_p, MIN_PROBABILITY))
+        found[case] = by_listing(thinned, design, method, counts) or by_formula(
+            thinned, design, _lasting_bias(truth.psi, counts, design)
+        )
         if progress:
-            progress(len(rows) / len(cases))
-    return pd.DataFrame(rows, index=list(cases))
+            progress(len(found) / len(cases))
+    return found

@@ -3,60 +3,41 @@
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.constant.counts import Tally
-from occupancy_core.planning.accuracy import MAX_EMPTY
-from occupancy_core.planning.old_budget import BASIN
-from occupancy_core.planning.plausible import LIKELY, Plausible, from_pilot, from_ranges
+from occupancy_core.planning.advice import Advice
+from occupancy_core.planning.curve import BASIN
+from occupancy_core.planning.plausible import Plausible, from_pilot, from_ranges, usual_ranges
 from occupancy_core.planning.robust import Prospects, RobustPlan, robust_plan
-from occupancy_core.planning.scenario import Scenario
-from occupancy_core.wording import counted
-from occupancy_ui import compute, controls, text
-from occupancy_ui.budget import boxes, settings, wording
-from occupancy_ui.budget.headline import Headline
-from occupancy_ui.figures.budget import loss_map
-from occupancy_ui.report import parts
-from occupancy_ui.shell import session
+from occupancy_core.wording import margin, quoted
+from occupancy_ui import compute, text, widgets
+from occupancy_ui.budget import settings as s
+from occupancy_ui.budget.question import own_plan
+from occupancy_ui.report import screen
+from occupancy_ui.report.part import Part, Table
+from occupancy_ui.settings import Work
 
-_NO_LOSS = 0.01
-_EVEN_ODDS = 0.5
+TITLE = "What if occupancy and detection are uncertain?"
 
-
-def _range(slider: controls.Slider[float], noun: str, leeway: float) -> tuple[float, float]:
-    """Two boxes. An empty one follows the slider."""
-    ends = []
-    for column, end, sign in zip(st.columns(2), ("low", "high"), (-1, 1), strict=True):
-        guess = slider.nearest(st.session_state[slider.key] + sign * leeway)
-        help = f"The {end}est {noun} that would not surprise you. If empty, {guess:g} is used."
-        with column:
-            typed = boxes.optional(
-                f"{slider.key}_{end}",
-                f"{end.capitalize()}est {noun}",
-                (0.01, 1.0),
-                help,
-                f"{guess:g}",
-            )
-        ends.append(typed or guess)
-    return min(ends), max(ends)
+_ENDS = (s.PSI_LOW, s.PSI_HIGH, s.P_LOW, s.P_HIGH)
 
 
-def _plausible() -> tuple[Plausible, str]:
+def _by_pilot(work: Work) -> bool:
+    return bool(work.pilot and work[s.USE_PILOT])
+
+
+def _plausible(work: Work) -> tuple[Plausible, str]:
     """The values to plan for, and a phrase that says where they came from."""
-    loaded = session.loaded()
-    sources = ["Your pilot survey", "Ranges that you type"]
-    help = "The pilot is the survey loaded on the Your data page. A copied link never holds it."
-    if loaded and st.radio("Plausible values", sources, help=help, horizontal=True) == sources[0]:
-        grid = from_pilot(Tally.of_histories(loaded.survey.detections))
-        sites, made, _, _ = loaded.survey.totals
-        size = f"{counted(sites, 'site')}, {counted(made, 'visit')} in all"
-        return grid, f"the values that the pilot “{loaded.name}” ({size}) leaves plausible"
-    if not loaded:
-        text.note(
-            "No pilot is loaded, and a link never holds one. Load it on Your data, or type the "
-            "ranges that you find believable. An empty box uses the value shown in grey."
-        )
-    psi, p = _range(controls.PSI, "occupancy", 0.15), _range(controls.P, "detection", 0.1)
+    if work.pilot and _by_pilot(work):
+        named = f" {quoted(work.pilot.name)}" if work.pilot.name else ""
+        return from_pilot(work.pilot), f"the values that the pilot{named} leaves plausible"
+    ends = [work[end] or usual for end, usual in zip(_ENDS, usual_ranges(work.truth), strict=True)]
+    psi, p = (min(ends[:2]), max(ends[:2])), (min(ends[2:]), max(ends[2:]))
     phrase = f"occupancy from {psi[0]:g} to {psi[1]:g} and detection from {p[0]:g} to {p[1]:g}"
     return from_ranges(psi, p), phrase
+
+
+def _result(advice: Advice, grid: Plausible) -> RobustPlan:
+    label = "Trying plans on every plausible value"
+    return compute.job(label, robust_plan, grid, advice.plan.design, advice.goal)
 
 
 def _chance(plan: Prospects) -> str:
@@ -64,109 +45,63 @@ def _chance(plan: Prospects) -> str:
     return "over 99%" if plan.chance_adequate > 0.99 else text.percent(plan.chance_adequate)
 
 
-def _row(name: str, plan: Prospects, target: float) -> dict[str, str]:
+def _row(name: str, plan: Prospects, target: str) -> dict[str, str]:
     return {
-        "Plan": f"{name}: {wording.split(plan.sites, plan.visits)}",
-        "Average error": wording.margin(plan.mean_rmse),
-        f"Chance of meeting ±{target:g}": _chance(plan),
+        "Plan": f"{name}: {plan.design.label}",
+        "Typical error, on average": margin(plan.typical_error),
+        f"Chance of meeting {target}": _chance(plan),
         "Nothing found": text.percent(plan.no_detections),
     }
 
 
-def _verdict(result: RobustPlan, target: float, switch: bool) -> str:
-    best, current, riskier = result.best, result.current, result.riskier
-    lowest_risk = max(MAX_EMPTY, best.no_detections)
-    if switch:
-        verdict = (
-            f"{wording.split(best.sites, best.visits)} is safer, with "
-            f"{1 - best.mean_rmse / current.mean_rmse:.0%} less error on average. Unless you are "
-            "sure of your guess, use the safer plan."
-        )
-    elif current.no_detections > lowest_risk * (1 + BASIN):
-        verdict = (
-            f"the chance that the plan above finds nothing is {text.percent(current.no_detections)}"
-            ". Plans that are more likely to find the species are no more precise."
-        )
-    elif riskier:
-        verdict = "the plan above is about the best of those that are least likely to find nothing."
-    else:
-        verdict = f"the plan above is within {BASIN:.0%} of the best on average, so keep it."
-    if riskier:
-        verdict += (
-            f" {wording.split(riskier.sites, riskier.visits)} has a lower error, but finds "
-            f"nothing {text.percent(riskier.no_detections)} of the time."
-        )
-    if max(best.chance_adequate, current.chance_adequate) < _EVEN_ODDS:
-        verdict += (
-            f" No split of this cost is likely to meet ±{target:g}: that takes a larger budget, "
-            "wider limits or another design."
-        )
-    return verdict
-
-
-def _part(result: RobustPlan, source: str, scenario: Scenario, switch: bool) -> parts.Part:
-    best, current, target = result.best, result.current, scenario.target
-    verdict = _verdict(result, target, switch)
-    rows = [_row("The plan above", current, target)]
-    if best.mean_rmse < current.mean_rmse:
-        rows.append(_row("Best on average", best, target))
-    elif current.no_detections > max(MAX_EMPTY, best.no_detections):
-        rows.append(_row("More likely to find it", best, target))
-    if result.riskier:
-        rows.append(_row("Riskier", result.riskier, target))
-    about = "The plan's extra error at each true occupancy and detection"
-    share = result.grid.likelier_share()
-    worst = current.loss[share <= max(LIKELY, share.min())].max()
-    flat = current.loss.max() <= _NO_LOSS
-    mapped = min(current.loss.shape) > 1 and not flat
-    note = (
-        "The map shows what a wrong guess costs: the extra error of the plan above, over a plan "
-        f"made for the truth. For likely values it is at most {max(worst, _NO_LOSS):.0%}. "
+def _verdict(result: RobustPlan) -> str:
+    best, current = result.best, result.current
+    if not result.switch:
+        return f"the plan is within {BASIN:.0%} of the best on average, so keep it."
+    gain = 1 - best.typical_error / current.typical_error
+    reason = (
+        f"has {gain:.0%} less error on average"
+        if gain > 0.005
+        else "is likelier to find the species"
     )
-    return parts.Part(
+    return f"a plan of {best.design.label} {reason}. Unless you are sure of your guess, use that."
+
+
+def part(advice: Advice, work: Work) -> Part:
+    grid, source = _plausible(work)
+    result, target = _result(advice, grid), advice.goal.target_text
+    rows = [_row("This plan", result.current, target)]
+    if result.switch or result.best.typical_error < result.current.typical_error:
+        rows.append(_row("Best on average", result.best, target))
+    explanation = "Errors are over every result that the survey could give."
+    if not result.exact:
+        explanation = "The survey is too large to list its outcomes, so errors are by the formula."
+    elif advice.goal.population:
+        explanation = "Here the allowance for the size of the area is approximate."
+    return Part(
         "If occupancy and detection are uncertain",
-        f"Over {source}, {verdict}",
-        pd.DataFrame(rows),
-        ((loss_map(result.grid, current.loss, scenario.psi, scenario.p), about),) if mapped else (),
-        (note if mapped else "No map is drawn, since it would show no difference. " if flat else "")
-        + (
-            "Errors are true errors (RMSE)."
-            if result.exact
-            else "The survey is too large to list its outcomes, so errors are by the formula."
-        ),
+        f"Over {source}, {_verdict(result)}",
+        notes=result.remarks,
+        tables=(Table(pd.DataFrame(rows)),),
+        explanation=explanation,
         methods=(
-            f"Over {source}, the plan's mean error is {current.mean_rmse:.3f}, and its chance "
-            f"of meeting the target of {target:g} is {_chance(current)}."
+            f"Over {source}, the plan's mean typical error is {result.current.typical_error:.3f}, "
+            f"and its chance of meeting the target of {target} is {_chance(result.current)}."
         ),
-        objection=(
-            "Given the doubt about occupancy and detection, "
-            f"{wording.split(best.sites, best.visits)} would be safer than this plan."
-            if switch
-            else ""
-        ),
+        inputs=(s.USE_PILOT,) * bool(work.pilot) + tuple(end for end in _ENDS if work[end]),
     )
 
 
-def draw(headline: Headline) -> parts.Part:
-    grid, source = _plausible()
-    scenario, plan = headline.scenario, headline.plan
-    result = compute.job(
-        "Trying plans on every plausible value",
-        robust_plan,
-        scenario,
-        grid,
-        plan.sites,
-        plan.visits,
-    )
-    best = result.best
-    switch = result.current.mean_rmse > best.mean_rmse * (1 + BASIN)
-    part = parts.draw(_part(result, source, scenario, switch))
-    if switch:
-        st.button(
-            f"Use {wording.split(best.sites, best.visits)}",
-            help="Makes it the plan on this page, in the report and on the field sheet.",
-            type="primary",
-            on_click=settings.use_plan,
-            args=(best.sites, best.visits),
-        )
-    return part
+def draw(advice: Advice, work: Work) -> None:
+    if work.pilot:
+        widgets.draw(s.USE_PILOT)
+    if not _by_pilot(work):
+        text.note("Type the ranges that you find believable. An empty box uses the value in grey.")
+        for column, end, usual in zip(st.columns(4), _ENDS, usual_ranges(work.truth), strict=True):
+            with column:
+                widgets.draw(end, placeholder=f"{usual:g}")
+    screen.draw(part(advice, work))
+    if (result := _result(advice, _plausible(work)[0])).switch:
+        help = "Makes it the plan on this page, in the report and on the field sheet."
+        design = result.best.design
+        widgets.button(f"Use {design.label}", own_plan(design), help=help, type="primary")

@@ -27,16 +27,19 @@ ANALYSIS = Page("analysis", "Analysis")
 LIKELIHOOD = Page("likelihood", "Likelihood surface")
 MPLE = Page("mple", "MPLE vs MLE")
 TOUR = Page("tour", "Workshop tour")
+GLOSSARY = Page("glossary", "Glossary")
 
 SECTIONS = {
     "": [HOME],
     "Plan a survey": [DETECTION, BUDGET, POWER, EFFECT, CAMERAS],
     "Analyse a survey": [YOUR_DATA, ANALYSIS],
     "Take it away": [REPORT],
-    "Learn": [LIKELIHOOD, MPLE, TOUR],
+    "Learn": [LIKELIHOOD, MPLE, TOUR, GLOSSARY],
 }
 _ROOT = Path(__file__).parents[2]
-_UNBUILT = [page for page in (EFFECT, CAMERAS, REPORT) if not (_ROOT / page.script).exists()]
+_UNBUILT = [
+    page for page in (EFFECT, CAMERAS, REPORT, GLOSSARY) if not (_ROOT / page.script).exists()
+]
 SECTIONS = {
     name: kept
     for name, pages in SECTIONS.items()
