@@ -46,11 +46,13 @@ def _out_of_reach(goal: Goal) -> str:
             "limit, or accept a larger error."
         )
     within = f"with at most {' and '.join(limits)}" if limits else "within the planner's limits"
-    more = ["sites"] * bool(goal.max_sites and not goal.population) + ["visits"] * bool(
-        goal.max_visits
-    )
+    more = ["sites"] * bool(goal.max_sites and not goal.population)
+    more += ["visits"] * bool(goal.max_visits)
     advice = f"Allow more {' or '.join(more)}, or accept" if more else "Accept"
-    return f"No plan {within} reaches {goal.target_text}, whatever the budget. {advice} a larger error."
+    return (
+        f"No plan {within} reaches {goal.target_text}, whatever the budget. "
+        f"{advice} a larger error."
+    )
 
 
 def _limits_that_bind(

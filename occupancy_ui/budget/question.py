@@ -61,7 +61,8 @@ def question_of(work: Work) -> BudgetQuestion:
     )
     design = None
     if own:
-        groups = (Group(work[s.OWN_SITES], work[s.OWN_VISITS]), *work[s.OWN_GROUPS])
+        rows = (work[s.OWN_SITES], work[s.OWN_VISITS]), *work[s.OWN_GROUPS]
+        groups = tuple(Group(*row) for row in rows)
         design = Design(groups, goal.protocol, goal.population)
     truths = tuple(replace(truth, pilot=None) for truth in truths_of(work))
     return BudgetQuestion(truths, goal, cheapest, design)

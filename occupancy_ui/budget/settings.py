@@ -1,5 +1,7 @@
 """The Budget page's settings."""
 
+from typing import Any
+
 from occupancy_core.design import MAX_GROUPS
 from occupancy_core.planning.goal import MAX_AMOUNT
 from occupancy_core.planning.stress import MAX_SPREAD
@@ -7,6 +9,7 @@ from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 from occupancy_core.truth import MIN_PROBABILITY
 from occupancy_ui.settings import Choice, Number, Rows, Switch, shared
+from occupancy_ui.settings.kinds import Setting
 
 _SITES, _VISITS, _CHANCE = (1, MAX_SITES), (1, MAX_VISITS), (MIN_PROBABILITY, 1.0)
 
@@ -120,8 +123,10 @@ METHOD = Choice(
 )
 
 _OWN = "Fill in both boxes to see how this plan would do, in place of the best one."
-OWN_SITES = Number("budget.own_sites", "Your sites", _OWN, None, limits=_SITES)
-OWN_VISITS = Number("budget.own_visits", "Your visits per site", _OWN, None, limits=_VISITS)
+OWN_SITES: Number[Any] = Number("budget.own_sites", "Your sites", _OWN, None, limits=_SITES)
+OWN_VISITS: Number[Any] = Number(
+    "budget.own_visits", "Your visits per site", _OWN, None, limits=_VISITS
+)
 OWN_GROUPS = Rows(
     "budget.own_groups",
     "Further groups of sites",
@@ -144,7 +149,7 @@ OWN_DETECTION = Rows(
     most=20,
     add="Add a visit's detection",
 )
-OWN_PLAN = (OWN_SITES, OWN_VISITS, OWN_GROUPS, OWN_DETECTION)
+OWN_PLAN: tuple[Setting[Any], ...] = (OWN_SITES, OWN_VISITS, OWN_GROUPS, OWN_DETECTION)
 
 USE_PILOT = Switch(
     "budget.pilot_ranges",

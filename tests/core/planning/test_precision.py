@@ -6,7 +6,8 @@ import pytest
 
 from occupancy_core.constant.counts import Tally
 from occupancy_core.errors import InputError
-from occupancy_core.planning.precision import DESIGNS, standard_error
+from occupancy_core.planning.precision import standard_error
+from occupancy_core.protocols import PROTOCOLS
 from tests.support import reference
 
 PUBLISHED = reference("design")["published"]
@@ -48,7 +49,7 @@ def test_reference_small_surveys(case):
     assert round(se, 5) == case["formula_se"]
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", PROTOCOLS)
 @pytest.mark.parametrize("p", [1e-30, 1e-9, 1e-4, 0.02, 0.09, 0.1, 0.5, 1 - 1e-12, 1.0])
 @pytest.mark.parametrize("k", [2, 3, 9, 200])
 def test_agrees_with_the_textbook_formula_in_exact_fractions(design, p, k):

@@ -3,21 +3,17 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.special import logit
 
-from occupancy_core.constant.estimators import mle, mple, penalty
-from occupancy_core.fitting import fit
-from occupancy_core.planning.old_plan import assess, quick_assess
-from occupancy_core.planning.outcomes import estimate, list_outcomes, site_counts
-from occupancy_core.planning.precision import DESIGNS
-from occupancy_core.planning.scenario import METHODS, Scenario
+from occupancy_core import assess, fit
+from occupancy_core.constant.estimators import METHODS, estimate, mle, mple, penalty
+from occupancy_core.constant.exact import TYPICAL, list_outcomes
+from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.survey import Survey
 from tests.core.planning.fieldwork import agrees, follow, surveys, tally
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", PROTOCOLS)
 def test_outcomes_match_a_list_of_every_possible_data_set(design):
     psi, p = 0.6, 0.3
     full = np.reshape(list(itertools.product([0.0, 1.0], repeat=9)), (-1, 3, 3))
@@ -30,7 +26,7 @@ def test_outcomes_match_a_list_of_every_possible_data_set(design):
             total[counts.detected[i], counts.detections[i], counts.visits_made[i]] += weight
         return dict(total)
 
-    listed = list_outcomes(psi, site_counts(p, 3, design), 3, design)
+    listed = list_outcomes(psi, PROTOCOLS[design].site_counts(p, 3), 3, PROTOCOLS[design])
     expected = distribution(tally(design, follow(design, full)), chances)
     assert distribution(listed.tally, listed.probability) == pytest.approx(expected)
 
@@ -38,7 +34,8 @@ def test_outcomes_match_a_list_of_every_possible_data_set(design):
 @pytest.mark.parametrize("design", ["removal", "conditional"])
 @pytest.mark.parametrize(("sites", "visits"), [(5, 2), (8, 4), (6, 9)])
 def test_no_point_on_a_grid_beats_the_estimates(design, sites, visits):
-    counts = list_outcomes(0.7, site_counts(0.35, visits, design), sites, design).tally
+    protocol = PROTOCOLS[design]
+    counts = list_outcomes(0.7, protocol.site_counts(0.35, visits), sites, protocol).tally
     counts = counts[(counts.detected > 0) & (counts.detected < sites)]
     fitted = mle(counts)
     weights, naive = penalty(counts, fitted), logit(counts.detected / sites)
@@ -51,21 +48,29 @@ def test_no_point_on_a_grid_beats_the_estimates(design, sites, visits):
     assert (peak >= grid.max(axis=(0, 1)) - 1e-9).all()
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", PROTOCOLS)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("psi", "p", "sites", "visits"), [(0.2, 0.3, 24, 5), (0.7, 0.4, 40, 4)])
 def test_exact_figures_agree_with_simulated_fieldwork(design, method, psi, p, sites, visits):
-    plan = assess(Scenario(psi, p, 1, 3, 2, design, method=method), sites, visits)
+    plan = assess(
+        psi, p, [(sites, visits)], design=design, site_cost=3, visit_cost=2, method=method
+    )
     counts = tally(design, surveys(design, psi, p, sites, visits, 10_000))
     estimates, cost = estimate(counts, method), 3 * sites + 2 * counts.visits_made
     assert agrees(plan.rmse**2, (estimates - psi) ** 2)
+    assert agrees(plan.typical_error, TYPICAL * np.abs(estimates - psi))
+    assert agrees(plan.limiting.detected, counts.detected)
+    assert np.mean(estimates < plan.low - 1e-9) < 0.058
+    assert np.mean(estimates <= plan.low + 1e-9) > 0.042
+    assert np.mean(estimates > plan.high + 1e-9) < 0.058
+    assert np.mean(estimates >= plan.high - 1e-9) > 0.042
     assert agrees(plan.at_one, estimates == 1)
     assert agrees(plan.no_detections, counts.detected == 0)
     assert agrees(plan.cost, cost)
     assert agrees(plan.cost_sd**2, (cost - plan.cost) ** 2)
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", PROTOCOLS)
 @pytest.mark.parametrize("method", METHODS)
 def test_planning_assumes_the_estimate_that_a_fit_gives(design, method):
     histories = surveys(design, 0.6, 0.35, 30, 5, 8)
@@ -75,21 +80,8 @@ def test_planning_assumes_the_estimate_that_a_fit_gives(design, method):
     assert estimate(tally(design, histories), method) == pytest.approx(fits, abs=tolerance)
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", PROTOCOLS)
 def test_the_formula_is_the_limit_of_the_exact_error(design):
-    plan = assess(Scenario(0.5, 0.5, 1, design=design), 600, 4)
+    plan = assess(0.5, 0.5, [(600, 4)], design=design)
     assert plan.exact
-    assert plan.rmse == pytest.approx(plan.se, rel=0.015)
-
-
-def test_the_formulas_plan_for_a_small_survey_carries_a_warning():
-    plan = quick_assess(Scenario(0.2, 0.3, 120), 24, 5)
-    assert plan.formula_misleads
-    assert "promises ±0.098. The true error is ±0.26." in plan.warnings[0]
-
-
-@given(st.floats(0.02, 0.99), st.floats(0.02, 0.95), st.integers(2, 12))
-def test_the_formula_is_taken_on_trust_only_where_it_holds(psi, p, visits):
-    repeat = 1 - (1 - p) ** visits - visits * p * (1 - p) ** (visits - 1)
-    just_ample = int(np.ceil(50 / (psi * repeat)))
-    assert not assess(Scenario(psi, p, 1), just_ample, visits).formula_misleads
+    assert [plan.rmse, plan.typical_error] == pytest.approx([plan.se] * 2, rel=0.015)

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from occupancy_core.errors import InputError
-from occupancy_core.planning.old_budget import budget_curve, cheapest_by_formula
-from occupancy_core.planning.old_costs import amount_text, rounded_up
-from occupancy_core.planning.precision import DESIGNS, standard_error
-from occupancy_core.planning.scenario import Scenario
+from occupancy_core import InputError, budget_curve, standard_error
+from occupancy_core.planning.best import cheapest_by_formula
+from occupancy_core.planning.goal import Goal
+from occupancy_core.protocols import PROTOCOLS
+from occupancy_core.truth import Truth
+from occupancy_core.wording import amount_text, rounded_up
 from tests.support import reference
 
 COMPUTED = reference("design")["computed_from_methods_md"]
@@ -40,8 +41,8 @@ def test_reference_with_costs():
 
 def test_reference_cheapest_plan():
     case = COMPUTED["fewest_visits_for_target_se"]
-    scenario = Scenario(case["psi"], case["p"], 1, target=case["se"])
-    assert cheapest_by_formula(scenario) == (case["sites"], case["visits"])
+    design = cheapest_by_formula([Truth(case["psi"], case["p"])], Goal(target=case["se"]))
+    assert (design.sites, design.visits) == (case["sites"], case["visits"])
 
 
 def test_rounding_does_not_cost_a_site():
@@ -55,7 +56,7 @@ def test_rounding_does_not_cost_a_site():
     st.floats(0.01, 0.99),
     st.integers(30, 50_000),
     st.integers(0, 20),
-    st.sampled_from(DESIGNS),
+    st.sampled_from(list(PROTOCOLS)),
 )
 def test_the_curve_holds_the_optimum_and_keeps_to_the_budget(psi, p, budget, site_cost, design):
     curve = budget_curve(psi, p, budget, site_cost=site_cost, design=design)
