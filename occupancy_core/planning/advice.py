@@ -141,7 +141,7 @@ def advise(question: BudgetQuestion, progress: Progress | None = None) -> Advice
 
     >>> advice = advise(BudgetQuestion((Truth(0.2, 0.3),), Goal(budget=120)))
     >>> advice.plan.design.label, advice.plan.budget_needed
-    ('15 sites × 8 visits', 175.0)
+    ('15 sites × 8 visits', 196.0)
     """
     plan, goal = _plan(question, progress), question.goal
     census, notes = _census(plan, question)

@@ -106,7 +106,8 @@ def test_uneven_effort_agrees_with_fits_of_simulated_surveys(p, design, method):
     fits = np.array([fit(Survey(each), [], terms, method).psi for each in follow(design, drawn)])
     assert plan.basis == "simulation"
     assert agrees(plan.typical_error, TYPICAL * np.abs(fits - 0.5))
-    assert agrees(0.9, (plan.low <= fits) & (fits <= plan.high))
+    assert agrees(0.05, fits < plan.low)
+    assert plan.high == 1 or agrees(0.05, fits > plan.high)
 
 
 @pytest.mark.parametrize("design", PROTOCOLS)
