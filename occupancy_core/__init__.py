@@ -8,6 +8,7 @@ from occupancy_core.fitting.seasons.dynamics import dynamics
 from occupancy_core.fitting.seasons.trend import trend
 from occupancy_core.planning.absence.visits import visits_needed
 from occupancy_core.planning.curve import budget_curve
+from occupancy_core.planning.deployment import plan_deployment
 from occupancy_core.planning.engine import assess
 from occupancy_core.planning.power.effect.simulation import effect_power
 from occupancy_core.planning.power.trend_power import trend_power
@@ -26,6 +27,7 @@ __all__ = [
     "effect_power",
     "exact_performance",
     "fit",
+    "plan_deployment",
     "power",
     "read_survey",
     "recommend",
