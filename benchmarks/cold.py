@@ -6,35 +6,56 @@ import sys
 import time
 from collections.abc import Callable
 
+from occupancy_core import assess, exact_performance, recommend, trend_power
 from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.exact import exact_performance
-from occupancy_core.moreno_lele.regression import regression_study
+from occupancy_core.design import Design
 from occupancy_core.moreno_lele.scenario import simulate_paper
 from occupancy_core.moreno_lele.verdict import error_map
-from occupancy_core.planning.old_plan import quick_assess
-from occupancy_core.planning.plausible import from_pilot
-from occupancy_core.planning.power.simulation import simulated_power
-from occupancy_core.planning.recommendation import recommend
+from occupancy_core.planning.advice import BudgetQuestion, advise
+from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.plausible import from_counts
 from occupancy_core.planning.robust import robust_plan
-from occupancy_core.planning.scenario import Scenario
+from occupancy_core.truth import Truth
 
 RUNS = 3
+TEN_SPECIES = [
+    *[(0.37, 0.38), (0.2, 0.22), (0.6, 0.15), (0.09, 0.233), (0.8, 0.5)],
+    *[(0.45, 0.3), (0.15, 0.4), (0.7, 0.2), (0.3, 0.12), (0.55, 0.6)],
+]
 
 
 def _from_pilot(*counts: int) -> object:
-    return robust_plan(Scenario(0.6, 0.3, 600), from_pilot(Tally.of_counts(*counts)), 100, 6)
+    return robust_plan(from_counts(Tally.of_counts(*counts)), Design.even(100, 6), Goal(600))
+
+
+def _budget_page(species: list[tuple[float, float]], goal: Goal) -> Callable[[], object]:
+    """All that the page works out before its first sentence, the chart's curve included."""
+    return lambda: advise(BudgetQuestion(tuple(Truth(*each) for each in species), goal))
 
 
 CASES: dict[str, tuple[Callable[[], object], int | None]] = {
-    "exact_performance(0.6, 0.3, 100, 6)": (lambda: exact_performance(0.6, 0.3, 100, 6), 100),
-    "recommend(0.6, 0.3, 600)": (lambda: recommend(0.6, 0.3, 600), 300),
-    "recommend(0.2, 0.3, 120), with the budget needed": (lambda: recommend(0.2, 0.3, 120), None),
-    "Checking the formula's plan": (lambda: quick_assess(Scenario(0.6, 0.3, 600), 100, 6), None),
-    "Plan from the salamander pilot": (lambda: _from_pilot(39, 5, 18, 30), 2000),
-    "Plan from a pilot on the boundary": (lambda: _from_pilot(20, 3, 5, 5), 2000),
-    "Simulated power, 10,000 pairs": (lambda: simulated_power(0.5, 0.25, 0.5, 50, 3), None),
+    "Budget page: the default": (_budget_page([(0.6, 0.3)], Goal(600)), 100),
+    "Budget page: ψ 0.2, p 0.3, 120 visits": (_budget_page([(0.2, 0.3)], Goal(120)), 100),
+    "Budget page: ψ 0.09, p 0.233, 680 visits": (
+        _budget_page([(0.09, 0.233)], Goal(680, 0.3)),
+        100,
+    ),
+    "Budget page: ten species": (_budget_page(TEN_SPECIES, Goal(680, 0.3)), 1000),
+    "Budget page: 30 sites can be revisited": (
+        _budget_page([(0.6, 0.3)], Goal(600, max_revisited=30)),
+        None,
+    ),
+    "`assess` of 12 × 8 plus 24 × 2": (lambda: assess(0.4, 0.3, [(12, 8), (24, 2)]), None),
+    "`exact_performance(0.6, 0.3, 100, 6)`": (lambda: exact_performance(0.6, 0.3, 100, 6), 100),
+    "`recommend(0.6, 0.3, 600)`": (lambda: recommend(0.6, 0.3, 600), 300),
+    "`recommend(0.2, 0.3, 120)`, with the budget needed": (lambda: recommend(0.2, 0.3, 120), None),
+    "Plan under the salamander pilot's doubt": (lambda: _from_pilot(39, 5, 18, 30), 2000),
+    "The same, for a pilot with ψ̂ = 1": (lambda: _from_pilot(20, 3, 5, 5), 2000),
+    "Simulated power, 10,000 pairs of surveys": (
+        lambda: trend_power(0.5, 0.25, 0.5, 50, 3, [0, 1], runs=10_000),
+        None,
+    ),
     "Tables 1 and 2: 6 settings × 100 data sets × 100 resamples": (simulate_paper, 2000),
-    "Table 3: 100 data sets × 100 resamples, both estimators": (regression_study, 30_000),
     "Map of the better estimator, 30 sites × 2 visits": (lambda: error_map(30, 2), 1000),
 }
 

@@ -1,0 +1,71 @@
+"""The search for a plan against a full search, at random settings: python -m benchmarks.search"""
+
+import argparse
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from occupancy_core.design import Design
+from occupancy_core.planning.best import best_for_budget
+from occupancy_core.planning.costs import affordable
+from occupancy_core.planning.formula import chance_empty
+from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.performance import performance
+from occupancy_core.planning.search import first_of_the_best, safe_enough, weights_of
+from occupancy_core.protocols import PROTOCOLS, STANDARD
+from occupancy_core.truth import Truth
+
+MOST_VISITS = 60
+
+
+def _setting(rng: np.random.Generator, criterion: str) -> tuple[list[Truth], Goal]:
+    def between(low: float, high: float) -> float:
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    several = rng.random() < 0.15
+    goal = Goal(
+        budget=round(between(30, 1200)),
+        site_cost=rng.choice([0, 0, 0.3, 2, 6]),
+        relative=rng.random() < 0.5,
+        criterion=criterion,
+        method="mple" if rng.random() < 0.1 else "mle",
+        protocol=STANDARD if several else [STANDARD, *PROTOCOLS.values()][rng.integers(4)],
+        population=round(between(20, 500)) if rng.random() < 0.2 else None,
+        max_visits=MOST_VISITS,
+    )
+    return [Truth(between(0.04, 0.95), between(0.06, 0.85)) for _ in range(1 + 2 * several)], goal
+
+
+def _error(truths: Sequence[Truth], design: Design, goal: Goal) -> float:
+    errors = [performance(truth, design, goal.method).error(goal.criterion) for truth in truths]
+    return float((weights_of(truths, goal) * errors).max())
+
+
+def _full_search(truths: Sequence[Truth], goal: Goal) -> Design:
+    designs = [goal.even(*split) for split in zip(*affordable(truths, goal), strict=True)]
+    empty = np.array([max(chance_empty(truth, each) for truth in truths) for each in designs])
+    designs = [designs[position] for position in safe_enough(empty)]
+    sites, errors = np.array([(each.sites, _error(truths, each, goal)) for each in designs]).T
+    return designs[first_of_the_best(goal, sites, errors)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--settings", type=int, default=500)
+    parser.add_argument("--criterion", default="typical")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    rng, losses = np.random.default_rng(options.seed), []
+    for _ in range(options.settings):
+        truths, goal = _setting(rng, options.criterion)
+        found, best = best_for_budget(truths, goal), _full_search(truths, goal)
+        if found != best:
+            losses.append(_error(truths, found, goal) / _error(truths, best, goal) - 1)
+            print(f"{found.label} for {best.label}, {losses[-1]:+.1%}: {truths} {goal}")
+    worst = f", with at most {max(losses):.1%} more error" if losses else ""
+    print(f"Another plan than a full search's in {len(losses)} of {options.settings}{worst}.")
+
+
+if __name__ == "__main__":
+    main()
