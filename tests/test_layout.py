@@ -13,7 +13,8 @@ from occupancy_ui.shell.links import SECTIONS
 from tests.support import ROOT
 
 EXPORTED = """InputError assess bootstrap budget_curve cumulative_detection exact_performance fit
-dynamics effect_power plan_deployment power read_survey recommend standard_error trend trend_power visits_needed"""
+dynamics effect_power plan_deployment power read_survey recommend standard_error
+trend trend_power visits_needed"""
 
 
 def imports(folder):

@@ -19,6 +19,7 @@ from occupancy_core.planning.performance import MAX_EMPTY, performance
 from occupancy_core.truth import Truth
 
 _LEAST_DOUBT, _DOUBT_PER_GAP, _MOST_DOUBT = 0.2, 0.5, 0.25
+_JITTER = 0.2
 _TINY = 1e-12
 _TIE = 1e-9
 
@@ -39,32 +40,39 @@ def safe_enough(empty: Floats) -> np.ndarray:
     return np.flatnonzero(empty <= max(MAX_EMPTY, empty.min()))
 
 
-def _hopes(visits: Floats, guide: Floats, errors: Floats) -> Floats:
+def _hopes(visits: Floats, guide: Floats, errors: Floats, jitter: Floats | float) -> Floats:
     """The lowest that each error could credibly be, given those measured so far."""
     known, place = np.isfinite(errors), np.log(visits)
     ratio = np.exp(np.interp(place, place[known], np.log(errors[known] / guide[known] + _TINY)))
     after = np.searchsorted(place[known], place)
     gap = (place[known][after] - place) * (place - place[known][np.maximum(after - 1, 0)])
-    doubt = np.minimum(_LEAST_DOUBT / visits + _DOUBT_PER_GAP * gap, _MOST_DOUBT)
+    doubt = np.minimum(_LEAST_DOUBT / visits + _DOUBT_PER_GAP * gap + jitter, _MOST_DOUBT)
     return np.where(known, errors, guide * ratio * (1 - doubt))
 
 
 def lowest_error(
-    visits: Floats, guide: Floats, measure: Callable[[int], float], choose: Callable[[Floats], int]
+    visits: Floats,
+    guide: Floats,
+    measure: Callable[[int], float],
+    choose: Callable[[Floats], int],
+    jitter: Floats | float = 0,
 ) -> int:
     """The position of the plan that `choose` picks from the measured errors, by rising `visits`.
 
     `guide` is a cheap approximation of the errors, and `measure` gives a real one. Their ratio
     changes smoothly, even where whole sites make both jagged. So a plan is passed over if it
     loses even with a ratio somewhat below that of its measured neighbours. Both ends are
-    measured, since a very small survey can do best at either.
+    measured, since a very small survey can do best at either. `jitter` is the share by which each
+    ratio may stray from the smooth course.
     """
     errors = np.full(len(guide), np.inf)
     todo = {0, choose(guide), len(guide) - 1}
     while todo and np.isfinite(errors).sum() < MAX_MEASURED:
         for position in todo:
             errors[position] = measure(position)
-        todo = {choose(_hopes(visits, guide, errors))} - set(np.flatnonzero(np.isfinite(errors)))
+        todo = {choose(_hopes(visits, guide, errors, jitter))} - set(
+            np.flatnonzero(np.isfinite(errors))
+        )
     return choose(errors)
 
 
@@ -102,7 +110,9 @@ def _best(
     while worst not in matter:
         matter.append(worst)
         guide = guides[matter].max(axis=0)
-        best = lowest_error(visits, guide, lambda at: max(errors_at(at, matter)), choose)
+        # The typical error dips wherever ψ is near a whole number of the sites.
+        jitter = _JITTER / (psi[matter].min() * sites) * (goal.criterion == "typical")
+        best = lowest_error(visits, guide, lambda at: max(errors_at(at, matter)), choose, jitter)
         worst = int(np.argmax(errors_at(best, range(len(truths)))))
     return design_at(allowed[best])
 
