@@ -59,7 +59,7 @@ def power_part(work: Work) -> Part:
         finding += f" For {target:.0%} power, plan on about {needed}."
     key_figures = (
         KeyFigure(text.percent(power.simulated), "power"),
-        KeyFigure(text.percent(found.fluctuating), f"with {_UNEVEN_YEARS}"),
+        KeyFigure(text.percent(found.fluctuating), f"power with {_UNEVEN_YEARS}"),
         KeyFigure(
             f"{-fall.programme.change:.0%}" if fall else "None",
             f"smallest decline with {target:.0%} power",
@@ -118,8 +118,8 @@ def examples_part(work: Work) -> Part:
     drawn = compute.job("Simulating surveys", examples, programme, shared=True)
     return Part(
         "What the results could look like",
-        f"Each thin line joins the estimates of one simulated programme. The true change is the "
-        f"same in all, and the test found it in {drawn.shown.sum()} of these {len(drawn.shown)}.",
+        f"The test found the change in {drawn.shown.sum()} of these {len(drawn.shown)} simulated "
+        "programmes. Each thin line joins the estimates of one, and all have the same true trend.",
         notes=_about_the_pilot(work),
         charts=(Chart(figures.examples(programme, drawn), "Estimates scatter around the truth"),),
         inputs=settings.inputs(work),
@@ -164,8 +164,9 @@ def schedules_part(work: Work) -> Part:
         notes=(*found.remarks, *_about_the_pilot(work)),
         tables=(Table(pd.DataFrame(map(row, found.each), columns=columns)),),
         explanation="Costs are for the whole programme, at today's prices. A site's own cost is "
-        "paid once, when it is first used. Surveys in the years between add little power, but "
-        "they give earlier warning and show how much the years differ.",
+        "paid once, when it is first used. The first and the last survey say most about a trend. "
+        "Those between give earlier warning, and even out good and bad years. They also let the "
+        "test measure such years, which costs it some power where there are none.",
         methods="For each schedule, the sites and visits that reach the target power at the least "
         "cost were searched for by simulation, starting from the formula's optimum. The sites are "
         "good to a few percent.",

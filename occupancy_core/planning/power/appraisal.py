@@ -10,7 +10,7 @@ from occupancy_core.errors import InputError, probability
 from occupancy_core.notes import Note, codes, info
 from occupancy_core.planning.power.formula import formula_sites, power_by_sites
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.programmes import analyse, draw
+from occupancy_core.planning.power.simulation import analyse, draw
 from occupancy_core.planning.power.trend_power import TrendPower, power_of
 from occupancy_core.planning.power.trials import SEED, Trials, runs_for, too_large
 from occupancy_core.planning.power.two_surveys import critical_value

@@ -1,118 +1,146 @@
-"""Check the power formula by simulating the two surveys and the test."""
+"""Simulated programmes, each analysed as `trend` would analyse it.
 
-import math
-from dataclasses import dataclass
+With equal visits, a site's season comes down to its count of detections. New sites are drawn as
+totals, so that any number of them is quick. Permanent sites are followed one by one.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.estimators import mle
-from occupancy_core.errors import probability, repeat_visits, whole_number
-from occupancy_core.planning.limits import MAX_PLAN_SITES, MAX_PLAN_VISITS, MAX_SIMULATIONS
-from occupancy_core.planning.outcomes import site_counts
-from occupancy_core.planning.power.two_surveys import critical_value, sites_for_power
-from occupancy_core.planning.precision import site_variance
-from occupancy_core.planning.scenario import plannable
-from occupancy_core.progress import Progress, in_batches
+from occupancy_core.constant.estimators import Estimates, mle
+from occupancy_core.fitting.seasons.each_season import precision
+from occupancy_core.fitting.seasons.line import Line, covariance_of, fit_line
+from occupancy_core.fitting.seasons.records import Visits
+from occupancy_core.planning.power.programme import Programme
+from occupancy_core.protocols import STANDARD
 
-_BATCH = 10_000
+_EDGE = 0.001
+_CACHE_CELLS = 60_000
+_NEVER = 2.0**-25
+"""A chance that single-precision random numbers cannot tell from 0."""
 
 
-@dataclass(frozen=True)
-class SimulatedPower:
-    """Shares of the simulated pairs of surveys.
+class Draws(NamedTuple):
+    """What (runs, surveys) surveys found.
 
     Attributes
     ----------
-    power, margin : the share that found the change, and its 95% Monte Carlo margin
-    false_alarms : the share that found a change when occupancy stayed the same
-    untestable : the share in which a survey detected nothing; they count as finding no change
+    new : the new sites with a detection, their detections, and their squared detections
+    counts : (runs, surveys, permanent sites) detections
     """
 
-    power: float
-    margin: float
-    false_alarms: float
-    untestable: float
-    pairs: int
+    new: Floats
+    counts: np.ndarray
 
 
-def _simulated_estimates(
-    psi: Floats, p: float, sites: int, visits: int, rng: np.random.Generator
+def draw(programme: Programme, runs: int, rng: np.random.Generator) -> Draws:
+    yearly = np.broadcast_to(programme.line, (runs, programme.years[-1] + 1))
+    if programme.fluctuation:
+        yearly = np.clip(rng.normal(yearly, programme.fluctuation), _EDGE, 1 - _EDGE)
+    psi = yearly[:, programme.years]
+    chances = list(map(STANDARD.site_counts, programme.p, programme.visits))
+    new = _new_sites(np.subtract(programme.sites, programme.permanent_sites), psi, chances, rng)
+    shape = *psi.shape, programme.permanent_sites
+    counts = np.zeros(shape, np.uint8 if max(programme.visits) < 256 else np.uint16)
+    if programme.permanent_sites:
+        _follow_sites(counts, psi, programme.memories(yearly), chances, rng)
+    return Draws(new, counts)
+
+
+def _new_sites(
+    sites: np.ndarray, psi: Floats, chances: list[Floats], rng: np.random.Generator
 ) -> Floats:
-    """ψ̂ and its estimated variance, which is NaN with no detections, in a survey at each ψ."""
-    counts = site_counts(p, visits, "standard")
-    detected = rng.binomial(sites, np.minimum(1.0, psi * counts.sum()))
-    detections = rng.multinomial(detected, counts / counts.sum()) @ np.arange(1, visits + 1)
-    _, first, kind = np.unique(
-        detected * (detections.max() - detections.min() + 1) + detections,
-        return_index=True,
+    totals = np.zeros((3, *psi.shape))
+    if sites.any():
+        reach = np.array([each.sum() for each in chances])
+        detected = rng.binomial(sites[:, None], np.minimum(1.0, psi * reach).T)
+        for survey, each in enumerate(chances):
+            powers = np.arange(1.0, len(each) + 1) ** np.arange(3)[:, None]
+            totals[..., survey] = powers @ rng.multinomial(detected[survey], each / each.sum()).T
+    return totals
+
+
+def _slices(runs: int, cells: int) -> Iterator[slice]:
+    """Runs in groups whose arrays stay in the CPU's cache."""
+    size = max(1, _CACHE_CELLS // cells)
+    return (slice(start, start + size) for start in range(0, runs, size))
+
+
+def _follow_sites(
+    counts: np.ndarray,
+    psi: Floats,
+    memories: Floats,
+    chances: list[Floats],
+    rng: np.random.Generator,
+) -> None:
+    """Fill `counts`. One random number decides whether a site is occupied, and its count."""
+    lasting = np.pad(memories, ((0, 0), (1, 0)))
+    if_empty = np.maximum(psi - lasting * np.roll(psi, 1, axis=1), 1e-30)
+    lasting, if_empty = (each.astype(np.float32)[..., None] for each in (lasting, if_empty))
+    at_least = [each[::-1].cumsum()[::-1] for each in chances]
+    for rows in _slices(len(counts), counts.shape[2]):
+        occupied = np.zeros(counts[rows, 0].shape, bool)
+        for survey, tails in enumerate(at_least):
+            chance = lasting[rows, survey] * occupied
+            chance += if_empty[rows, survey]
+            luck = rng.random(occupied.shape, np.float32)
+            luck /= chance
+            occupied = luck < 1
+            count = occupied * counts.dtype.type((tails >= 1 - _NEVER).sum())
+            for tail in tails[(tails > _NEVER) & (tails < 1 - _NEVER)].tolist():
+                count += (luck < tail).view(np.uint8)
+            counts[rows, survey] = count
+
+
+def analyse(programme: Programme, draws: Draws) -> tuple[Floats, Line]:
+    """The (runs, surveys) estimates of ψ, NaN where nothing was found, and the line of each run."""
+    new, counts = draws
+    detected = new[0] + (counts > 0).view(np.uint8).sum(axis=-1, dtype=np.uint32)
+    detections = new[1] + counts.sum(axis=-1, dtype=np.uint32)
+    results = np.empty((5, *detected.shape))
+    efforts = np.array([programme.sites, programme.visits]).T
+    for sites, visits in np.unique(efforts, axis=0).tolist():
+        alike = (efforts == (sites, visits)).all(axis=1)
+        results[..., alike] = _fits(sites, visits, detected[:, alike], detections[:, alike])
+    psi, variances, blank, found, each = results
+
+    products = np.zeros((*psi.shape, psi.shape[1]))
+    if programme.permanent_sites:
+        terms = results[2:, ..., None].astype(np.float32)
+        for rows in _slices(len(counts), counts[0].size):
+            influence = terms[2, rows] * counts[rows]
+            influence += terms[1, rows] * (counts[rows] > 0)
+            influence += terms[0, rows]
+            products[rows] = influence @ influence.mT
+        others, base = np.subtract(programme.sites, programme.permanent_sites), blank + found
+        squares = (others - new[0]) * blank**2 + new[0] * base**2
+        squares += 2 * base * each * new[1] + each**2 * new[2]
+        np.einsum("rtt->rt", products)[...] += squares
+    covariance = covariance_of(variances, products)
+    return psi, fit_line(np.array(programme.years, float), psi, covariance, programme.fluctuation)
+
+
+def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floats:
+    """ψ̂, its variance, a blank site's influence, and what being found and each detection add."""
+    codes, kind = np.unique(
+        detected.astype(int) * int(np.ptp(detections) + 1) + detections.astype(int),
         return_inverse=True,
     )
-    fitted = mle(Tally.of_counts(sites, visits, detected[first], detections[first]))
-    variance = site_variance(fitted.psi, fitted.p, visits, "standard") / sites
-    return np.array([fitted.psi, variance])[:, kind]
-
-
-def simulated_power(
-    psi_before: float,
-    psi_after: float,
-    p: float,
-    sites: int,
-    visits: int,
-    alpha: float = 0.05,
-    *,
-    pairs: int = 10_000,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> SimulatedPower:
-    """How often the test that `power` assumes, a Wald test on the two MLEs, finds the change."""
-    z, p = critical_value(alpha), plannable("p", p)
-    psi_before = probability("psi_before", psi_before, zero=True)
-    psi_after = probability("psi_after", psi_after, zero=True)
-    sites = whole_number("sites", sites, 1, MAX_PLAN_SITES)
-    visits = int(repeat_visits(visits, MAX_PLAN_VISITS))
-    pairs = whole_number("pairs", pairs, 1, MAX_SIMULATIONS)
-    rng = np.random.default_rng(whole_number("seed", seed, 0))
-    totals = np.zeros(3)
-    for size in in_batches(pairs, _BATCH, progress):
-        truths = np.repeat([psi_before, psi_after], size)
-        before, after = np.hsplit(_simulated_estimates(truths, p, sites, visits, rng), 2)
-        same = np.roll(before, 1, axis=1)
-        found = [(before[0] - psi) ** 2 > z**2 * (before[1] + var) for psi, var in (after, same)]
-        totals += np.sum([*found, np.isnan(before[1] + after[1])], axis=1)
-    share, false_alarms, untestable = (totals / pairs).tolist()
-    margin = 1.96 * math.sqrt(share * (1 - share) / pairs)
-    return SimulatedPower(share, margin, false_alarms, untestable, pairs)
-
-
-def simulated_sites(
-    psi_before: float,
-    psi_after: float,
-    p: float,
-    visits: int,
-    target: float = 0.8,
-    alpha: float = 0.05,
-    *,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> int:
-    """The sites in each survey that reach the target power in simulation, to within a few percent.
-
-    The search starts at the formula's answer and never goes below it, since the test can seem
-    powerful in a tiny survey only because it raises false alarms.
-    """
-    sites = sites_for_power(psi_before, psi_after, p, visits, target, alpha)
-    too_few, enough, tried, z = sites - 1, math.inf, 0, critical_value(alpha)
-    while enough - too_few > max(1, too_few / 40):
-        reached = simulated_power(psi_before, psi_after, p, sites, visits, alpha, seed=seed).power
-        too_few, enough = (sites, enough) if reached < target else (too_few, sites)
-        # z + Φ⁻¹(power) grows about as √sites. Aim just past the target, to close the bracket.
-        ratio = ((z + ndtri(target)) / max(z + ndtri(reached), 0.5)) ** 2
-        guess = int(sites * min(ratio, 2) * (1.01 if reached < target else 0.99))
-        sites = int(min(max(guess, too_few + 1), enough - 1))
-        tried += 1
-        if progress:
-            progress(1 - 0.8**tried)
-    return int(enough)
+    n, d = np.empty((2, len(codes)))
+    n[kind], d[kind] = detected, detections
+    results, some = np.zeros((5, len(codes))), n > 0
+    n, d = n[some], d[some]
+    fitted: Estimates = mle(Tally.of_counts(sites, visits, n, d))
+    # All is linear in a site's count, so sites with counts of 0, 1 and 2 can stand for any others.
+    stand_ins = Visits(1.0, np.full((3, 1), float(visits)), np.arange(3.0)[:, None])
+    variance, influence = precision(fitted, stand_ins, np.stack([sites - n, 2 * n - d, d - n], 1))
+    none, one, two = influence.T
+    # With no blank site, the influence of one can be vast, and would swamp the others in rounding.
+    none = np.where(n < sites, none, 0)
+    results[:, some] = fitted.psi, variance, none, 2 * one - two - none, two - one
+    results[0, ~some] = np.nan
+    return results[:, kind]

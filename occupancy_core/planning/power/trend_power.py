@@ -12,7 +12,7 @@ from occupancy_core.fitting.limits import check_seed
 from occupancy_core.notes import Note, doubts_in, sentences
 from occupancy_core.planning.power.formula import formula_power
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.programmes import analyse, draw
+from occupancy_core.planning.power.simulation import analyse, draw
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress, in_batches
 

@@ -10,7 +10,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting.seasons.trend import trend
 from occupancy_core.notes import codes
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.programmes import Draws, analyse, draw
+from occupancy_core.planning.power.simulation import Draws, analyse, draw
 from occupancy_core.planning.power.trend_power import trend_power
 from occupancy_core.planning.power.two_surveys import power
 from occupancy_core.planning.precision import standard_error
