@@ -1,160 +1,42 @@
-"""A fit's results as a table, and a script that reproduces them from the cleaned survey."""
+"""A fit's results as a table."""
 
-import io
 from collections.abc import Iterable
-from pprint import pformat
 
-import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from occupancy_core.errors import InputError
-from occupancy_core.files.cleaned_table import cleaned_csv
-from occupancy_core.fitting.matrices import is_missing
-from occupancy_core.fitting.result import Fit, solution_of
-from occupancy_core.fitting.terms import VISIT, Term, covariate_names, covariate_values, term_label
-from occupancy_core.reading import Choices, Role, interpret
-from occupancy_core.survey import Survey
-
-LEVEL = 0.95
-SURVEY_FILE = "cleaned_survey.csv"
-
-_SCRIPT = '''"""Repeats an analysis from Occupancy Planner. Run it beside {file}."""
-
-from occupancy_core import bootstrap, fit, read_survey
-
-survey = read_survey({reading})
-result = fit(
-    survey,
-{arguments}
-)
-
-for warning in result.warnings:
-    print("Warning:", warning)
-print("Mean occupancy:", result.psi, "SE:", result.psi_se)
-print("Mean detection:", result.p, "SE:", result.p_se)
-print("Log-likelihood:", result.log_likelihood, "Penalty:", result.penalty)
-print(result.wald({level}))
-print(result.coefficients.to_string())
-print(result.by_site({level}))
-
-intervals = bootstrap(result, samples={samples}, level={level}, seed={seed})
-print(intervals.to_string())
-'''
+from occupancy_core.fitting.summary import LEVEL, Summary
+from occupancy_core.notes import Note, Severity
 
 
-def estimates_table(fit: Fit) -> pd.DataFrame:
-    """Mean ψ, mean p and each coefficient: `estimate`, `se`, and the Wald `lower` and `upper`."""
-    means = {"estimate": [fit.psi, fit.p], "se": [fit.psi_se, fit.p_se]}
+def estimates_table(summary: Summary) -> pd.DataFrame:
+    """Mean ψ, mean p and each coefficient of the main fit: `estimate`, `se`, `lower`, `upper`."""
+    fit = summary.fit
+    means = pd.DataFrame([summary.psi.loc[fit.method], summary.p.loc[fit.method]], ["psi", "p"])
     margin = ndtri((1 + LEVEL) / 2) * fit.coefficients["se"]
     estimate = fit.coefficients["estimate"]
     return pd.concat(
-        [
-            pd.DataFrame(means, index=["psi", "p"]).join(fit.wald(LEVEL)),
-            fit.coefficients.assign(lower=estimate - margin, upper=estimate + margin),
-        ]
+        [means, fit.coefficients.assign(lower=estimate - margin, upper=estimate + margin)]
     )
 
 
-def results_table(fit: Fit) -> pd.DataFrame:
-    """`estimates_table` for a file, with the model and the warnings that belong to the numbers."""
-    model = solution_of(fit).model
-    units = "numeric covariates standardised" if model.standardise else "covariates as given"
-    estimates = estimates_table(fit).rename_axis("quantity").reset_index()
+def results_table(summary: Summary, doubts: Iterable[Note] = ()) -> pd.DataFrame:
+    """`estimates_table` for a file, with the model and the remarks that belong to the numbers."""
+    fit = summary.fit
+    units = "numeric covariates standardised" if fit.model.standardise else "covariates as given"
+    estimates = estimates_table(summary).rename_axis("quantity").reset_index()
     estimates["note"] = [
-        f"{what}; {LEVEL:.0%} Wald interval"
-        for what in ("mean occupancy", "mean detection", *["logit scale"] * len(fit.coefficients))
+        f"mean occupancy; {LEVEL:.0%} {summary.mean.kind} interval",
+        f"mean detection; {LEVEL:.0%} Wald interval",
+        *[f"logit scale; {LEVEL:.0%} Wald interval"] * len(fit.coefficients),
     ]
     rest = [
         {"quantity": "log-likelihood", "estimate": fit.log_likelihood},
         {"quantity": "penalty", "estimate": fit.penalty},
-        {"quantity": "model", "note": f"{model.label}; {fit.method.upper()}; {units}"},
-        *({"quantity": "warning", "note": warning} for warning in fit.warnings),
+        {"quantity": "model", "note": f"{fit.model.label}; {fit.method.upper()}; {units}"},
+        *(
+            {"quantity": "warning" if n.severity is Severity.WARNING else "note", "note": n.text}
+            for n in dict.fromkeys((*doubts, *summary.remarks))
+        ),
     ]
     return pd.concat([estimates, pd.DataFrame(rest)], ignore_index=True)
-
-
-def script(fit: Fit, samples: int = 1000, seed: int = 0) -> str:
-    """Python that refits the model to `cleaned_csv`. Users' text is only in string literals."""
-    solution = solution_of(fit)
-    model = solution.model
-    roles, names, known = _reread(solution.survey, model.covariates)
-
-    def written(terms: Iterable[Term]) -> list[str | Term]:
-        renamed = [tuple(names[name] for name in term) for term in terms]
-        # Where a name holds an operator, only a tuple is sure to mean a product.
-        simple = not any(":" in name or "^" in name for name in known)
-        return [term_label(term) if simple or len(term) == 1 else term for term in renamed]
-
-    arguments = {
-        "occupancy": written(model.occupancy),
-        "detection": written(model.detection),
-        "method": fit.method,
-        "categories": [names[name] for name in model.categories],
-        "standardise": model.standardise,
-    }
-    return _SCRIPT.format(
-        file=SURVEY_FILE,
-        reading=repr(SURVEY_FILE)
-        + (f", roles={pformat(roles, sort_dicts=False)}" if roles else ""),
-        arguments="\n".join(f"    {name}={value!r}," for name, value in arguments.items() if value),
-        level=LEVEL,
-        samples=int(samples),
-        seed=int(seed),
-    )
-
-
-def _reread(
-    survey: Survey, covariates: tuple[str, ...]
-) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """The roles that read the cleaned table back, each covariate's name there, and all its names.
-
-    Cleaning can rename a column, so covariates are recognised by their values.
-    """
-    cleaned = cleaned_csv(survey).encode()
-    wanted = covariate_values(survey, [name for name in covariates if name != VISIT])
-    roles: dict[str, str] = {}
-    for _ in range(2):
-        reading = interpret(io.BytesIO(cleaned), Choices(roles=roles))
-        again = reading.survey
-        if again and np.array_equal(again.detections, survey.detections, equal_nan=True):
-            known = [name for group in covariate_names(again) for name in group if name != VISIT]
-            offered = covariate_values(again, known)
-            names = {VISIT: VISIT}
-            for name, values in wanted.items():
-                alike = [other for other in offered if _same(survey, values, offered[other])]
-                if alike:
-                    names[name] = name if name in alike else alike[0]
-                    del offered[names[name]]
-            if names.keys() >= wanted.keys():
-                return roles, names, known
-        roles = dict(zip((use.name for use in reading.columns), _roles(survey), strict=False))
-    raise InputError(
-        "The cleaned table would not read back as this survey, so no script can be offered. "
-        "Give the covariates and their levels plainer names."
-    )
-
-
-def _same(survey: Survey, one: np.ndarray, other: np.ndarray) -> bool:
-    if (one.shape, one.dtype) != (other.shape, other.dtype):
-        return False
-    made = ~np.isnan(survey.detections) if one.ndim == 2 else np.ones(len(one), bool)
-    present = made & ~is_missing(one)
-    if not np.array_equal(present, made & ~is_missing(other)):
-        return False
-    if one.dtype == float:
-        return np.allclose(one[present], other[present], rtol=1e-12, atol=0)
-    return all(str(a) == str(b) for a, b in zip(one[present], other[present], strict=True))
-
-
-def _roles(survey: Survey) -> list[str]:
-    """The role of each column of the cleaned table."""
-    visits = survey.detections.shape[1]
-    roles = [Role.SITE] + [Role.DETECTION] * visits
-    for dtype in survey.site_covariates.dtypes:
-        roles.append(Role.SITE_COVARIATE if dtype.kind == "f" else Role.SITE_CATEGORY)
-    for values in survey.visit_covariates.values():
-        roles += [
-            Role.VISIT_COVARIATE if values.dtype.kind == "f" else Role.VISIT_CATEGORY
-        ] * visits
-    return [role.value for role in roles]

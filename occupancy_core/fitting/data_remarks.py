@@ -56,8 +56,8 @@ def _short_visits(solution: Solution) -> Iterator[Note]:
 
 
 def _repeated_places(solution: Solution, leverage: float) -> Iterator[Note]:
-    matrices, seasons = solution.matrices, solution.survey.seasons
-    if seasons and (count := len({seasons[site] for site in matrices.sites})) > 1:
+    matrices = solution.matrices
+    if (count := solution.seasons) > 1:
         yield info(
             "seasons_averaged",
             f"Occupancy and detection are averages over {count:,} seasons, not the figures of "

@@ -8,11 +8,14 @@ from scipy.special import expit
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.fitting.places import inflation
 from occupancy_core.fitting.result import Fit, Solution, solution_of
+from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.solver.profile import profile_ends
 from occupancy_core.fitting.uncertainty import chance_interval
+from occupancy_core.notes import Note
 
 PROFILE, WALD = "profile likelihood", "Wald"
 
+_SURE = 10.0
 _MOST_EFFORT = 2e7
 """A larger survey would take seconds to profile, and is large enough for Wald's interval."""
 
@@ -25,6 +28,7 @@ class Interval:
     lower: float
     upper: float
     kind: str = WALD
+    remarks: tuple[Note, ...] = ()
 
 
 def mean_occupancy(fit: Fit, level: float = 0.95) -> Interval:
@@ -40,9 +44,18 @@ def likely_occupancy(fit: Fit, level: float = 0.95) -> Interval:
     matrices = solution.matrices
     if matrices.effort > _MOST_EFFORT:
         return _wald(fit.psi, fit.psi_se, level)
-    drop = likelihood_drop(level) * occupancy_inflation(solution)
+    # A cliff gains likelihood by choosing its own edge, so the usual cut leaves too little room.
+    freedom = matrices.split if _has_cliff(solution) else 1
+    drop = likelihood_drop(level, freedom) * occupancy_inflation(solution)
     lower, upper = profile_ends(matrices, matrices.observed(), solution.mle, drop)
     return Interval(fit.psi, float(lower), float(upper), PROFILE)
+
+
+def _has_cliff(solution: Solution) -> bool:
+    """Whether the MLE takes occupancy as certain at some values of the covariates only."""
+    matrices = solution.matrices
+    logits = solution.mle[: matrices.split] @ matrices.x
+    return solution.sharpness < 1 and logits.max() > _SURE and logits.min() < CERTAIN - 1
 
 
 def occupancy_inflation(solution: Solution) -> float:
@@ -85,4 +98,5 @@ def occupied_share(fit: Fit, level: float = 0.95) -> Interval:
     share = blank @ chance / doubtful
     ends = chance_interval(share, np.nan if np.isnan(fit.psi_se) else se / doubtful, level)
     estimate, lower, upper = (float(1 - doubtful * (1 - each) / sites) for each in (share, *ends))
-    return Interval(estimate, lower, upper)
+    text = "The model is on a boundary, so these figures look surer than they are."
+    return Interval(estimate, lower, upper, WALD, (Note("looks_too_sure", text),) * fit.on_boundary)

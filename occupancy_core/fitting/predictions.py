@@ -1,4 +1,4 @@
-"""What a fit says about covariates, groups of sites and the sites surveyed."""
+"""What a fit says about covariates and about groups of sites."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from occupancy_core.arrays import Floats
-from occupancy_core.errors import InputError, choice, probability
-from occupancy_core.fitting.matrices import Matrices, at_visits
-from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.errors import InputError
+from occupancy_core.fitting.factors import Factor, factors_of
+from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.fitting.terms import names_in
 from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
 
-_POINTS = 80
 _MOST_GROUPS = 4
 
 
@@ -40,7 +38,11 @@ class Effect:
 def occupancy_categories(fit: Fit) -> list[str]:
     """The categories that occupancy depends on."""
     solution = solution_of(fit)
-    return [n for n in names_in(solution.model.occupancy) if solution.matrices.codings[n].levels]
+    return [
+        n
+        for n in names_in(solution.effective_model.occupancy)
+        if solution.matrices.codings[n].levels
+    ]
 
 
 def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataFrame:
@@ -67,77 +69,49 @@ def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataF
 
 
 def effects(fit: Fit, level: float = 0.95) -> list[Effect]:
-    """`effect` for every covariate, occupancy first."""
-    model = solution_of(fit).model
-    return [
-        effect(fit, part, name, level)
-        for part, terms in (("occupancy", model.occupancy), ("detection", model.detection))
-        for name in names_in(terms)
-    ]
+    """Predictions over each covariate's range, with pointwise Wald bands. Occupancy comes first.
 
-
-def effect(fit: Fit, part: str, covariate: str, level: float = 0.95) -> Effect:
-    """Predictions over the covariate's observed range, with a pointwise Wald band."""
-    probability("level", level, one=False)
+    A covariate that was left out of the fit has none.
+    """
     solution = solution_of(fit)
-    matrices, codings = solution.matrices, solution.matrices.codings
-    if choice("part", part, ("occupancy", "detection")) == "occupancy":
-        terms, half, place = solution.model.occupancy, matrices.occupancy, slice(0, matrices.split)
-    else:
-        terms, half, place = (
-            solution.model.detection,
-            matrices.detection,
-            slice(matrices.split, None),
-        )
-    observed = {name: _observed(matrices, part, name) for name in names_in(terms)}
-    levels = codings[choice("covariate", covariate, observed)].levels
-    ends = observed[covariate].min(), observed[covariate].max()
-    if levels:
-        values = np.arange(len(levels), dtype=float)
-    elif _is_indicator(observed[covariate]):
-        values, levels = np.array([0.0, 1.0]), ("0", "1")
-    else:
-        values = np.linspace(*ends, _POINTS)
-    partners = (name for term in terms if covariate in term for name in term if name != covariate)
-    by = next((name for name in partners if 1 < len(codings[name].levels) <= _MOST_GROUPS), None)
-    groups = codings[by].levels if by else ("",)
+    found = []
+    for part in solution.matrices.halves:
+        factors = factors_of(solution, part)
+        found += [_effect(solution, part, factor, factors, level) for factor in factors]
+    return found
 
-    n = len(values) * len(groups)
-    data = {covariate: np.tile(values, len(groups))}
+
+def _effect(
+    solution: Solution, part: str, factor: Factor, factors: list[Factor], level: float
+) -> Effect:
+    matrices = solution.matrices
+    submodel = matrices.occupancy if part == "occupancy" else matrices.detection
+    others = [other for other in factors if other is not factor]
+    partners = {
+        name for each in submodel.columns if factor.values.keys() & each.term for name in each.term
+    }
+    by = next(
+        (o for o in others if partners & o.values.keys() and 1 < len(o.levels) <= _MOST_GROUPS),
+        None,
+    )
+    groups = by.levels if by else ("",)
+    n = len(factor) * len(groups)
+    data = {name: np.full(n, value) for other in others for name, value in other.typical.items()}
+    data |= {name: np.tile(values, len(groups)) for name, values in factor.values.items()}
     if by:
-        data[by] = np.repeat(np.arange(len(groups)), len(values))
-    held: dict[str, float | str] = {}
-    for name in [name for name in observed if name not in data]:
-        if codings[name].levels:
-            typical = np.bincount(observed[name].astype(int)).argmax()
-            data[name], held[name] = np.full(n, typical), codings[name].levels[typical]
-        else:
-            held[name] = float(observed[name].mean())
-            data[name] = np.full(n, held[name])
+        data |= {name: np.repeat(values, len(factor)) for name, values in by.values.items()}
 
     gradients = np.zeros((n, matrices.size))
-    gradients[:, place] = half.working_columns(data, codings, n).T
+    gradients[:, matrices.halves[part]] = submodel.working_columns(data, matrices.codings, n).T
     logits = gradients @ solution.theta
     lower, upper = logit_interval(logits, solution.covariance.se(gradients), level)
     table = {
-        "value": list(levels) * len(groups) if levels else data[covariate],
-        "group": [group for group in groups for _ in values],
+        "value": factor.levels * len(groups) if factor.levels else data[factor.name],
+        "group": np.repeat(groups, len(factor)),
         "estimate": expit(logits),
         "lower": lower,
         "upper": upper,
     }
-    return Effect(part, covariate, bool(levels), pd.DataFrame(table), by, held)
-
-
-def _is_indicator(values: Floats) -> bool:
-    """A 0/1 covariate is shown as two points, since nothing lies between them."""
-    return np.array_equal(np.unique(values), [0, 1])
-
-
-def _observed(matrices: Matrices, part: str, name: str) -> Floats:
-    """A covariate at each site for occupancy, and at each visit for detection."""
-    return (
-        matrices.data[name]
-        if part == "occupancy"
-        else at_visits(matrices.data[name], matrices.made)
-    )
+    held = {other.name: other.typical_label for other in others if other is not by}
+    grouping = by.name if by else None
+    return Effect(part, factor.name, bool(factor.levels), pd.DataFrame(table), grouping, held)

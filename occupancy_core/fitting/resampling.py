@@ -11,6 +11,7 @@ from occupancy_core.errors import InputError, probability
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.solver.refitting import Draws, Status, batches, refit, refit_effort
+from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 
 
@@ -54,6 +55,22 @@ def bootstrap(
         },
         index=["psi", "p", *fit.coefficients.index],
     )
+
+
+def bootstrap_remarks(fit: Fit, diverged: int, samples: int) -> tuple[Note, ...]:
+    """What to distrust in a bootstrap of which so many resamples diverged."""
+    if fit.psi == 1:
+        text = (
+            "With occupancy estimated at 1, most resamples give 1 too, so the bootstrap looks far "
+            "surer than it is. Report the profile interval."
+        )
+        return (Note("bootstrap_at_one", text),)
+    text = (
+        f"{diverged:,} of {samples:,} resamples ended on a boundary or were separated. They are "
+        "kept, so read a huge SE or limit for a coefficient as “no limit”. A few of them inflate "
+        "the SEs, but hardly move the intervals."
+    )
+    return (Note("resamples_diverged", text),) if diverged else ()
 
 
 def resample(

@@ -1,6 +1,6 @@
 """A fitted model."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,21 @@ class Solution:
     @property
     def design(self) -> Matrices:
         return self.matrices
+
+    @property
+    def seasons(self) -> int:
+        """How many there are among the sites used."""
+        seasons = self.survey.seasons
+        return len({seasons[site] for site in self.matrices.sites}) if seasons else 1
+
+    @property
+    def effective_model(self) -> Model:
+        """The model without the terms that were left out as redundant."""
+        occupancy, detection = (
+            tuple(dict.fromkeys(each.term for each in submodel.columns[1:]))
+            for submodel in (self.matrices.occupancy, self.matrices.detection)
+        )
+        return replace(self.model, occupancy=occupancy, detection=detection)
 
     def occupancy_logits(self) -> tuple[Floats, Floats]:
         """logit ψ of each row of the matrices, and its (rows, k) gradients."""

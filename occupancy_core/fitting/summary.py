@@ -1,90 +1,149 @@
-"""What a survey says without covariates: every estimate of ψ and p, side by side."""
+"""What a survey says under one model: every estimate of ψ and p, side by side."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.profile import profile_interval
-from occupancy_core.fitting import fit
+from occupancy_core.arrays import Floats
+from occupancy_core.constant.estimators import METHODS
+from occupancy_core.fitting.estimation import fit_methods
+from occupancy_core.fitting.intervals import WALD, Interval, mean_detection, mean_occupancy
+from occupancy_core.fitting.matrices import Matrices
+from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.places import share_inflation
+from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import Note, codes, info
 from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot
 
+LEVEL = 0.95
 WIDE_INTERVAL = 0.5
+_WORTH_SHOWING = 0.03
+_CONSTANT = Model()
+_COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
 
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """`psi` and `p` are indexed `naive`, `mle`, `mple`: `estimate`, `se`, `lower`, `upper`.
+    """A survey's estimates by one or both methods. The first method is the main one.
 
-    The naive p is the share of visits with a detection at the sites that had one. Naive intervals
-    are Wilson's, the MLE's for ψ is the profile interval, and the others are Wald's.
-    `wald` is each model estimate's Wald interval for ψ. What has no meaning is NaN.
+    Attributes
+    ----------
+    psi, p : `estimate`, `se`, `lower` and `upper`, indexed by "naive" and then each method
+        The naive p is the share of visits with a detection at the sites that had one. Intervals
+        are 95%: Wilson's if naive, the profile interval for the MLE of ψ, and otherwise Wald's.
+        What has no meaning is NaN.
+    mean : the main estimate of ψ
+    remarks : those of the main fit, and on how much its interval leaves open
     """
 
+    fits: Mapping[str, Fit]
     psi: pd.DataFrame
     p: pd.DataFrame
-    wald: dict[str, tuple[float, float]]
-    warnings: tuple[str, ...]
+    mean: Interval
+    remarks: tuple[Note, ...]
 
     @property
-    def steadier(self) -> str:
-        """The estimator to plan with. An MLE of 1 is an accident of a small sample."""
-        estimate = self.psi["estimate"]
-        return "mple" if estimate["mle"] == 1 > estimate["mple"] else "mle"
+    def fit(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+    @property
+    def undetermined(self) -> bool:
+        """Whether ψ̂ is 1 only because the survey says too little."""
+        return "occupancy_at_one" in codes(self.remarks)
+
+    @property
+    def steadier(self) -> Fit:
+        """The fit to plan with. An MLE of 1 is an accident of the sample."""
+        penalized = self.fits.get("mple", self.fit)
+        return penalized if self.fit.psi == 1 > penalized.psi else self.fit
 
     @property
     def for_planning(self) -> tuple[float, float]:
-        """ψ and p by the `steadier` estimator."""
-        return float(self.psi["estimate"][self.steadier]), float(self.p["estimate"][self.steadier])
+        """ψ and p of the `steadier` fit."""
+        return self.steadier.psi, self.steadier.p
+
+    @property
+    def seasons(self) -> int:
+        """How many the estimates are averaged over."""
+        return solution_of(self.fit).seasons
+
+    @property
+    def worth_showing(self) -> list[str]:
+        """The naive estimate, the main one, and the other only where it tells something else."""
+        main = self.fit
+        others = [
+            method
+            for method, fit in self.fits.items()
+            if abs(fit.psi - main.psi) >= _WORTH_SHOWING or fit is self.steadier is not main
+        ]
+        return ["naive", main.method, *others]
+
+    def pilot(self, name: str, doubts: Iterable[Note] = (), spread: float | None = None) -> Pilot:
+        """The `steadier` fit as a pilot. The MPLE keeps the doubts about the MLE."""
+        return pilot_of(self.steadier, name, (*self.fit.remarks, *doubts), spread)
 
 
-def _proportion(successes: float, trials: float, level: float) -> list[float]:
-    share, z = successes / trials, ndtri((1 + level) / 2)
-    se = np.sqrt(share * (1 - share) / trials)
-    shrink = z**2 / trials
-    half = np.sqrt((z * se) ** 2 + shrink**2 / 4)
-    return [
-        share,
-        se,
-        *np.clip((share + shrink / 2 + np.array([-half, half])) / (1 + shrink), 0, 1),
-    ]
-
-
-def _table(naive: list[float], mle: list[float], mple: list[float]) -> pd.DataFrame:
-    return pd.DataFrame(
-        np.array([naive, mle, mple], float),
-        index=["naive", "mle", "mple"],
-        columns=["estimate", "se", "lower", "upper"],
-    )
-
-
-def summarise_survey(survey: Survey, level: float = 0.95) -> Summary:
-    """Fit a constant ψ and p by each estimator. Raises `InputError` if nothing can be estimated."""
-    mle, mple = fit(survey), fit(survey, method="mple")
-    tally = Tally.of_histories(survey.detections)
-    lower, upper = map(float, profile_interval(tally, mle.psi, level))
-    psi_wald, p_wald = mle.wald(level).loc[["psi", "p"], ["lower", "upper"]].to_numpy()
-    mple_wald = np.full((2, 2), np.nan) if mle.on_boundary else mple.wald(level).to_numpy()
-    mple_psi_se, mple_p_se = (np.nan, np.nan) if mle.on_boundary else (mple.psi_se, mple.p_se)
-    warnings = tuple(mle.warnings)
-    if upper - lower > WIDE_INTERVAL and not mle.on_boundary:
-        warnings += (
-            f"This is a rough estimate: any occupancy from {lower:.2f} to {upper:.2f} fits these "
-            "data. More visits or more sites would narrow that.",
-        )
+def summarise_survey(
+    survey: Survey, model: Model = _CONSTANT, methods: Sequence[str] = METHODS
+) -> Summary:
+    """Fit the model by each method. Raises `InputError` if nothing can be estimated."""
+    fits = fit_methods(survey, model, methods)
+    main = fits[methods[0]]
+    naive_psi, naive_p = _naive(solution_of(main).matrices)
+    means = {method: mean_occupancy(fit, LEVEL) for method, fit in fits.items()}
+    psi, p = [naive_psi], [naive_p]
+    for method, fit in fits.items():
+        mean, detection = means[method], mean_detection(fit, LEVEL)
+        psi.append([fit.psi, fit.psi_se, mean.lower, mean.upper])
+        p.append([fit.p, fit.p_se, detection.lower, detection.upper])
+        if main.on_boundary and fit is not main:
+            # Where the likelihood has no peak, its curvature at the MPLE means nothing.
+            psi[-1][1:] = p[-1][1:] = [np.nan] * 3
+    index, mean = pd.Index(["naive", *fits]), means[main.method]
     return Summary(
-        psi=_table(
-            _proportion(float(tally.detected), float(tally.sites), level),
-            [mle.psi, mle.psi_se, lower, upper],
-            [mple.psi, mple_psi_se, *mple_wald[0]],
-        ),
-        p=_table(
-            _proportion(float(tally.detections), float(tally.effort), level),
-            [mle.p, mle.p_se, *p_wald],
-            [mple.p, mple_p_se, *mple_wald[1]],
-        ),
-        wald={"mle": tuple(psi_wald), "mple": tuple(mple_wald[0])},
-        warnings=warnings,
+        fits,
+        pd.DataFrame(np.array(psi), index, _COLUMNS),
+        pd.DataFrame(np.array(p), index, _COLUMNS),
+        mean,
+        main.remarks + _on_interval(main, mean),
     )
+
+
+def _on_interval(fit: Fit, mean: Interval) -> tuple[Note, ...]:
+    if mean.upper - mean.lower > WIDE_INTERVAL and not fit.on_boundary:
+        text = (
+            f"This is a rough estimate: any occupancy from {mean.lower:.2f} to {mean.upper:.2f} "
+            "fits these data. More visits or more sites would narrow that."
+        )
+        return (Note("rough_estimate", text),)
+    if fit.method == "mple" and mean.kind == WALD:
+        text = (
+            "These are penalized (MPLE) estimates, whose intervals here ignore the penalty. "
+            "For a report, use the bootstrap's."
+        )
+        return (info("penalty_ignored", text),)
+    return ()
+
+
+def _naive(matrices: Matrices) -> tuple[list[float], list[float]]:
+    found = matrices.seen.any(axis=1)
+    return (
+        _proportion(matrices, found.astype(float), np.ones(len(found))),
+        _proportion(matrices, matrices.seen.sum(axis=1), matrices.made.sum(axis=1) * found),
+    )
+
+
+def _proportion(matrices: Matrices, successes: Floats, trials: Floats) -> list[float]:
+    """A share with its SE and Wilson's interval, from each site's counts."""
+    share, z = successes.sum() / trials.sum(), ndtri((1 + LEVEL) / 2)
+    independent = trials.sum() / share_inflation(matrices.place, successes, trials)
+    se = np.sqrt(share * (1 - share) / independent)
+    shrink = z**2 / independent
+    half = np.sqrt((z * se) ** 2 + shrink**2 / 4)
+    ends = np.clip((share + shrink / 2 + np.array([-half, half])) / (1 + shrink), 0, 1)
+    return [share, se, *ends]

@@ -1,7 +1,7 @@
 """Which covariates a survey offers, and what a model's terms mean. Nothing is ever evaluated."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,17 @@ class Model:
     @property
     def covariates(self) -> tuple[str, ...]:
         return names_in(self.occupancy + self.detection)
+
+    @property
+    def essence(self) -> tuple[frozenset, ...]:
+        """Equal for models with the same terms, in whatever order and units."""
+        sides = (self.occupancy, self.detection)
+        terms = (frozenset(tuple(sorted(term)) for term in side) for side in sides)
+        return (*terms, frozenset(self.categories))
+
+    def terms(self, part: str) -> tuple[Term, ...]:
+        """Those of "occupancy" or of "detection"."""
+        return self.occupancy if part == "occupancy" else self.detection
 
     @property
     def label(self) -> str:
@@ -64,6 +75,27 @@ def covariate_names(survey: Survey) -> tuple[list[str], list[str]]:
         [name for name, (per_visit, _) in sources.items() if not per_visit],
         [name for name, (per_visit, _) in sources.items() if per_visit] + [VISIT],
     )
+
+
+def usable_part(model: Model, survey: Survey) -> Model:
+    """The model without the terms that this survey cannot give."""
+    of_site, of_visit = ([], []) if survey.counts_only else covariate_names(survey)
+    values = covariate_values(survey, set(model.covariates) & {*of_site, *of_visit})
+    numbers = [name for name, array in values.items() if array.dtype == float and name != VISIT]
+
+    def usable(terms: tuple[Term, ...], known: list[str]) -> tuple[Term, ...]:
+        return tuple(
+            term
+            for term in terms
+            if all(n in known and (term.count(n) == 1 or n in numbers) for n in term)
+        )
+
+    occupancy, detection = (
+        usable(model.occupancy, of_site),
+        usable(model.detection, of_site + of_visit),
+    )
+    categories = tuple(name for name in model.categories if name in names_in(occupancy + detection))
+    return replace(model, occupancy=occupancy, detection=detection, categories=categories)
 
 
 def covariate_values(survey: Survey, names: Iterable[str]) -> dict[str, np.ndarray]:

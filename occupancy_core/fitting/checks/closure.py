@@ -10,6 +10,9 @@ from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.checks.replicates import (
+    DOUBT,
+    p_value_text,
+    places_ignored,
     require_estimates,
     require_histories,
     simulated_surveys,
@@ -19,9 +22,11 @@ from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.refitting import refit, refit_effort
+from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 
 LEVEL = 0.95
+CLOSURE_IN_DOUBT = "closure_in_doubt"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +41,32 @@ class Closure:
         of the estimates that simulation expects, given the estimate from all visits.
     p_value : the chance, under closure, that a run differs at least this much from all visits
     no_estimate : simulated surveys left out because a run could not be fitted
+    remarks : on the check itself
     """
 
     psi: float
     table: pd.DataFrame
     p_value: float
     no_estimate: int
+    remarks: tuple[Note, ...]
+
+    @property
+    def informative(self) -> bool:
+        """With occupancy estimated at 1, the check says nothing."""
+        return self.psi < 1
+
+    @property
+    def doubts(self) -> tuple[Note, ...]:
+        """What a failed check says about the estimates."""
+        if self.p_value >= DOUBT or not self.informative:
+            return ()
+        text = (
+            f"Closure is in doubt ({p_value_text(self.p_value)}): part of the season gives a "
+            "different occupancy from the whole. Read ψ as the share of sites used at some time, "
+            "or analyse a shorter season. Detection that differs between sites or visits can "
+            "have the same effect, so test the fit too."
+        )
+        return (Note(CLOSURE_IN_DOUBT, text),)
 
 
 def closure_check(
@@ -56,7 +81,7 @@ def closure_check(
     require_histories(solution, "The closure check")
     samples = limits.check_samples(samples, closure_effort(fit))
     runs = _halves(matrices)
-    parts = [_part(solution, run) for run in runs]
+    parts = [_run_matrices(solution, run) for run in runs]
     starts = [search(part, part.observed()).theta[0] for part in parts]
 
     def estimates(seen: Flags) -> Floats:
@@ -96,7 +121,9 @@ def closure_check(
         "upper": upper,
     }
     p_value = float((tails <= tails[0]).mean())
-    return Closure(float(observed[0]), pd.DataFrame(table), p_value, samples - len(simulated))
+    remarks = places_ignored(matrices, "its P value is only a guide")
+    failed = samples - len(simulated)
+    return Closure(float(observed[0]), pd.DataFrame(table), p_value, failed, remarks)
 
 
 def closure_effort(fit: Fit) -> float:
@@ -123,7 +150,7 @@ def _halves(matrices: Matrices) -> list[np.ndarray]:
     return np.split(visits, [np.clip(middle, 2, len(visits) - 2)])
 
 
-def _part(solution: Solution, run: np.ndarray) -> Matrices:
+def _run_matrices(solution: Solution, run: np.ndarray) -> Matrices:
     within = np.zeros(solution.survey.detections.shape, bool)
     within[:, run] = True
     try:

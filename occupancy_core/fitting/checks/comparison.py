@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from occupancy_core.arrays import Flags
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.matrices import build_matrices, is_missing, usable_visits
+from occupancy_core.fitting.checks.replicates import places_ignored
+from occupancy_core.fitting.matrices import Matrices, build_matrices, is_missing, usable_visits
 from occupancy_core.fitting.solver import flatness
 from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search, search_effort
 from occupancy_core.fitting.terms import Model, covariate_values
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, info
 from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
+from occupancy_core.wording import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Comparison:
 
     Attributes
     ----------
-    table : indexed by each model's position in the list given
+    table : indexed by each model's position in the list given, without repeats of a fit
         `model`, `parameters`, `log_likelihood`, `aic`, `aicc`, `delta`, `weight`, `psi` and
         `on_boundary`. AICc counts sites, and is NaN for a model with too many parameters for them.
     criterion : "AICc", or "AIC" if a model has no AICc; `delta` and `weight` use it
@@ -47,20 +49,28 @@ def compare(
         )
     values = covariate_values(survey, dict.fromkeys(n for m in models for n in m.covariates))
     common = usable_visits(survey, values)
-    rows = []
+    rows, repeats = {}, []
+    seen: list[Floats] = []
     for done, model in enumerate(models):
         if progress:
             progress(done / len(models))
         matrices = build_matrices(survey, model, common)
         limits.check_models(len(models), search_effort(matrices))
+        mark = _fingerprint(matrices)
+        if any(np.allclose(mark, other, rtol=1e-7) for other in seen):
+            repeats.append(model.label)
+            continue
+        seen.append(mark)
         counts = matrices.observed()
         peak = search(matrices, counts)
         psi = means(matrices, counts, peak.theta).psi[0]
         flat = flatness.of_model(matrices, peak).flat.any()
-        rows.append((model.label, matrices.size, peak.value[0], psi, flat))
+        rows[done] = model.label, matrices.size, peak.value[0], psi, flat
 
     table = pd.DataFrame(
-        rows, None, ["model", "parameters", "log_likelihood", "psi", "on_boundary"]
+        list(rows.values()),
+        list(rows),
+        ["model", "parameters", "log_likelihood", "psi", "on_boundary"],
     )
     k = table["parameters"]
     spare = common.any(axis=1).sum() - k - 1
@@ -70,7 +80,24 @@ def compare(
     table["delta"] = table[criterion.lower()] - table[criterion.lower()].min()
     table["weight"] = softmax(-table["delta"].to_numpy() / 2)
     ranked = table.sort_values("delta", kind="stable")
-    return Comparison(ranked, criterion, _left_out(survey, values, common))
+    remarks = _left_out(survey, values, common) + places_ignored(
+        matrices,
+        "it favours site covariates more than it should. Go by the test of each term, which "
+        "allows for that",
+    )
+    if repeats:
+        text = f"Listed only once, since it is the same fit as an earlier model: {listed(repeats)}."
+        remarks += (info("same_model", text),)
+    return Comparison(ranked, criterion, remarks)
+
+
+def _fingerprint(matrices: Matrices) -> Floats:
+    """The same for two models of the same visits just when their columns span the same space."""
+    noise = np.random.default_rng(0).standard_normal(matrices.made.shape) * matrices.made
+    x = matrices.x[:, matrices.row] @ noise.sum(axis=1)
+    slots = noise.T if len(matrices.trials) > 1 else noise.sum(axis=1)[None]
+    z = np.tensordot(matrices.z[:, :, matrices.row], slots, 2)
+    return np.array([len(x), len(z), x @ x, z @ z])
 
 
 def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> tuple[Note, ...]:

@@ -10,6 +10,9 @@ from occupancy_core.arrays import Flags, Floats
 from occupancy_core.constant.counts import site_likelihood
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.checks.replicates import (
+    DOUBT,
+    p_value_text,
+    places_ignored,
     require_estimates,
     require_histories,
     simulated_surveys,
@@ -22,6 +25,8 @@ from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
+
+POOR_FIT = "poor_fit"
 
 _SLICE_CELLS = 500_000
 _LARGEST_LOG = 600.0
@@ -39,6 +44,7 @@ class GoodnessOfFit:
     p_value : the chance of a χ² at least as large, if the model is right
     c_hat : `chi_square` over the mean of `simulated`
     frequencies : sites `observed` and `expected`, indexed by their number of detections
+    remarks : on the test itself
     """
 
     chi_square: float
@@ -48,6 +54,23 @@ class GoodnessOfFit:
     c_hat: float
     frequencies: pd.DataFrame
     remarks: tuple[Note, ...]
+
+    @property
+    def figures(self) -> str:
+        return f"{p_value_text(self.p_value)}, ĉ = {self.c_hat:,.3g}"
+
+    @property
+    def doubts(self) -> tuple[Note, ...]:
+        """What a failed test says about the estimates."""
+        if self.p_value >= DOUBT:
+            return ()
+        text = (
+            f"This model failed the test of fit ({self.figures}). Often detection differs between "
+            "sites in a way that the model lacks, which makes occupancy too low and its interval "
+            "too narrow. Try more detection covariates. Otherwise, multiply SEs by "
+            f"{self.c_hat**0.5:.2f}, the square root of ĉ."
+        )
+        return (Note(POOR_FIT, text),)
 
 
 def goodness_of_fit(
@@ -81,7 +104,8 @@ def goodness_of_fit(
         p_value=float((1 + as_large.sum()) / (1 + len(simulated))),
         c_hat=float(observed / max(simulated.mean(), 1e-6)),
         frequencies=pd.DataFrame(frequencies).rename_axis("detections"),
-        remarks=_sparse_histories(simulated),
+        remarks=_sparse_histories(simulated)
+        + places_ignored(matrices, "its P value and ĉ are only a guide"),
     )
 
 

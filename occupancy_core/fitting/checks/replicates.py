@@ -12,8 +12,12 @@ from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Solution
 from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solver.refitting import batches
+from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 from occupancy_core.simulate import draw_histories
+
+DOUBT = 0.05
+"""A check fails with a P value below this."""
 
 
 def require_histories(solution: Solution, check: str) -> None:
@@ -30,6 +34,18 @@ def require_estimates(usable: int, samples: int) -> None:
             f"Only {usable:,} of {samples:,} surveys simulated from this fit could be fitted "
             "themselves. There are too few detections for this check."
         )
+
+
+def places_ignored(matrices: Matrices, consequence: str) -> tuple[Note, ...]:
+    """For a check that takes every row as independent, where places repeat."""
+    if matrices.place is None:
+        return ()
+    text = f"This treats the same site in different seasons as different sites, so {consequence}."
+    return (Note("places_ignored", text),)
+
+
+def p_value_text(value: float) -> str:
+    return "P < 0.001" if value < 0.001 else f"P = {value:.3f}"
 
 
 def simulation_effort(matrices: Matrices) -> float:

@@ -53,7 +53,7 @@ def detection_terms(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, 
 
 
 def occupancy_likelihood(matrices: Matrices, counts: Counts, theta: Floats) -> Expansion:
-    """The occupancy likelihood at (batch, k) working coefficients."""
+    """The occupancy likelihood at (batch, k) working coefficients. One survey serves them all."""
     return Expansion(*_in_slices(_occupancy_likelihood, matrices, counts, theta))
 
 
@@ -76,7 +76,9 @@ def _in_slices(
     if len(theta) <= step:
         return work(matrices, counts, theta)
     slices = (slice(start, start + step) for start in range(0, len(theta), step))
-    pieces = [work(matrices, counts[rows], theta[rows]) for rows in slices]
+    pieces = [
+        work(matrices, counts[rows] if len(counts) > 1 else counts, theta[rows]) for rows in slices
+    ]
     return tuple(map(np.concatenate, zip(*pieces, strict=True)))
 
 

@@ -29,20 +29,19 @@ class Profile(NamedTuple):
 
 
 def profile(matrices: Matrices, counts: Counts, psi: Floats, near: Floats) -> Profile:
-    """For one survey, at each of `psi`. Ascents start from `near` (len(psi), k − 1), and level."""
+    """For one survey, at each of `psi`. Ascents start level, and at `near` (n, tries, k − 1)."""
     split, size = matrices.split, matrices.size
     weights = counts.sites[0] / counts.sites.sum()
     found, blank = counts.found.sum(), counts.blank.sum()
     hidden = np.clip((psi * (found + blank) - found) / max(blank, 1), 0, 1)
-    tries = np.stack([near, starts.level(matrices, counts, tuple(hidden))[0, :, 1:]], axis=1)
-    targets = np.repeat(psi, 2)
+    level = starts.level(matrices, counts, tuple(hidden))[0, :, None, 1:]
+    tries = np.concatenate([near, level], axis=1)
+    targets = np.repeat(psi, tries.shape[1])
 
     def evaluate(rest: Floats, rows: Indices) -> Expansion:
         offsets = rest[:, : split - 1] @ matrices.x[1:]
         intercept = _intercept(offsets, weights, targets[rows])
-        at = occupancy_likelihood(
-            matrices, counts[np.zeros(len(rows), int)], np.column_stack([intercept, rest])
-        )
+        at = occupancy_likelihood(matrices, counts, np.column_stack([intercept, rest]))
         occupied, empty, _ = logistic(offsets + intercept[:, None])
         shares = weights * occupied * empty
         shares /= shares.sum(axis=1, keepdims=True)
@@ -52,7 +51,7 @@ def profile(matrices: Matrices, counts: Counts, psi: Floats, near: Floats) -> Pr
         at.information[:, :split, :split] += bend
         return Expansion(at.value, np.vecmat(at.gradient, along), along.mT @ at.information @ along)
 
-    best = climb(evaluate, tries.reshape(-1, size - 1), _TOLERANCE).best_of(2)
+    best = climb(evaluate, tries.reshape(-1, size - 1), _TOLERANCE).best_of(tries.shape[1])
     return Profile(best.value, best.theta)
 
 
@@ -79,12 +78,13 @@ def profile_ends(matrices: Matrices, counts: Counts, mle: Floats, drop: float) -
     peak = occupancy_likelihood(matrices, counts, mle[None]).value[0]
     sites = counts.sites[0]
     centre = expit(mle[: matrices.split] @ matrices.x) @ sites / sites.sum()
-    near = np.tile(starts.tempered(matrices, mle[None])[:, 1:], (2, 1))
+    # Each side has two starts: the MLE, and where its last ascent ended.
+    near = np.tile(starts.tempered(matrices, mle[None])[:, 1:], (2, 2, 1))
     goal = np.sqrt(2 * drop)
 
     def excess(psi: Floats, sides: Indices) -> Floats:
         """The root of the deviance, which is nearly straight in ψ, less its value at an end."""
-        value, near[sides] = profile(matrices, counts, psi, near[sides])
+        value, near[sides, 1] = profile(matrices, counts, psi, near[sides])
         return np.sqrt(2 * np.maximum(peak - value, 0)) - goal
 
     ends = np.array([0.0, 1.0])

@@ -12,6 +12,7 @@ from occupancy_core.fitting.checks.closure import closure_check
 from occupancy_core.fitting.checks.comparison import compare
 from occupancy_core.fitting.checks.goodness import goodness_of_fit
 from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import codes
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import sample
@@ -38,6 +39,15 @@ def test_models_are_compared_on_the_same_visits():
         f"the {np.isfinite(detections).sum()} visits that have 'cover' and 'wind'"
         in result.remarks[0].text
     )
+
+
+def test_the_same_fit_is_listed_once_however_it_is_written():
+    who = np.random.default_rng(0).integers(3, size=SURVEY.detections.shape)
+    survey = replace(SURVEY, visit_covariates={n: (who == i) * 1.0 for i, n in enumerate("abc")})
+    sides = ["", "ab", "abc", "bc", "a", "b"]
+    result = compare(survey, [Model((), tuple(zip(side))) for side in sides])
+    assert sorted(result.table.index) == [0, 1, 4, 5]
+    assert codes(result.remarks) == {"same_model"}
 
 
 def test_aic_stands_in_where_sites_are_too_few_for_aicc():
@@ -81,6 +91,7 @@ def test_uneven_detection_fails_goodness_of_fit():
     result = goodness_of_fit(fit(simulate(0.6, p, 300, 5).survey), 200)
     assert result.p_value < 0.01
     assert result.c_hat > 2
+    assert codes(result.doubts) == {"poor_fit"}
 
 
 @pytest.mark.parametrize("check", [goodness_of_fit, closure_check])
@@ -93,13 +104,14 @@ def test_p_values_are_about_uniform_when_the_model_is_true(check):
 
 def test_many_visits_make_the_test_unreliable_and_it_says_so():
     result = goodness_of_fit(fit(read_survey(sample("cases/low_detection.csv"))), 100)
-    assert "unreliable" in result.remarks[0].text
+    assert codes(result.remarks) == {"sparse_histories"}
 
 
 def test_turnover_in_mid_season_puts_closure_in_doubt():
     early, late = (simulate(0.4, 0.5, 150, 3, seed).survey.detections for seed in (1, 2))
     result = closure_check(fit(Survey(np.hstack([early, late]))), 200)
     assert result.p_value < 0.02
+    assert codes(result.doubts) == {"closure_in_doubt"}
     assert result.table[["first", "last"]].to_numpy().tolist() == [["1", "3"], ["4", "6"]]
     assert_allclose(result.table["psi"], [fit(Survey(y)).psi for y in (early, late)], atol=1e-5)
     assert (result.table["psi"] < result.table["lower"]).all()

@@ -68,7 +68,7 @@ def test_a_cliff_that_beats_a_fairly_sharp_peak_is_found():
     case = small_survey(198)
     fitted = fit(case.survey, case.occupancy, case.detection)
     assert fitted.log_likelihood == pytest.approx(slow_maximum(case, 40), abs=MISSED_BY)
-    assert "Separation in occupancy by 'a'" in fitted.warnings[0]
+    assert fitted.remarks[0].code == "separation"
 
 
 def test_a_steep_peak_between_a_gentle_one_and_a_cliff_is_found():
@@ -125,19 +125,19 @@ def test_the_salamander_pairs():
 
 @pytest.mark.parametrize("method", ["mle", "mple"])
 @pytest.mark.parametrize(
-    ("histories", "psi", "p", "words"),
+    ("histories", "psi", "p", "code"),
     [
-        ([[1, 0, NAN], [0, 1, 1], [1, NAN, NAN]], 1, 4 / 6, "detected at every site"),
-        ([[1, 1, NAN], [0, 0, 0], [0, NAN, NAN], [1, 1, 1]], 0.5, 1, "found on every visit"),
-        ([[1, 1, NAN], [1, 1, 1]], 1, 1, "detected at every site"),
+        ([[1, 0, NAN], [0, 1, 1], [1, NAN, NAN]], 1, 4 / 6, "found_everywhere"),
+        ([[1, 1, NAN], [0, 0, 0], [0, NAN, NAN], [1, 1, 1]], 0.5, 1, "detection_at_one"),
+        ([[1, 1, NAN], [1, 1, 1]], 1, 1, "found_everywhere"),
     ],
 )
-def test_boundaries_are_exact_with_missed_visits(histories, psi, p, words, method):
+def test_boundaries_are_exact_with_missed_visits(histories, psi, p, code, method):
     fitted = fit(Survey(np.array(histories, float)), method=method)
     assert (fitted.psi, fitted.p) == pytest.approx((psi, p), abs=1e-9)
     assert (fitted.psi == 1, fitted.p == 1) == (psi == 1, p == 1)
     assert fitted.on_boundary
-    assert words in fitted.warnings[0]
+    assert fitted.remarks[0].code == code
     assert list(fitted.wald()["lower"].isna()) == [psi == 1, p == 1]
 
 

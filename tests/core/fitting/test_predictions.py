@@ -16,7 +16,7 @@ SURVEY = with_covariates()
 
 def test_an_effect_is_the_intercept_of_a_model_centred_at_that_point():
     terms = ["elevation", "elevation^2", "habitat", "elevation:habitat"]
-    curve = predictions.effect(fit(SURVEY, terms, ["wind"]), "occupancy", "elevation")
+    curve = predictions.effects(fit(SURVEY, terms, ["wind"]))[0]
     assert (curve.by, curve.held) == ("habitat", {})
     point = curve.table[curve.table["group"] == "forest"].iloc[20]
     centred = SURVEY.site_covariates.assign(elevation=lambda t: t["elevation"] - point["value"])
@@ -99,8 +99,26 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
 def test_a_covariate_of_zeros_and_ones_is_two_points():
     forest = (SURVEY.site_covariates["habitat"] == "forest") * 1.0
     coded = Survey(SURVEY.detections, pd.DataFrame({"forest": forest}))
-    points = predictions.effect(fit(coded, ["forest"]), "occupancy", "forest")
-    levels = predictions.effect(fit(SURVEY, ["habitat"]), "occupancy", "habitat").table
+    points = predictions.effects(fit(coded, ["forest"]))[0]
+    levels = predictions.effects(fit(SURVEY, ["habitat"]))[0].table
     assert (points.is_category, list(points.table["value"])) == (True, ["0", "1"])
     ends = ["estimate", "lower", "upper"]
     assert_allclose(points.table[ends][1:], levels[levels["value"] == "forest"][ends], atol=1e-5)
+
+
+@pytest.mark.parametrize("columns", ["abc", "bc"])
+def test_columns_that_code_one_category_give_that_categorys_effects(columns):
+    who = np.random.default_rng(0).choice(list("abc"), (160, 4), p=[0.2, 0.5, 0.3]).astype(object)
+    by_visit = {name: (who == name) * 1.0 for name in "abc"} | {"who": who}
+    survey = Survey(SURVEY.detections, visit_covariates={**by_visit, **SURVEY.visit_covariates})
+    coded = predictions.effects(fit(survey, [], ["wind", *columns]))
+    named = predictions.effects(fit(survey, [], ["wind", "who"]))
+    assert list(coded[0].held.values()) == ["b"]
+    for one, other in zip(coded, named, strict=True):
+        assert_allclose(one.table.iloc[:, 2:], other.table.iloc[:, 2:], atol=1e-5)
+
+
+def test_a_term_that_was_left_out_has_no_effect_to_show():
+    covariates = SURVEY.site_covariates.assign(feet=lambda t: t["elevation"] * 3.28, zone="north")
+    fitted = fit(Survey(SURVEY.detections, covariates), ["elevation", "feet", "zone"])
+    assert [(e.covariate, e.held) for e in predictions.effects(fitted)] == [("elevation", {})]

@@ -1,0 +1,110 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from occupancy_core import bootstrap, fit
+from occupancy_core.fitting import places
+from occupancy_core.fitting.checks.closure import closure_check
+from occupancy_core.fitting.checks.comparison import compare
+from occupancy_core.fitting.checks.goodness import goodness_of_fit
+from occupancy_core.fitting.checks.term_tests import term_tests
+from occupancy_core.fitting.intervals import mean_occupancy
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
+from occupancy_core.fitting.summary import summarise_survey
+from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import codes
+from occupancy_core.survey import Survey
+from tests.core.fitting.fieldwork import cameras, permanent_sites
+
+
+@pytest.mark.parametrize("years", [2, 5, 10])
+def test_false_site_effects_are_rare_and_mean_occupancy_is_covered(years):
+    """60 sites × 4 visits, with persistence 0.9. `pytest -s` prints the rates."""
+    outcomes = []
+    for seed in range(1000, 1400):
+        survey = permanent_sites(seed, years)
+        fitted = fit(survey, ["x"])
+        slope, se = fitted.coefficients.iloc[1]
+        mean = mean_occupancy(fit(survey))
+        (test,) = term_tests(fitted)
+        outcomes.append((abs(slope) > 1.96 * se, test.significant, mean.lower < 0.5 < mean.upper))
+    wald, ratio, coverage = np.mean(outcomes, axis=0)
+    print(f"{years} years: Wald {wald:.1%}, likelihood ratio {ratio:.1%}, coverage {coverage:.1%}")
+    assert 0.02 < wald <= 0.075
+    assert 0.02 < ratio <= 0.075
+    assert 0.92 <= coverage < 0.98
+
+
+def test_a_category_is_tested_at_its_level_too():
+    surveys = (permanent_sites(seed, 5) for seed in range(300))
+    tests = [term_tests(fit(survey, ["habitat"]))[0] for survey in surveys]
+    assert 0.02 < np.mean([test.significant for test in tests]) <= 0.075
+    assert np.mean([test.statistic > 5.99 for test in tests]) > 0.25
+
+
+def copies(survey, times):
+    covariates = pd.concat([survey.site_covariates] * times, ignore_index=True)
+    return Survey(np.tile(survey.detections, (times, 1)), covariates, places=survey.places * times)
+
+
+def test_copies_of_a_season_add_nothing():
+    once = permanent_sites(0, 1, 2000)
+    one, four = (summarise_survey(each, Model((("x",),))) for each in (once, copies(once, 4)))
+    assert_allclose(four.fit.coefficients["se"], one.fit.coefficients["se"], rtol=0.04)
+    assert_allclose(four.psi, one.psi, atol=0.001)
+    assert_allclose(four.p.drop("naive"), one.p.drop("naive"), atol=0.002)
+    assert_allclose(bootstrap(four.fit, 20), bootstrap(one.fit, 20), atol=1e-4)
+    assert four.pilot("").sites == 2000
+
+
+def test_the_errors_are_those_of_leaving_out_each_place():
+    survey = permanent_sites(1, 4)
+    place, rows = np.array(survey.places), []
+    for left_out in set(survey.places):
+        rest = Survey(
+            survey.detections[place != left_out], survey.site_covariates[place != left_out]
+        )
+        rows.append(fit(rest, ["x", "year"]).coefficients["estimate"])
+    jackknife = np.std(rows, axis=0) * np.sqrt(len(rows) - 1)
+    assert_allclose(fit(survey, ["x", "year"]).coefficients["se"], jackknife, rtol=0.02)
+
+
+def test_a_very_large_survey_gets_nearly_the_same_errors_more_cheaply(monkeypatch):
+    survey = permanent_sites(0, 3, 500)
+    careful = fit(survey, ["x"]).coefficients
+    monkeypatch.setattr(places, "_MOST_CELLS", 0)
+    assert_allclose(fit(survey, ["x"]).coefficients, careful, rtol=0.01)
+
+
+@pytest.mark.parametrize("detection", [[], ["wind"]])
+def test_the_sites_parts_add_up_to_the_whole_with_short_visits(detection):
+    matrices = solution_of(
+        fit(cameras(0, 24, failing=0.3), ["x"], detection, working_days=True)
+    ).matrices
+    theta = np.linspace(-0.6, 0.5, matrices.size)
+    whole = occupancy_likelihood(matrices, matrices.observed(), theta[None])
+    assert_allclose(places.site_scores(matrices, theta).sum(axis=0), whole.gradient[0])
+    assert_allclose(
+        places._site_information(matrices, theta).sum(axis=0), whole.information[0], atol=1e-9
+    )
+
+
+def test_a_level_with_one_place_is_no_surer_than_one_season_there():
+    survey = permanent_sites(2, 10, persistence=0.6)
+    lone = (np.array(survey.places) == "0") * 1.0
+    survey = replace(survey, site_covariates=pd.DataFrame({"lone": lone}))
+    fitted, independent = fit(survey, ["lone"]), fit(replace(survey, places=()), ["lone"])
+    assert "few_places" in codes(fitted.remarks)
+    assert fitted.coefficients["se"].iloc[1] > 3 * independent.coefficients["se"].iloc[1]
+
+
+def test_what_allows_for_places_says_so_and_so_does_what_cannot():
+    survey = permanent_sites(0, 3)
+    fitted = fit(survey)
+    assert (codes(fitted.remarks), fitted.warnings) == ({"places_repeat", "seasons_averaged"}, ())
+    for result in compare(survey, [Model()]), goodness_of_fit(fitted, 9), closure_check(fitted, 9):
+        assert "places_ignored" in codes(result.remarks)
