@@ -1,107 +1,145 @@
-"""A survey's estimates without covariates, and the button that carries them to planning."""
+"""A survey's estimates in words and tables, and the button that carries them to planning."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
 
 from occupancy_core.fitting.summary import Summary, summarise_survey
+from occupancy_core.notes import doubts_in, sentences
 from occupancy_core.survey import Survey
-from occupancy_ui import compute, controls, show, text
+from occupancy_ui import compute, show, text
+from occupancy_ui.analysis.fitted import Fitted, without_covariates
+from occupancy_ui.budget.handover import plan_from
 from occupancy_ui.figures.chart import STYLES
 from occupancy_ui.figures.estimates import side_by_side
 from occupancy_ui.shell import links, session
 
 NO_ESTIMATE = "Occupancy cannot be estimated from this survey."
-KEY = (
-    "**Naive** is the share of sites where the species was found. **MLE** (maximum likelihood) "
-    "corrects that for missed detections. **MPLE** (maximum penalized likelihood) is the MLE "
-    "pulled back towards the naive figure by a penalty, which steadies it in small surveys."
-)
 
 
 def summary_of(survey: Survey) -> Summary:
     """Raises `InputError`, with the reason, if the survey allows no estimate."""
-    return compute.job("Fitting the model", summarise_survey, Survey(survey.detections))
+    return compute.job("Fitting the model", summarise_survey, survey)
 
 
-def interval(lower: float, upper: float) -> str:
-    return f"{lower:.3f} to {upper:.3f}" if math.isfinite(lower + upper) else "–"
+def interval(lower: float, upper: float, decimals: int = 2) -> str:
+    ends = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
+    return ends if math.isfinite(lower + upper) else "–"
 
 
-def sentence(summary: Summary) -> str:
-    psi, _, lower, upper = summary.psi.loc["mle"]
-    p = summary.p["estimate"]["mle"]
-    if psi == 1:
+def sentence(summary: Summary, survey: Survey, decimals: int = 3) -> str:
+    mean, fit = summary.mean, summary.fit
+    if summary.undetermined:
+        fits = f", and anything from {mean.lower:.2f} to 1 fits (95% interval)"
         return (
-            f"This survey cannot pin occupancy down: the estimate is at its limit of 1, and "
-            f"anything from {lower:.2f} to 1 fits (95% interval)."
+            "This survey cannot pin occupancy down: the estimate is at its limit of 1"
+            f"{fits if math.isfinite(mean.lower) else ''}."
         )
+    subject = "mean occupancy" if fit.model.occupancy else "occupancy"
+    if summary.seasons > 1:
+        subject = f"averaged over {summary.seasons:,} seasons, occupancy"
+    doubt = "with no interval: see the warning"
+    if math.isfinite(mean.lower):
+        doubt = f"95% interval {interval(mean.lower, mean.upper)}"
+    visit = f"{survey.visit_days:g}-day visit" if survey.visit_days else "visit"
     return (
-        f"Occupancy is estimated at {psi:.3f} (95% interval {lower:.2f} to {upper:.2f}), and "
-        f"detection per visit at {p:.3f}."
+        f"{subject.capitalize()} is estimated at {text.number(fit.psi, decimals * (fit.psi < 1))} "
+        f"({doubt}), and detection per {visit} at {fit.p:.{decimals if fit.p >= 0.1 else 3}f}."
+    )
+
+
+def cells(summary: Summary, estimators: Sequence[str]) -> pd.DataFrame:
+    """Each estimator's ψ and p, each with one interval."""
+
+    def cell(estimate: float, _se: float, lower: float, upper: float) -> str:
+        return f"{estimate:.3f}" + (f" ({interval(lower, upper)})" if lower <= upper else "")
+
+    values = zip(summary.psi.index, summary.psi.to_numpy(), summary.p.to_numpy(), strict=True)
+    return pd.DataFrame(
+        [
+            (STYLES[name].name, cell(*psi), cell(*p))
+            for name, psi, p in values
+            if name in estimators
+        ],
+        columns=["Estimator", "Occupancy (ψ), 95% interval", "Detection (p), 95% interval"],
     )
 
 
 def table(summary: Summary) -> None:
-    psi, p = summary.psi, summary.p
-    wald = {name: interval(*ends) for name, ends in summary.wald.items()}
-    wald["naive"] = f"{interval(psi['lower']['naive'], psi['upper']['naive'])} (Wilson)"
-    profile = {"mle": interval(psi["lower"]["mle"], psi["upper"]["mle"])}
-    cells = pd.DataFrame(
-        {
-            "Estimator": STYLES[name].name,
-            "Occupancy (ψ)": text.number(psi["estimate"][name]),
-            "SE of ψ": text.number(psi["se"][name]),
-            "95% profile interval": profile.get(name, "–"),
-            "95% Wald interval": wald.get(name, "–"),
-            "Detection (p)": text.number(p["estimate"][name]),
-            "SE of p": text.number(p["se"][name]),
-        }
-        for name in psi.index
-    )
-    show.table(show.turned(cells))
+    """The estimates to report, with all the others a click away."""
+    show.table(cells(summary, summary.worth_showing))
+    penalized = " The MPLE is steadier in a small survey." * ("mple" in summary.worth_showing)
     st.caption(
-        f"{KEY} Report the MLE's profile interval, as charted: it holds up in small surveys. "
-        "The Wald interval is what most other programs print, and has no meaning when an estimate "
-        "is 0 or 1. Wilson's is the usual interval for a plain proportion. The naive, or raw, p "
-        "counts only sites with a detection, so it runs high."
+        "The naive figures count only what was found. The MLE allows for missed detections, and "
+        f"is the one to report.{penalized}"
+    )
+    with show.section("Standard errors, other intervals and the MPLE", "all_estimates") as is_open:
+        if is_open:
+            _every_estimate(summary)
+
+
+def _every_estimate(summary: Summary) -> None:
+    rows = []
+    for name in summary.psi.index:
+        psi, p = summary.psi.loc[name], summary.p.loc[name]
+        own = interval(psi["lower"], psi["upper"], 3)
+        wald = interval(*summary.fit.wald().loc["psi"].tolist(), 3) if name == "mle" else own
+        rows.append(
+            {
+                "Estimator": STYLES[name].name,
+                "Occupancy (ψ)": text.number(psi["estimate"]),
+                "SE of ψ": text.number(psi["se"]),
+                "95% profile interval": own if name == "mle" else "–",
+                "95% Wald interval": f"{own} (Wilson)" if name == "naive" else wald,
+                "Detection (p)": text.number(p["estimate"]),
+                "SE of p": text.number(p["se"]),
+                "95% interval of p": interval(p["lower"], p["upper"], 3),
+            }
+        )
+    show.table(show.turned(pd.DataFrame(rows)))
+    st.caption(
+        "The profile interval holds up in small surveys. The Wald interval is what most other "
+        "programs print, and has no meaning when an estimate is 0 or 1. Wilson's is the usual "
+        "interval for a plain proportion. The naive p counts only sites with a detection, so it "
+        "runs high."
     )
 
 
-def carry_button(
-    psi: float, p: float, ends: tuple[float, float], source: str, doubts: tuple[str, ...]
-) -> None:
-    """A button that sets ψ and p, and opens the budget page. `ends` is the interval of ψ."""
-    psi, p = controls.PSI.nearest(psi), controls.P.nearest(p)
+def carry_button(fitted: Fitted, primary: bool = True) -> None:
+    """A button that makes the fit the pilot of every plan, and opens Budget."""
+    summary = fitted.summary
+    psi, p = summary.for_planning
+    if psi == 1:
+        return
+    source = "these averages" if summary.seasons > 1 else "these estimates"
     if st.button(
-        f"Plan a survey with {source}",
-        help=f"Sets occupancy to {psi:g} and detection to {p:g} on every page, and opens Budget.",
-        type="primary",
+        f"Plan a survey with {source if summary.steadier is summary.fit else 'the MPLE estimates'}",
+        help=f"Sets occupancy to {psi:.3g} and detection to {p:.3g} on every page, with their "
+        "intervals and warnings, and opens Budget.",
+        type="primary" if primary else "secondary",
     ):
-        session.carry(session.Pilot(psi, p, *ends, doubts))
-        # A plan that was fixed for an earlier pilot must not pass for this one's.
-        controls.request({"psi": psi, "p": p, "own_sites": None, "own_visits": None})
-        st.switch_page(links.BUDGET.script)
+        plan_from(fitted.pilot())
 
 
-def draw(survey: Survey) -> None:
-    """The answer, its warnings, the button, the chart and the table, or why there are none."""
+def draw(*_former: object) -> None:
+    """The loaded survey's answer, warnings, button, chart and table, or why there are none."""
     with show.explained(NO_ESTIMATE):
-        _draw(summary_of(survey), survey.warnings)
-
-
-def _draw(summary: Summary, doubts: tuple[str, ...]) -> None:
-    text.answer(sentence(summary))
-    text.warnings(doubts + summary.warnings)
-    carry_button(
-        *summary.for_planning,
-        (summary.psi["lower"]["mle"], summary.psi["upper"]["mle"]),
-        "these estimates" if summary.steadier == "mle" else "the MPLE estimates",
-        doubts,
-    )
-    show.chart(
-        side_by_side(summary.psi, "Occupancy (ψ), with 95% intervals"),
-        "The naive, MLE and MPLE estimates of occupancy, which the table below repeats",
-    )
-    table(summary)
+        fitted = without_covariates(session.work())
+        summary = fitted.summary
+        text.answer(sentence(summary, fitted.survey))
+        text.warnings(sentences(doubts_in(fitted.notes)))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            carry_button(fitted)
+            if summary.seasons > 1:
+                links.link(links.ANALYSIS, "See each season, and the trend")
+        show.chart(
+            side_by_side(
+                summary.psi.loc[summary.worth_showing], "Occupancy (ψ), with 95% intervals"
+            ),
+            "The naive and the corrected estimate of occupancy, which the table below repeats",
+        )
+        table(summary)
+        if fitted.small_print:
+            text.note(fitted.small_print)

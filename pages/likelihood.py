@@ -2,50 +2,58 @@
 
 import streamlit as st
 
-from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.surface import likelihood_surface
+from occupancy_core.fitting.seasons.records import has_seasons
 from occupancy_core.fitting.summary import summarise_survey
+from occupancy_core.fitting.surface import likelihood_surface
 from occupancy_core.simulate import simulate
-from occupancy_ui import controls, estimates, show, text
+from occupancy_ui import compute, estimates, show, text, widgets
+from occupancy_ui.analysis.fitted import without_covariates
 from occupancy_ui.figures import likelihood
 from occupancy_ui.figures.estimates import side_by_side
+from occupancy_ui.likelihood.settings import SEED, SITES, SURVEY, VISITS
+from occupancy_ui.shell import session
 
-psi, p = controls.species()
+true_psi = true_p = None
 with st.sidebar:
-    loaded = controls.loaded_or("A simulated survey")
-    if not loaded:
-        design = controls.SITES.draw(), controls.VISITS.draw(), controls.SEED.draw()
-
-if loaded:
-    survey, true_psi, true_p = loaded.survey, None, None
-    origin = f"Your survey, {loaded.name}. The ψ and p sliders play no part here."
-else:
-    drawn = simulate(psi, p, *design)
-    survey, true_psi, true_p = drawn.survey, psi, p
-    origin = f"A simulated survey (seed {design[2]}): {drawn.occupied.sum()} sites were occupied."
+    if loaded := widgets.loaded_or(SURVEY):
+        survey, origin = loaded.survey, f"Your survey, {loaded.name}."
+    else:
+        truth = widgets.species()
+        true_psi, true_p = truth.psi, truth.mean_p
+        design = widgets.draw(SITES), widgets.draw(VISITS), widgets.draw(SEED)
+if true_psi and true_p:
+    drawn = simulate(true_psi, true_p, *design)
+    survey = drawn.survey
+    origin = f"A simulated survey (seed {design[2]}): {drawn.occupied.sum():,} sites were occupied."
 
 sites, visits_made, detected, detections = survey.totals
-found = (
-    f"{origin} The species was found at {detected:,} of {sites:,} sites, on {detections:,} of "
-    f"{visits_made:,} visits."
-)
 summary = None
 with show.explained(estimates.NO_ESTIMATE):
-    summary = estimates.summary_of(survey) if loaded else summarise_survey(survey)
+    fitted = without_covariates(session.work()) if loaded else None
+    summary = fitted.summary if fitted else summarise_survey(survey)
+found = (
+    f"{origin} The species was found at {detected:,} of {sites:,} "
+    f"{'site-seasons' if has_seasons(survey) else 'sites'}, on {detections:,} of "
+    f"{visits_made:,} visits."
+)
 if summary is None:
     text.note(found)
     st.stop()
 
-marks = {
-    name: (summary.psi["estimate"][name], summary.p["estimate"][name]) for name in ("mle", "mple")
-}
-if not loaded:
-    marks["truth"] = psi, p
-surface = likelihood_surface(Tally.of_histories(survey.detections), list(marks.values()))
+marks = {name: (summary.fits[name].psi, summary.fits[name].p) for name in summary.worth_showing[1:]}
+answer = estimates.sentence(summary, survey)
+if true_psi and true_p:
+    marks["truth"] = true_psi, true_p
+    answer += f" The truth is {true_psi:.3g} and {true_p:.3g}."
+    surface = likelihood_surface(summary.fit, list(marks.values()))
+else:
+    surface = compute.job("Drawing the surface", likelihood_surface, summary.fit, [*marks.values()])
 
-text.answer(estimates.sentence(summary) + ("" if loaded else f" The truth is {psi:g} and {p:g}."))
-text.warnings(survey.warnings + summary.warnings)
-text.note(found)
+text.answer(answer)
+# One place for any number of notes keeps the charts where they are, so that they are only updated.
+with st.container():
+    text.notes(fitted.notes if fitted else summary.remarks)
+    text.note(found)
 
 left, right = st.columns(2, gap="medium")
 with left:
@@ -55,7 +63,7 @@ with left:
         "common, shy species from a rare, obvious one."
     )
 with right:
-    interval = summary.psi["lower"]["mle"], summary.psi["upper"]["mle"]
+    interval = summary.mean.lower, summary.mean.upper
     show.chart(likelihood.profile(surface, interval, true_psi), "The profile likelihood of ψ")
     st.caption("The best fit at each occupancy. Those above the dashed line make up the interval.")
 
@@ -85,7 +93,8 @@ with show.section("What would more visits buy?", "more_visits") as is_open:
         )
         st.caption(
             f"The planning formula for {sites:,} sites with equal visits, at this survey's "
-            f"{summary.steadier.upper()}, so it can differ from the SE in the table. It levels off "
-            "once nearly every occupied site is found; after that only more sites help. In small "
-            "surveys it is a poor guide, and above 0.5 it says only that the estimate is useless."
+            f"{summary.steadier.method.upper()}, so it can differ from the SE in the table. "
+            "It levels off once nearly every occupied site is found; after that only more sites "
+            "help. In small surveys it is a poor guide, and above 0.5 it says only that the "
+            "estimate is useless."
         )

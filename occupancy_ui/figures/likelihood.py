@@ -1,6 +1,6 @@
 """The likelihood surface, the profile of ψ, and what more visits would buy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,46 +8,37 @@ from contourpy import contour_generator
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.profile import likelihood_drop
-from occupancy_core.constant.surface import DEPTH, Surface
+from occupancy_core.fitting.surface import DEPTH, Surface
 from occupancy_core.planning.precision import standard_error
 from occupancy_ui.figures.chart import BLUE, PURPLE, SHADE, STYLES, Spec, axis, figure, rule
 
 _SIZES = {"mle": 18, "mple": 11, "truth": 18}
+_DEPTHS = (DEPTH, 7, 3, 1)
+_LAYER = "rgba(31, 127, 196, 0.12)"
 
 
-def _region(result: Surface, heights: Floats) -> Spec:
-    """The edge of the 95% region. As a second contour trace it would cost a second grid."""
-    edge = -likelihood_drop(0.95, parameters=2)
-    pieces = contour_generator(result.psi, result.p, heights).lines(edge)
+def _outline(pieces: Iterable[Floats]) -> Spec:
+    """The x and y of one trace that draws all these (points, 2) lines."""
     gap = np.full((1, 2), np.nan)
-    psi, p = np.vstack([gap, *(np.vstack([np.asarray(piece), gap]) for piece in pieces)]).T
-    return {
-        "x": psi,
-        "y": p,
-        "name": "95% region",
-        "mode": "lines",
-        "line": {"color": PURPLE, "width": 3},
-        "hoverinfo": "skip",
-    }
+    psi, p = np.vstack([gap, *(part for piece in pieces for part in (piece, gap))]).T
+    return {"x": psi.astype(np.float32), "y": p.astype(np.float32), "hoverinfo": "skip"}
 
 
 def surface(result: Surface, marks: Mapping[str, tuple[float, float]]) -> go.Figure:
-    """Contours of the log-likelihood, with its 95% region and each estimator's (ψ, p)."""
-    heights = np.maximum(result.heights, -2 * DEPTH)
+    """Contours of the log-likelihood, with its 95% region and each estimator's (ψ, p).
+
+    The contours are traced here, since the grid would be slow to send and to draw.
+    """
+    contours = contour_generator(
+        result.psi, result.p, np.maximum(result.heights, -10 * DEPTH), fill_type="OuterOffset"
+    )
+    shade = {"mode": "none", "fill": "toself", "fillcolor": _LAYER, "showlegend": False}
     traces = [
-        {
-            "type": "contour",
-            "x": result.psi,
-            "y": result.p,
-            "z": heights.astype(np.float32),
-            "showscale": False,
-            "contours": {"start": -DEPTH, "end": -2, "size": 2},
-            "colorscale": [[0, "rgba(31, 127, 196, 0)"], [1, "rgba(31, 127, 196, 0.18)"]],
-            "line": {"color": "rgba(128, 128, 128, 0.45)", "width": 0.5, "smoothing": 0},
-            "hovertemplate": "ψ %{x:.3f}, p %{y:.3f}<br>%{z:.1f} from the peak<extra></extra>",
-        },
-        _region(result, heights),
+        _outline(map(np.asarray, contours.filled(-depth, np.inf)[0])) | shade for depth in _DEPTHS
     ]
+    edge = contours.lines(-likelihood_drop(0.95, parameters=2))
+    line = {"name": "95% region", "mode": "lines", "line": {"color": PURPLE, "width": 3}}
+    traces.append(_outline(map(np.asarray, edge)) | line)
     traces += [
         {
             "x": [psi],

@@ -5,14 +5,29 @@ import pytest
 
 from occupancy_core import fit, read_survey
 from occupancy_core.examples import salamander, with_covariates
+from occupancy_core.files.project import Loaded
+from occupancy_core.fitting.intervals import mean_occupancy
+from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import codes
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey
+from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
-from occupancy_ui.shell.links import ANALYSIS, DETECTION
-from tests.pages.running import figures, open_page, rerun, words
+from occupancy_ui.shell.links import ANALYSIS, DETECTION, LIKELIHOOD, YOUR_DATA
+from tests.core.fitting.fieldwork import cameras, permanent_sites
+from tests.pages.running import click, downloaded, figures, open_page, rerun, words, work_of
 from tests.support import sample
 
-SECTIONS = "coefficients", "by_site", "bootstrap", "models", "goodness", "closure", "downloads"
+SECTIONS = (
+    "coefficients",
+    "by_site",
+    "bootstrap",
+    "models",
+    "goodness",
+    "closure",
+    "downloads",
+    "uneven",
+)
 ALL_OPEN = dict.fromkeys(SECTIONS, "true") | {"refits": 100}
 RUNS = "Run the bootstrap", "Test the fit", "Check closure"
 
@@ -26,18 +41,14 @@ def pick(app, label, *names):
     return rerun(app)
 
 
-def click(app, label):
-    next(button for button in app.button if button.label.startswith(label)).click()
-    return rerun(app)
-
-
 def test_the_example_is_labelled_and_nothing_is_computed_for_closed_sections():
     app = open_page(ANALYSIS)
     known = fit(with_covariates(), ["elevation", "habitat"], ["wind"])
-    lower, upper = known.wald().loc["psi"]
+    lower, upper = (getattr(mean_occupancy(known), end) for end in ("lower", "upper"))
     assert f"estimated at {known.psi:.2f} (95% interval {lower:.2f} to {upper:.2f})" in words(app)
-    assert "an example, not real data" in words(app)
-    assert len(figures(app)) == 3
+    assert "an example, not your data" in words(app)
+    assert work_of(pick(app, "Detection depends on")).model is None
+    assert len(figures(app)) == 2
     assert "log-likelihood" not in words(app)
     assert all(widget.help for widget in (*app.multiselect, *app.checkbox, *app.button))
 
@@ -51,9 +62,9 @@ def test_every_section(estimator):
         "Occupancy: habitat=meadow",
         "of the 160 sites",
         "Percentile intervals from 100 resamples",
-        "best supported is **ψ(elevation + habitat) p(wind)**",
-        "No sign of a poor fit",
-        "No sign that occupancy changed",
+        "best supported is ψ(elevation + habitat) p(wind)",
+        "no sign of a poor fit",
+        "no sign that occupancy changed",
     ):
         assert expected in words(app)
     assert f"method='{estimator.lower()}'" in app.code[0].value
@@ -74,44 +85,90 @@ def test_a_numeric_year_as_a_category_gives_occupancy_per_year():
     survey = with_covariates()
     survey = replace(survey, site_covariates=survey.site_covariates.astype({"year": float}))
     app = pick(open_page(ANALYSIS, survey), "Occupancy depends on", "year")
-    assert "in each year" not in words(app)
-    assert "| 2025 | 80 |" in words(pick(app, "Treat as categories", "year"))
+    assert "| 2025 |" not in words(app)
+    assert "| 2025 | 0." in words(pick(app, "Treat as categories", "year"))
 
 
-def test_choices_survive_a_page_change_and_a_correction_but_not_a_new_survey():
-    app = pick(open_page(ANALYSIS, with_covariates()), "Occupancy depends on", "habitat")
-    rerun(rerun(app.switch_page(DETECTION.script)).switch_page(ANALYSIS.script))
-    assert picker(app, "Occupancy depends on").value == ["habitat"]
+def load(app, survey):
+    app.session_state[session.KEY] = replace(work_of(app), loaded=survey and Loaded(survey, "b"))
+    return rerun(app)
+
+
+def test_models_outlast_a_page_change_no_survey_and_a_survey_without_their_covariates():
+    app = open_page(ANALYSIS, with_covariates(), models="true")
+    click(pick(app, "Occupancy depends on", "elevation"), "Keep this model")
+    pick(app, "Occupancy depends on", "habitat", "year")
+    before = words(app)
     assert "habitat" not in str(app.query_params)
-    corrected = replace(with_covariates(), detections=with_covariates().detections[::-1])
-    app.session_state[session._KEY] = session.Loaded(corrected, "pilot.csv")
-    assert picker(rerun(app), "Occupancy depends on").value == ["habitat"]
-    other = read_survey(sample("cases/separation.csv"))
-    app.session_state[session._KEY] = session.Loaded(other, "other.csv")
-    assert picker(rerun(app), "Occupancy depends on").value == []
+    load(load(app, None), salamander())
+    fewer = replace(with_covariates(), site_covariates=with_covariates().site_covariates[["year"]])
+    assert picker(load(app, fewer), "Occupancy depends on").value == ["year"]
+    assert words(app).count("| ψ(") == 2
+    assert words(load(app, with_covariates())) == before.replace("pilot.csv", "b")
+    rerun(rerun(app.switch_page(DETECTION.script)).switch_page(ANALYSIS.script))
+    assert picker(app, "Occupancy depends on").value == ["habitat", "year"]
 
 
-def test_the_models_tried_are_listed_once_on_the_same_visits_and_can_be_forgotten():
+def test_only_models_that_are_kept_join_the_list_and_each_can_be_removed():
     app = open_page(ANALYSIS, read_survey(sample("cases/missing_covariates.csv")), models="true")
-    for names in (["cover"], ["cover", "grazed"], ["grazed", "cover"], ["grazed"]):
-        pick(app, "Occupancy depends on", *names)
+    for names in (["cover"], ["cover", "grazed"]):
+        click(pick(app, "Occupancy depends on", *names), "Keep this model")
+    pick(app, "Occupancy depends on", "grazed", "cover")
+    assert words(app).count("| ψ(") == 3
+    pick(pick(app, "Occupancy depends on", "grazed"), "Detection depends on", "wind")
     assert words(app).count("| ψ(") == 4
-    assert "visits that have 'cover'" in words(app)
+    assert words(click(app, "Remove ")).count("| ψ(") == 3
+    assert [each.model.occupancy for each in work_of(app).tried] == [(("cover",), ("grazed",))]
     assert words(click(app, "Start the list again")).count("| ψ(") == 2
 
 
-def test_a_failed_check_is_repeated_beside_the_answer():
+def test_failed_checks_stand_beside_the_answer_and_go_with_the_pilot():
     p = np.repeat([0.9, 0.1], 150)[:, None]
     app = open_page(ANALYSIS, simulate(0.8, p, 300, 6).survey, goodness="true", refits=100)
-    assert not app.warning
-    assert "failed the test of fit" in click(app, "Test the fit").warning[0].value
-    (carried,) = (w.value for w in click(app, "Plan a survey").warning if "be biased" in w.value)
-    assert "failed the test of fit" in carried
+    assert len(app.warning) == 1
+    (tried,) = work_of(click(app, "Test the fit")).tried
+    assert codes(tried.doubts) == {"poor_fit"}
+    assert tried.doubts[0].text in words(open_page(YOUR_DATA, work=work_of(app)))
+    pilot = work_of(click(app, "Plan a survey")).pilot
+    assert codes(pilot.doubts) == {"poor_fit", "uneven_detection"}
+    assert pilot.spread > 1
+
+
+def test_every_page_the_pilot_and_the_file_agree_on_short_visits():
+    survey = cameras(0, 15)
+    known = fit(survey, working_days=True)
+    assert abs(fit(survey).psi - known.psi) > 0.03
+    for page, decimals in (LIKELIHOOD, 3), (YOUR_DATA, 3), (ANALYSIS, 2):
+        app = open_page(page, survey, downloads="true")
+        assert f"at {known.psi:.{decimals}f} (" in words(app)
+        assert f"7-day visit at {known.p:.{decimals}f}" in words(app)
+    assert str(known.psi)[:9].encode() in downloaded(app, "Estimates")
+    pilot = work_of(click(app, "Plan a survey")).pilot
+    assert (pilot.psi, pilot.p, pilot.visit_days) == (known.psi, known.p, 7)
+
+
+@pytest.mark.parametrize("page", [YOUR_DATA, ANALYSIS, LIKELIHOOD])
+def test_seasons_are_called_an_average_and_get_the_wider_interval(page):
+    survey = permanent_sites(0, 5)
+    mean = mean_occupancy(fit(survey))
+    shown = words(open_page(page, survey))
+    assert "Averaged over 5 seasons" in shown
+    assert f"{mean.lower:.2f} to {mean.upper:.2f}" in shown
+
+
+def test_the_weta_with_all_three_observers():
+    survey = read_survey(sample("data/weta_wide.csv"))
+    who = survey.visit_covariates["observer"]
+    columns = {f"obs{i}": (who == level) * 1.0 for i, level in enumerate(set(who.flat) - {None})}
+    model = Model((("browsed",),), tuple(zip(columns)))
+    app = open_page(ANALYSIS, replace(survey, visit_covariates=columns), Work(model=model))
+    assert len(figures(app)) == 2
+    assert all(f"| {name} | 0." in words(app) for name in columns)
 
 
 def test_the_bullfrogs_do_not_fit():
     app = open_page(ANALYSIS, read_survey(sample("data/bullfrogs.csv")), goodness="true")
-    assert "The model does not fit" in words(click(app, "Test the fit"))
+    assert "failed the test of fit" in words(click(app, "Test the fit"))
 
 
 @pytest.mark.parametrize("estimator", ["MLE", "MPLE"])
@@ -119,7 +176,7 @@ def test_separation(estimator):
     survey = read_survey(sample("cases/separation.csv"))
     app = open_page(ANALYSIS, survey, estimator=estimator, **ALL_OPEN)
     click(pick(app, "Occupancy depends on", "habitat"), RUNS[0])
-    for expected in "with no interval", "'habitat' is 'field'", "not estimable", "were separated":
+    for expected in "'habitat' is 'field'", "not estimable", "were separated":
         assert expected in words(app)
 
 

@@ -1,0 +1,81 @@
+"""The loaded survey under one model, with every doubt that belongs beside its estimates."""
+
+from dataclasses import dataclass, replace
+
+from occupancy_core import InputError
+from occupancy_core.constant.estimators import METHODS
+from occupancy_core.fitting import Fit
+from occupancy_core.fitting.limits import samples_within_limit
+from occupancy_core.fitting.summary import Summary, summarise_survey
+from occupancy_core.fitting.terms import Model, usable_part
+from occupancy_core.notes import Note, Severity, doubts_in, sentences
+from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot
+from occupancy_ui import compute
+from occupancy_ui.analysis.settings import ESTIMATOR, REFITS, SEED, STANDARDISE
+from occupancy_ui.pilot_checks import uneven
+from occupancy_ui.settings import Work
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`checks` are the remarks of the checks, and `spread` the SD of logit p if it is uneven."""
+
+    work: Work
+    survey: Survey
+    name: str
+    summary: Summary
+    checks: tuple[Note, ...]
+    spread: float | None
+
+    @property
+    def fit(self) -> Fit:
+        return self.summary.fit
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The warnings of the survey, and all remarks of the fit and its checks."""
+        return (*doubts_in(self.survey.remarks), *self.summary.remarks, *self.checks)
+
+    @property
+    def small_print(self) -> str:
+        return " ".join(sentences(n for n in self.notes if n.severity is Severity.INFO))
+
+    def pilot(self) -> Pilot:
+        return self.summary.pilot(self.name, self.checks, self.spread)
+
+    def runs(self, effort: float) -> tuple[int, int]:
+        """The samples and the seed of a simulation in which each sample takes `effort`."""
+        return samples_within_limit(self.work[REFITS], effort), self.work[SEED]
+
+
+def chosen_model(work: Work) -> Model:
+    """As much of the model that was picked as the loaded survey allows."""
+    model = usable_part(work.model, work.loaded.survey) if work.model and work.loaded else Model()
+    return replace(model, standardise=work[STANDARDISE], working_days=True)
+
+
+def as_chosen(work: Work) -> Fitted:
+    """By the model and the estimator of Analysis. Raises `InputError` if there is no estimate."""
+    model = chosen_model(work)
+    if work[ESTIMATOR] == "MPLE":
+        return _fitted(work, model, ("mple",))
+    return _fitted(work, model, ("mle",) if model.covariates else METHODS)
+
+
+def without_covariates(work: Work) -> Fitted:
+    return _fitted(work, Model(), METHODS)
+
+
+def _fitted(work: Work, model: Model, methods: tuple[str, ...]) -> Fitted:
+    if work.loaded is None:
+        raise InputError("No survey is loaded.")
+    survey = work.loaded.survey
+    summary = compute.job("Fitting the model", summarise_survey, survey, model, methods)
+    checks = tuple(
+        note for each in work.tried if each.model.essence == model.essence for note in each.doubts
+    )
+    spread = None
+    if sensitivity := uneven.result(summary.fit):
+        checks, spread = checks + doubts_in(sensitivity.remarks), sensitivity.planning_spread
+    return Fitted(work, survey, work.loaded.name, summary, checks, spread)

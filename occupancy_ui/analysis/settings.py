@@ -1,0 +1,31 @@
+"""The settings of Analysis. The model's terms are a user's text, and are kept in the project."""
+
+from occupancy_ui.settings import Choice, Number, Switch, shared
+
+ESTIMATOR = Choice(
+    "analysis.estimator",
+    "Estimator",
+    "MLE is the usual maximum likelihood. MPLE pulls occupancy towards the share of sites with a "
+    "detection: steadier in a small survey, but too low for a common species.",
+    "MLE",
+    options=("MLE", "MPLE"),
+)
+STANDARDISE = Switch(
+    "analysis.standardise",
+    "Standardise numbers",
+    "Coefficients are then per standard deviation, so that covariates in different units can be "
+    "compared. It is wise with the MPLE, whose penalty depends on the units.",
+    False,
+)
+REFITS = Number(
+    "analysis.refits",
+    "Resamples and simulations",
+    "How often the bootstrap and the checks of fit and closure refit the model. More is steadier, "
+    "but slower.",
+    1000,
+    limits=(100, 5000),
+    slider=(100, 5000, 100),
+)
+SEED = shared.seed("analysis")
+
+SETTINGS = (ESTIMATOR, STANDARDISE, REFITS, SEED)
