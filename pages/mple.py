@@ -8,8 +8,6 @@ from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.figures import estimators
 from occupancy_ui.moreno_lele import choosing, covariates, intervals, settings, surveys, tables
 
-QUICK_SITE_VISITS = 1000
-
 with st.sidebar:
     truth = widgets.species()
     sites, visits = widgets.draw(settings.SITES), widgets.draw(settings.VISITS)
@@ -17,10 +15,7 @@ with st.sidebar:
 setting = truth.psi, truth.mean_p, sites, visits
 
 with show.explained("There is nothing to compare at this setting."):
-    if sites * visits <= QUICK_SITE_VISITS:
-        result = compute.quick(sampling_distributions, *setting)
-    else:
-        result = compute.job("Listing every outcome", sampling_distributions, *setting, shared=True)
+    result = compute.job("Listing every outcome", sampling_distributions, *setting, shared=True)
     verdict = verdict_of(result.performance)
     text.answer(choosing.sentence(verdict, sites, visits))
     choosing.scenarios(*setting)
@@ -30,7 +25,7 @@ with show.explained("There is nothing to compare at this setting."):
         estimators.distributions(result, truth.psi),
         "The distribution of each estimator over all possible surveys",
     )
-    show.table(show.turned(tables.performance(result.performance)))
+    show.table(tables.performance(result.performance))
     text.note(
         "These figures are exact: they cover every survey that could result. SD is the spread of "
         "the estimates, bias is how far their mean is from the truth, and RMSE combines the two."

@@ -6,20 +6,17 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Floats
-from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.estimators import occupancy_estimates
+from occupancy_core.constant.error_map import error_maps, table_cells
 from occupancy_core.constant.exact import (
     MAX_OUTCOMES,
     TooManyOutcomes,
-    binomial,
-    detections_per_site,
     exact_performance,
 )
-from occupancy_core.detection import chance_of_detection
 from occupancy_core.errors import repeat_visits, whole_number
 from occupancy_core.moreno_lele import published
 from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
+from occupancy_core.protocols import STANDARD
 
 TIE = 0.01
 """RMSEs within this share of each other are a tie."""
@@ -86,34 +83,12 @@ class ErrorMap:
 
 
 def error_map(sites: int, visits: int, *, progress: Progress | None = None) -> ErrorMap:
-    """One table of estimates serves the whole map, and only P(n) depends on ψ."""
+    """Raises `TooManyOutcomes` if the survey is too large for it."""
     sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
-    if (outcomes := (sites + 1) * (sites * (visits - 1) + 2) // 2) > MAX_OUTCOMES:
+    if table_cells(AXIS, AXIS, sites, visits, STANDARD) > MAX_OUTCOMES:
         raise TooManyOutcomes(
-            f"The map must list all {outcomes:,} outcomes of this survey, and the limit is "
-            f"{MAX_OUTCOMES:,}. Use fewer sites or visits."
+            f"The map must list every outcome of this survey, and the limit is {MAX_OUTCOMES:,}. "
+            "Use fewer sites or visits."
         )
-    # For each n: (estimator, 1st and 2nd power, d − n)
-    powers = []
-    for first in range(0, sites + 1, 50):
-        detected = np.arange(first, min(first + 50, sites + 1))
-        extra = [np.arange(n * (visits - 1) + 1) for n in detected]
-        sizes = [len(row) for row in extra]
-        n = np.repeat(detected, sizes)
-        found = occupancy_estimates(Tally.of_counts(sites, visits, n, n + np.concatenate(extra)))
-        table = np.array([found["mle"], found["mple"]])[:, None] ** np.array([[1], [2]])
-        powers += np.split(table, np.cumsum(sizes)[:-1], axis=2)
-        if progress:
-            progress(0.7 * (detected[-1] / sites) ** 2)
-    errors = np.empty((2, len(AXIS), len(AXIS)))
-    for row, p in enumerate(AXIS):
-        each, chances, moments = detections_per_site(p, visits)[1:], np.ones(1), []
-        for table in powers:
-            moments.append(table @ chances)
-            chances = np.convolve(chances, each)
-        of_n = np.array([binomial(sites, c) for c in AXIS * chance_of_detection(p, visits)])
-        mean, square = np.einsum("sn,nek->kes", of_n, moments)
-        errors[:, row] = np.sqrt(square - 2 * AXIS * mean + AXIS**2)
-        if progress:
-            progress(0.7 + 0.3 * row / len(AXIS))
-    return ErrorMap(*errors)
+    maps = error_maps(AXIS, AXIS, sites, visits, STANDARD, ("mle", "mple"), progress)
+    return ErrorMap(maps["mle"].rmse, maps["mple"].rmse)

@@ -17,6 +17,7 @@ from occupancy_core.planning.formula import even_errors
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.performance import MAX_EMPTY, performance
 from occupancy_core.planning.plan import Plan
+from occupancy_core.planning.recommendation import truths_of
 from occupancy_core.planning.search import best_even
 from occupancy_core.planning.solve import least
 from occupancy_core.progress import Progress
@@ -235,7 +236,6 @@ def plan_deployment(
     >>> plan.rounds, plan.days_at_site, plan.sites, round(plan.typical_error, 3)
     (4, 28, 160, 0.047)
     """
-    truths = [Truth(*pair) for pair in np.broadcast(psi, p)]
-    goal = Goal(target=target, relative=relative)
+    truths, goal = truths_of(psi, p), Goal(target=target, relative=relative)
     season = Season(season_days, visit_days, move_days, failure, max_sites, rounds)
     return deploy(truths, units, season, goal)

@@ -71,12 +71,13 @@ def beside_paper(
 
 
 def performance(table: pd.DataFrame) -> pd.DataFrame:
-    """An `exact_performance` result."""
-    return pd.DataFrame(
-        {"Estimator": STYLES[name].name}
-        | {HEADINGS[each]: _exact(each, value) for each, value in row.items() if each in HEADINGS}
-        for name, row in zip(table.index, table.to_dict("records"), strict=True)
-    )
+    """An `exact_performance` result, with a column for each estimator."""
+    rows = [
+        [HEADINGS[each], *(_exact(each, value) for value in values)]
+        for each, values in zip(table.columns, table.to_numpy().T.tolist(), strict=True)
+        if each in HEADINGS
+    ]
+    return pd.DataFrame(rows, columns=["Estimator", *map(_NAMES.get, table.index)], dtype=object)
 
 
 def coverage(table: pd.DataFrame) -> pd.DataFrame:

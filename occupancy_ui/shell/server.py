@@ -16,6 +16,7 @@ from occupancy_ui.compute import pool, room
 
 _LONGEST_BETWEEN_SWEEPS = 10
 _LARGE_UPLOADS_AT_ONCE = 4
+_NEW_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 def keep_private() -> None:
@@ -66,6 +67,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     sweeper = asyncio.create_task(sweep_closed_tabs())
     # The libraries' objects live for ever, so the garbage collector need not walk them.
     gc.freeze()
+    gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
     yield
     sweeper.cancel()
     for each in pool.POOLS:

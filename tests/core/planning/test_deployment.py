@@ -6,10 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from occupancy_core import InputError, assess, fit
+from occupancy_core import InputError, assess, fit, plan_deployment
 from occupancy_core.files.deployment_sheet import deployment_sheet
 from occupancy_core.notes import codes
-from occupancy_core.planning.deployment import error_curve, plan_deployment
+from occupancy_core.planning.deployment import error_curve
 from occupancy_core.planning.deployment_season import for_visits_of, length_notes
 from occupancy_core.planning.goal import Goal
 from occupancy_core.survey import Survey
