@@ -1,11 +1,13 @@
 """Surveys written as CSV, in the wide form that this package and unmarked both read."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from occupancy_core.files.spreadsheet import to_csv
+from occupancy_core.reading.answers import Role
 from occupancy_core.reading.cells.names import is_season_name
 from occupancy_core.survey import SEASON_TIME, VISIT_DAYS, WORKING_DAYS, Survey
 
@@ -13,38 +15,54 @@ from occupancy_core.survey import SEASON_TIME, VISIT_DAYS, WORKING_DAYS, Survey
 def cleaned_csv(survey: Survey) -> str:
     """The columns site, y.1, y.2, ..., the site covariates, then name.1, name.2, ... for each
     visit covariate. Seasons and the length of visits are kept as covariates."""
-    sites = survey.places if survey.seasons else survey.site_names
-    columns: dict[str, object] = {"site": list(sites)}
-    by_site, by_visit = _site_columns(survey), _visit_columns(survey)
-    for visit, values in enumerate(survey.detections.T, 1):
-        columns[f"y.{visit}"] = _without_decimals(values)
-    taken = set(columns)
-    for name, values in by_site.items():
-        # unmarked takes any name that R makes end in a dot and a number for a visit covariate.
-        name = re.sub(r"[^\w]+(\d+)$", r"_\1", name)
-        while _in_r(name) in taken:
-            name += "_"
-        taken.add(_in_r(name))
-        columns[name] = _without_decimals(values)
-    for name, table in zip(_series_names(list(by_visit)), by_visit.values(), strict=True):
-        for visit, values in enumerate(table.T, 1):
-            columns[f"{name}.{visit}"] = _without_decimals(values)
+    columns = {name: _without_decimals(values) for name, _, values in _columns(survey)}
     return to_csv(pd.DataFrame(columns), missing="NA")
 
 
-def _site_columns(survey: Survey) -> dict[str, np.ndarray]:
+def cleaned_roles(survey: Survey) -> dict[str, str]:
+    """The `roles` that read the cleaned table back, with numbered categories as categories."""
+    return {name: role.value for name, role, _ in _columns(survey)}
+
+
+def _columns(survey: Survey) -> Iterator[tuple[str, Role, np.ndarray]]:
+    sites = survey.places if survey.seasons else survey.site_names
+    yield "site", Role.SITE, np.array(sites, dtype=object)
+    for visit, values in enumerate(survey.detections.T, 1):
+        yield f"y.{visit}", Role.DETECTION, values
+    taken, (by_site, season) = {"site"}, _site_columns(survey)
+    for own, values in by_site.items():
+        # unmarked takes any name that R makes end in a dot and a number for a visit covariate.
+        name = re.sub(r"\W+(\d+)$", r"_\1", own)
+        while _in_r(name) in taken:
+            name += "_"
+        taken.add(_in_r(name))
+        role = Role.SITE_COVARIATE if values.dtype.kind == "f" else Role.SITE_CATEGORY
+        yield name, Role.SEASON if own == season else role, values
+    by_visit = _visit_columns(survey)
+    for name, table in zip(_series_names(list(by_visit)), by_visit.values(), strict=True):
+        role = Role.VISIT_CATEGORY if table.dtype == object else Role.VISIT_COVARIATE
+        for visit, values in enumerate(table.T, 1):
+            yield f"{name}.{visit}", Role.IGNORE if table.dtype.kind == "i" else role, values
+
+
+def _site_columns(survey: Survey) -> tuple[dict[str, np.ndarray], str | None]:
+    """The columns with one value a row, and the name of the one that holds the season."""
     columns = {str(name): column.to_numpy() for name, column in survey.site_covariates.items()}
+    season = None
     if survey.seasons:
         seasons = np.array(survey.seasons, dtype=object)
-        named = [values for name, values in columns.items() if is_season_name(name)]
-        if not (len(named) == 1 and np.array_equal(named[0], seasons)):
-            # The first such column is the season, and later ones do not part its rows further.
-            columns = {"season name" if "season" in columns else "season": seasons} | columns
+        # The reader takes the first column that is named like a season.
+        season = next(filter(is_season_name, columns), None)
+        if season is None or not np.array_equal(columns[season], seasons):
+            season = "season"
+            while season in columns:
+                season += "_"
+            columns = {season: seasons} | columns
         if survey.season_times:
             columns[SEASON_TIME] = np.array([float(survey.season_times[s]) for s in seasons])
     if survey.visit_days:
         columns[VISIT_DAYS] = np.full(len(survey.detections), float(survey.visit_days))
-    return columns
+    return columns, season
 
 
 def _visit_columns(survey: Survey) -> dict[str, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 from occupancy_core.errors import InputError
 from occupancy_core.reading.answers import Answers
 from occupancy_core.reading.cells.column import TextColumn
-from occupancy_core.reading.cells.dates import is_date, read_dates
+from occupancy_core.reading.cells.dates import is_date, is_date_heading, read_dates
 
 DAYS_A_YEAR = 365.25
 SHORTEST_BREAK_DAYS = 60
@@ -35,6 +35,12 @@ def middle_of(years: np.ndarray, months: np.ndarray | float = 6.5) -> np.ndarray
     """Days since 1970 for the middle of each year, or of a month in it."""
     calendar = np.where((years > 1800) & (years < 2200), years, np.nan)
     return (calendar - 1970 + (months - 0.5) / 12) * DAYS_A_YEAR
+
+
+def is_dated(heading: str) -> bool:
+    """Whether a column is headed by a date, a month, or a month with its year."""
+    month_and_year = heading[:1].isalpha() and _YEAR.search(heading) and is_date(f"15 {heading}")
+    return bool(month_and_year) or is_date_heading(heading)
 
 
 def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None:

@@ -16,7 +16,7 @@ from occupancy_core.reading.cells.column import (
     pooled,
     repeats,
 )
-from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.cells.visit_dates import is_dated
 from occupancy_core.reading.layouts.cell_questions import (
     ask_about_absence,
     ask_about_blanks,
@@ -194,7 +194,7 @@ def _ordered(visits: list[TextColumn]) -> tuple[list[TextColumn], list[int]]:
     """The visits in order, and their numbers if each has its own."""
     if all(re.match(r"X?\d{4}[-/.]\d", visit.name) for visit in visits):
         return sorted(visits, key=lambda v: [int(n) for n in re.findall(r"\d+", v.name[:40])]), []
-    numbered = {v.number: v for v in visits if v.number is not None and not is_date_heading(v.name)}
+    numbered = {v.number: v for v in visits if v.number is not None and not is_dated(v.name)}
     if len(numbered) < len(visits):
         return visits, []
     return [numbered[number] for number in sorted(numbered)], sorted(numbered)

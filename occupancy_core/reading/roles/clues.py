@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, pooled
-from occupancy_core.reading.cells.dates import holds_dates, is_date_heading
+from occupancy_core.reading.cells.dates import holds_dates
+from occupancy_core.reading.cells.visit_dates import is_dated
 from occupancy_core.reading.spelling import folded
 
 DATED = "dates"
@@ -18,7 +19,7 @@ def families(columns: Sequence[TextColumn]) -> dict[str, list[TextColumn]]:
     """Columns that differ only in a number, by their stem. Those headed by dates are one family."""
     found = defaultdict(list)
     for column in columns:
-        if column.named and is_date_heading(column.name):
+        if column.named and is_dated(column.name):
             found[DATED].append(column)
         elif column.number is not None:
             found[" ".join(names.tokens(column.stem))].append(column)

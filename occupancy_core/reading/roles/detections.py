@@ -9,7 +9,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Answers, Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, pooled
-from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.cells.visit_dates import is_dated
 from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import IN_SERIES, Roles
 from occupancy_core.reading.roles.replicates import by_sample
@@ -151,7 +151,7 @@ def _take_family(
         roles, family = _choose(
             roles, options, answers, "Which set of columns holds the detections?"
         )
-    dated = is_date_heading(family[0].name)
+    dated = is_dated(family[0].name)
     once = {c.name if dated else c.number: c for c in reversed(family)}
     return roles.giving(Role.DETECTION, *once.values(), reason=IN_SERIES)
 

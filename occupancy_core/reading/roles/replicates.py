@@ -9,9 +9,11 @@ from occupancy_core.wording import listed, quoted
 _REPLICATE = names.PCR | {"rep", "replicate", "well"}
 
 
-def is_sample(column: TextColumn) -> bool:
+def _is_sample(column: TextColumn, *, by_pcr: bool) -> bool:
+    """Where the results are PCRs, a “visit” or a “replicate” is a sample too."""
     extra = names.LABEL | names.VISIT | {"water", "field", "edna", "biological"}
-    return names.means(column.name, names.SAMPLE, extra) and not column.is_empty
+    words = names.SAMPLE | names.VISIT if by_pcr else names.SAMPLE
+    return names.means(column.name, words, extra) and not column.is_empty
 
 
 def ask_about_replicates(roles: Roles) -> None:
@@ -19,7 +21,9 @@ def ask_about_replicates(roles: Roles) -> None:
     sites = roles.columns(Role.SITE)
     keys = sites + roles.columns(Role.SEASON, Role.SPECIES)
     guessed = roles.spare + [c for c in roles.columns(Role.VISIT) if not roles.is_chosen(c)]
-    samples = [c for c in guessed if is_sample(c) and sites and splits(keys, c)]
+    by_pcr = any(names.PCR & set(names.tokens(column.name)) for column in roles.table.columns)
+    samples = [c for c in guessed if _is_sample(c, by_pcr=by_pcr) and sites and splits(keys, c)]
+    samples.sort(key=lambda column: not _is_sample(column, by_pcr=False))
     if not samples or any(map(roles.is_chosen, roles.columns(Role.VISIT))):
         return
     sample, results = samples[0], roles.columns(Role.DETECTION)

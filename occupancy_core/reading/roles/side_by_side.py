@@ -78,11 +78,10 @@ def _by_season(table: Table, *, any_number: bool) -> _BySeason:
                 return {}
     visited = {season for name, group in groups.items() if _stem(name) != name for season in group}
     # A covariate of some other year, such as cover1990, belongs to the site.
-    return {
-        name: group
-        for name, group in groups.items()
-        if group.keys() <= visited and (len(group) > 1 or _stem(name) != name)
+    kept = {
+        name: {s: c for s, c in group.items() if s in visited} for name, group in groups.items()
     }
+    return {name: group for name, group in kept.items() if len(group) > 1 or _stem(name) != name}
 
 
 def _series_name(rest: str) -> str:
@@ -98,7 +97,7 @@ def _stem(name: str) -> str:
 
 def _holds_the_visits(table: Table, groups: _BySeason) -> bool:
     """Whether a series of detections recurs in two seasons, and no other columns are the visits."""
-    series = defaultdict(list)
+    series: dict[str, list[TextColumn]] = defaultdict(list)
     for name, group in groups.items():
         if _stem(name) != name and len(group) > 1:
             series[" ".join(names.tokens(_stem(name)))] += group.values()

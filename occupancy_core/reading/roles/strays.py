@@ -10,7 +10,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Aside, Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
-from occupancy_core.reading.cells.dates import is_date_heading
+from occupancy_core.reading.cells.visit_dates import is_dated
 from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.spelling import folded
@@ -86,8 +86,8 @@ def _is_stray(
     stem, own, words = folded(family[0].stem), folded(column.stem), names.tokens(column.name)
     if column.is_binary and not names.CONDITION & set(words):
         between, near = past_first > 0 > past_last, past_first > -4 and past_last < 4
-        dated = any(map(is_date_heading, words)) and is_date_heading(family[0].name)
-        timed = _WHEN & set(words) or (is_date_heading(words[-1]) if words else False)
+        dated = any(map(is_dated, words)) and is_dated(family[0].name)
+        timed = _WHEN & set(words) or (is_dated(words[-1]) if words else False)
         if between or dated or (near and timed):
             return True
     if column.number is None:

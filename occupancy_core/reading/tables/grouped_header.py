@@ -77,6 +77,8 @@ def _joined(top: np.ndarray, bottom: np.ndarray) -> list[str]:
         elif group and is_date_heading(name) and (totals[name] > 1 or is_season_label(group)):
             dated[group] += 1
             joined.append(f"{group} {dated[group]}")
+        elif totals[name] > 1 and names.PCR & set(names.tokens(name)):
+            joined.append(f"{group} {name}")
         elif (number := _visit_number(name)) is not None:
             joined.append(f"{group} {number}".strip())
         elif is_season_label(group):

@@ -1,17 +1,21 @@
 """What the planner writes, it reads back."""
 
 import io
+import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from occupancy_core import InputError
-from occupancy_core.files.cleaned_table import cleaned_csv, template_csv
+from occupancy_core.design import Design
+from occupancy_core.examples import camera_grid, monitoring_programme
+from occupancy_core.files.cleaned_table import cleaned_csv, cleaned_roles, template_csv
 from occupancy_core.files.field_sheet import field_sheet
 from occupancy_core.reading import read_survey
 from tests.core.reading.files import histories, read
-from tests.support import sample
+from tests.support import FIXTURES, sample
 
 
 @pytest.mark.parametrize(
@@ -42,6 +46,65 @@ def test_the_cleaned_table_is_in_unmarked_form_and_holds_no_formula():
     assert cleaned_csv(read("0,1 | 0,0")).startswith("site,y.1,y.2,occasion.1,occasion.2")
 
 
+def by_phase():
+    rows = [f"P{i},{phase},{i % 2},0" for phase in ("wet", "dry") for i in range(4)]
+    survey = read(" | ".join(["site,phase,y1,y2", *rows]), roles={"phase": "season"})
+    return replace(survey, season_times={"dry": 2020.25, "wet": 2020.75})
+
+
+def new_sites_each_year():
+    return read(
+        " | ".join(["site,year,y1,y2", *(f"P{i},{2020 + i // 3},{i % 2},0" for i in range(6))])
+    )
+
+
+def days_without_effort():
+    return replace(camera_grid(), visit_covariates={})
+
+
+def daily():
+    return camera_grid().daily
+
+
+@pytest.mark.parametrize("with_roles", [False, True])
+@pytest.mark.parametrize(
+    "make",
+    [monitoring_programme, camera_grid, by_phase, new_sites_each_year, days_without_effort, daily],
+)
+def test_the_cleaned_table_keeps_seasons_and_working_days(make, with_roles):
+    survey = make()
+    again = read(cleaned_csv(survey), roles=cleaned_roles(survey) if with_roles else None)
+    np.testing.assert_array_equal(again.detections, survey.detections)
+    assert (again.places, again.seasons) == (survey.places, survey.seasons)
+    assert (again.season_times, again.visit_days) == (survey.season_times, survey.visit_days)
+    assert survey.seasons or survey.visit_days
+    if survey.working_days is not None:
+        np.testing.assert_array_equal(again.working_days, survey.working_days)
+    assert set(again.site_covariates) - {"season", "year"} == set(survey.site_covariates) - {
+        "season",
+        "year",
+    }
+    assert again.visit_covariates.keys() == survey.visit_covariates.keys()
+    assert not again.warnings
+
+
+def test_a_table_that_names_rows_by_site_and_year_gets_its_places_back():
+    survey = read("site,y.1,y.2,year | A 2023,0,1,2023 | B 2023,0,0,2023 | A 2024,1,1,2024")
+    assert survey.site_names == ("A 2023", "B 2023", "A 2024")
+    assert (survey.places, survey.seasons) == (("A", "B", "A"), ("2023", "2023", "2024"))
+    assert list(survey.site_covariates) == ["year"]
+
+
+def test_unmarked_finds_each_series_by_the_ending_of_its_name():
+    survey = read_survey(FIXTURES / "misread" / "names_for_unmarked.csv")
+    in_r = [re.sub(r"\W", ".", name) for name in cleaned_roles(survey)]
+    stems = {name[:-2] for name in in_r if re.search(r"\.\d+$", name)}
+    assert len(stems) == 1 + len(survey.visit_covariates) == 3
+    for stem in stems:
+        assert sum(bool(re.search(rf"{stem}\.\d+$", name)) for name in in_r) == 3
+    np.testing.assert_equal(read(cleaned_csv(survey)).visit_covariates, survey.visit_covariates)
+
+
 def test_the_template():
     survey = read(template_csv())
     assert histories(survey) == ["010", "000", "1.1", "001"]
@@ -52,7 +115,7 @@ def test_the_template():
 
 
 def filled(sites, *rows):
-    lines = field_sheet(sites, 3).splitlines()
+    lines = field_sheet(Design.even(sites, 3)).splitlines()
     for number, row in enumerate(rows, 1):
         lines[number] = f"{lines[number].split(',')[0]},{row}"
     return "\r\n".join(lines)
@@ -72,4 +135,4 @@ def test_a_partly_filled_field_sheet(sites):
 
 def test_a_blank_field_sheet():
     with pytest.raises(InputError, match="No visit has a result yet"):
-        read(field_sheet(20, 3))
+        read(field_sheet(Design.even(20, 3)))

@@ -7,7 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from occupancy_core.reading import Question, read_survey
+from occupancy_core.notes import doubts_in
+from occupancy_core.reading import Answers, Question, interpret, read_survey
 
 TRUTH = ["010", "000", "110", "000", "001", "011", "000"]
 ROWS = [f"P{i},{','.join(history)}" for i, history in enumerate(TRUTH)]
@@ -20,6 +21,21 @@ def wide(*extra, header="site,visit1,visit2,visit3"):
 def read(text, **choices):
     """Read text in which a vertical bar between spaces ends a line."""
     return read_survey(io.StringIO(text.replace(" | ", "\n")), **choices)
+
+
+def reading_of(text, **answers):
+    return interpret(io.StringIO(text.replace(" | ", "\n")), Answers(**answers))
+
+
+def settled(text):
+    """The survey after the first answer that its one warning offers."""
+    (aside,) = reading_of(text).asides
+    return read(text, **next(iter(aside.options.values())))
+
+
+def warned(survey):
+    """The text of each warning, by its code."""
+    return {note.code: note.text for note in doubts_in(survey.remarks)}
 
 
 def histories(survey):

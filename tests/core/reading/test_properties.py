@@ -60,6 +60,8 @@ def check(data, choices, site_list=None):
         assert set(survey.detections[made]) <= {0, 1}
         assert len(survey.site_covariates) == len(survey.site_names) == len(made)
         assert len(survey.visit_names) == made.shape[1]
+        assert len(survey.places) == len(made)
+        assert set(survey.seasons) == set(survey.season_times)
         assert all(values.shape == made.shape for values in survey.visit_covariates.values())
     return reading
 
@@ -81,6 +83,16 @@ SEEDS = [
     b"2\t3\n0\t1\t-\n0\t0\t0\n1\nx\n1.5\n2\n1\nw\n1\t2\t-\n3\t4\t5\n3\nT\nA\nB\n",
     b"0,1,0\n0,0,1\n1,-,1\n",
     b"site,year,y1,y2,date1,date2\nA,2023,0,1,1/5/23,14/5/23\nA,2024,0,0,2/5/24,9/5/24\n",
+    b",2023,,2024,\nsite,1,2,1,2\nA,0,1,1,0\nB,0,0,-,1\nC,1,1,0,0\n",
+    b"site,y1.1,y1.2,y2.1,y2.2,t1.1,t1.2,t2.1,t2.2,freq\nA,0,1,1,0,5,6,7,8,2\nB,0,0,0,1,5,6,7,9,1\n",
+    b"site,session,date,y\nA,1,2023-05-01,0\nA,1,2023-05-09,1\nA,2,2024-05-01,1\nA,2,2024-05-09,0\n",
+    b"site,y.1,y.2,year,season_time,visit_days,effort.1,effort.2\nA,0,1,1,1,7,7,3\nA,0,0,2,3,7,7,7\n",
+    *(
+        b"\n".join(path.read_bytes().split(b"\n")[: 12 if path.suffix == ".csv" else 40])
+        for path in sorted(FIXTURES.glob("misread/*"))
+        if path.suffix in (".csv", ".pao", ".inp")
+        and not path.with_stem(f"{path.stem.removesuffix('_sites')}_sites").exists()
+    ),
 ]
 
 
@@ -106,6 +118,8 @@ def fuzz(seed, rounds):
         sites = mutated(listing, rng) if b"CAM" in data or rng.random() < 0.1 else None
         reading = check(data, Answers(header_row=rng.choice([None] * 8 + [0, 2])), sites)
         read += reading.survey is not None
+        if rng.random() < 0.2:
+            check(data, Answers(season_visits=rng.choice([None, 1, 2]), split_seasons=True), sites)
         if reading.columns:
             roles = {rng.choice(reading.columns).name: rng.choice(list(Role)) for _ in range(2)}
             check(data, Answers(roles=roles), sites)
@@ -125,3 +139,24 @@ def test_damaged_workbooks(book):
         data = bytearray(book.getvalue())
         data[rng.randrange(4, len(data))] = rng.randrange(256)
         check(bytes(data), Answers())
+
+
+def dead_end(data, answers, depth=0):
+    """An offered answer that only brings its own question back, if there is one."""
+    reading = interpret(io.BytesIO(data), answers)
+    asked = [reading.problem] if isinstance(reading.problem, Question) else reading.asides
+    for question in asked:
+        for label, answer in list(question.options.items())[:6]:
+            chosen = answers.answered(answer)
+            after = interpret(io.BytesIO(data), chosen)
+            if str(question) in map(str, [after.problem, *after.asides]):
+                return data, answers, str(question), label
+            if depth < 1 and (found := dead_end(data, chosen, depth + 1)):
+                return found
+    return None
+
+
+def test_no_answer_brings_its_question_back():
+    rng = random.Random(3)
+    for _ in range(150):
+        assert dead_end(mutated(rng.choice(SEEDS), rng), Answers()) is None

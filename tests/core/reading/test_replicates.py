@@ -1,0 +1,61 @@
+"""Samples tested several times: a sample is a visit, detected if any replicate is."""
+
+import pytest
+
+from tests.core.reading.files import histories, question, read
+
+RESULTS = {"A": ["010", "000"], "B": ["000", "000"], "C": ["001", "111"]}
+SAMPLES = [(site, k, row) for site, rows in RESULTS.items() for k, row in enumerate(rows, 1)]
+BY_SAMPLE = ["10", "00", "11"]
+
+
+def a_row_a_sample(header, label="{k}"):
+    rows = [f"{site},{label.format(k=k, site=site)},{','.join(row)}" for site, k, row in SAMPLES]
+    return " | ".join([header, *rows])
+
+
+def a_row_a_result(header):
+    rows = [f"{site},{k},{r},{y}" for site, k, row in SAMPLES for r, y in enumerate(row, 1)]
+    return " | ".join([header, *rows])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        a_row_a_sample("site,sample,pcr1,pcr2,pcr3"),
+        a_row_a_sample("lake,Sample ID,qPCR 1,qPCR 2,qPCR 3", "{site}-{k}"),
+        a_row_a_sample("site,bottle,rep1,rep2,rep3"),
+        a_row_a_sample("site,water sample,y1,y2,y3"),
+        a_row_a_sample("site,replicate,pcr1,pcr2,pcr3"),
+        a_row_a_sample("site,visit,pcr1,pcr2,pcr3"),
+        a_row_a_result("site,sample,pcr,detected"),
+        a_row_a_result("site,sample,replicate,result"),
+        a_row_a_result("site,visit,PCR replicate,result"),
+    ],
+)
+def test_what_one_visit_is_is_asked(text):
+    as_visits, as_sites, *others = question(text, "What is one visit").values()
+    survey = read(text, **as_visits)
+    assert (histories(survey), survey.warnings) == (BY_SAMPLE, ())
+    assert histories(read(text, **as_sites)) == [row for _, _, row in SAMPLES]
+    for as_rows in others:
+        assert histories(read(text, **as_rows)) == ["".join(rows) for rows in RESULTS.values()]
+
+
+@pytest.mark.parametrize(
+    "name", ["S{k}_PCR{r}", "sample{k}.qpcr{r}", "PCR{r}_sample{k}", "pcr{k}.{r}"]
+)
+def test_samples_side_by_side(name):
+    header = ",".join(name.format(k=k, r=r) for k in (1, 2) for r in (1, 2, 3))
+    rows = [f"{site},{','.join(''.join(rows))}" for site, rows in RESULTS.items()]
+    assert histories(read(" | ".join([f"site,{header}", *rows]))) == BY_SAMPLE
+
+
+def test_samples_over_their_replicates():
+    rows = [f"{site},{','.join(''.join(rows))}" for site, rows in RESULTS.items()]
+    header = [",Sample 1,,,Sample 2,,", "site,PCR1,PCR2,PCR3,PCR1,PCR2,PCR3"]
+    assert histories(read(" | ".join([*header, *rows]))) == BY_SAMPLE
+
+
+def test_one_result_a_sample_needs_no_question():
+    assert histories(read("site,sample,detected | A,1,0 | A,2,1 | B,1,0 | B,2,0")) == ["01", "00"]
