@@ -46,3 +46,4 @@ This is the occupancy model of MacKenzie et al. (2002).
 """
 )
 links.link(links.TOUR, "New to this? Take the workshop tour")
+links.link(links.GLOSSARY, "Look up a word in the glossary")

@@ -5,8 +5,10 @@ written as nested dicts, without plotly's underscore shorthand. The page tests v
 """
 
 import html
+from base64 import b64encode
 from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 Spec = dict[str, Any]
@@ -69,6 +71,33 @@ def rule(direction: str, value: float, colour: str = GREY, dash: str = "dash") -
     }
 
 
+def _packed(value: Any) -> Any:
+    """An array of floats in the binary form that plotly.js reads, which is shorter than digits."""
+    if not (isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.size):
+        return value
+    packed = {"dtype": "f8", "bdata": b64encode(value.astype("<f8").tobytes()).decode()}
+    return packed | ({"shape": ", ".join(map(str, value.shape))} if value.ndim > 1 else {})
+
+
+class _Unbuilt(go.Figure):
+    """A figure that stays a dict, which is all that drawing it takes, until more is asked of it."""
+
+    def __init__(self, spec: Spec) -> None:
+        vars(self)["_unbuilt"] = spec
+
+    def __getattr__(self, name: str) -> Any:
+        if "_unbuilt" not in vars(self):
+            raise AttributeError(name)
+        super().__init__(vars(self).pop("_unbuilt"), _validate=False)
+        return getattr(self, name)
+
+    def to_dict(self) -> Spec:
+        if (spec := vars(self).get("_unbuilt")) is None:
+            return super().to_dict()
+        traces = [{"type": "scatter"} | trace for trace in spec["data"]]
+        return spec | {"data": [{key: _packed(each[key]) for key in each} for each in traces]}
+
+
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 400, **layout: Any) -> go.Figure:
     """A figure with its legend on top. A trace is a scatter unless it has a `type`."""
     shared = {
@@ -80,6 +109,4 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 400, **layout: An
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "dragmode": False,
     }
-    return go.Figure(
-        {"data": traces, "layout": shared | {"xaxis": x, "yaxis": y} | layout}, _validate=False
-    )
+    return _Unbuilt({"data": traces, "layout": shared | {"xaxis": x, "yaxis": y} | layout})

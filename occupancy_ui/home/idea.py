@@ -1,7 +1,8 @@
 """What the landscape shows: a count runs low, and repeat visits correct it."""
 
-from occupancy_core import InputError
-from occupancy_core.fitting.summary import summarise_survey
+from occupancy_core import InputError, fit
+from occupancy_core.constant.counts import Tally
+from occupancy_core.constant.profile import profile_interval
 from occupancy_core.simulate import Simulation
 from occupancy_core.wording import counted
 from occupancy_ui.report.part import KeyFigure, Part
@@ -11,11 +12,11 @@ def part(drawn: Simulation) -> Part:
     sites, _, found, _ = drawn.survey.totals
     occupied, visits = int(drawn.occupied.sum()), drawn.survey.detections.shape[1]
     try:
-        summary = summarise_survey(drawn.survey)
+        estimate = fit(drawn.survey).psi
     except InputError as error:
         corrected, explanation = "–", str(error)
     else:
-        estimate, lower, upper = summary.psi.loc[["mle"], ["estimate", "lower", "upper"]].iloc[0]
+        lower, upper = profile_interval(Tally.of_histories(drawn.survey.detections), estimate)
         corrected = f"{estimate:.0%}"
         explanation = (
             "The model never sees the missed frogs. It works out how many there are from the blank "

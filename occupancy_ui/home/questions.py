@@ -39,10 +39,8 @@ QUESTIONS = (
 
 
 def draw() -> None:
-    listed = [page for pages in links.SECTIONS.values() for page in pages]
     for row in (QUESTIONS[:3], QUESTIONS[3:]):
         for column, (page, question, detail) in zip(st.columns(3, border=True), row, strict=True):
             with column:
-                if page in listed:
-                    links.link(page, f"**{question}**")
+                links.link(page, f"**{question}**")
                 st.caption(detail)

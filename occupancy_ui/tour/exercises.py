@@ -4,140 +4,141 @@ from collections.abc import Callable
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from occupancy_core import exact_performance, recommend, visits_needed
-from occupancy_core.detection import blanks_needed
-from occupancy_core.fitting.summary import summarise_survey
-from occupancy_core.planning.power.report import power_report
-from occupancy_core.simulate import simulate
+from occupancy_ui.settings import Work, link
 from occupancy_ui.shell import links
+from occupancy_ui.tour import answers
 
 
 class Exercise(NamedTuple):
-    """`question` is filled in from `settings`, and `answer` is called with them."""
+    """`question` is filled in from `query`. `solve` gives the answer's paragraphs as plain text."""
 
     title: str
+    minutes: int
     page: links.Page
-    settings: dict[str, float | str]
+    query: dict[str, float | str]
     question: str
-    answer: Callable[..., str]
+    solve: Callable[[Work], list[str]]
 
     @property
     def address(self) -> str:
-        return f"{self.page.name}?{urlencode(self.settings)}"
+        return f"./{'' if self.page == links.HOME else self.page.name}?{urlencode(self.query)}"
+
+    def answer(self) -> list[str]:
+        written = {name: str(value) for name, value in self.query.items()}
+        return self.solve(link.opened(Work(), self.page.name, written).work)
 
 
-def _visits(psi: float, p: float) -> str:
-    return (
-        f"**{visits_needed(p)} visits** give a 95% chance of finding it. But it takes "
-        f"**{blanks_needed(psi, p)} blank visits** to bring the chance that this pond is occupied "
-        "down to 5%. The first number supposes that the newt is there. The second also weighs how "
-        "likely that was to begin with."
-    )
-
-
-def _naive(psi: float, p: float, sites: int, visits: int, seed: int) -> str:
-    table = summarise_survey(simulate(psi, p, sites, visits, seed).survey).psi
-    estimate, _, lower, upper = table.loc["mle"]
-    return (
-        f"The frog was found at **{table['estimate']['naive']:.0%}** of the ponds. The repeat "
-        "visits show how often it is missed, and from that the model estimates "
-        f"**{estimate:.3f}** (95% interval {lower:.2f} to {upper:.2f}). The truth is {psi:g}."
-    )
-
-
-def _split(psi: float, p: float, budget: int, **_view: str) -> str:
-    rare, common = recommend(psi, p, budget), recommend(0.8, p, budget)
-    return (
-        f"**{rare.sites} sites × {rare.visits} visits** for the rare species, and "
-        f"**{common.sites} sites × {common.visits} visits** for the common one. A rare species "
-        "calls for more sites. With a common one a blank is often a miss, so more visits pay."
-    )
-
-
-def _small(psi: float, p: float, budget: int, **_view: str) -> str:
-    plan = recommend(psi, p, budget)
-    return (
-        f"No. The best standard plan is {plan.sites} sites × {plan.visits} visits. The formula "
-        f"promises ±{plan.se:.2f}, but the true error is **±{plan.rmse:.2f}**, and "
-        f"{plan.no_detections:.0%} of such surveys find nothing at all. A budget of about "
-        f"**{plan.budget_needed:,.0f} site-visits** would do. Even then, a 95% interval would "
-        "reach about twice as far as the typical error. If sites are plentiful, see whether "
-        "another design would do better."
-    )
-
-
-def _estimator(psi: float, p: float, sites: int, visits: int) -> str:
-    rare, common = (exact_performance(each, p, sites, visits) for each in (psi, 0.8))
-    return (
-        f"The MLE says that every site is occupied in **{rare['at_one']['mle']:.0%}** of such "
-        f"surveys. Its typical error is {rare['rmse']['mle']:.3f}, against the MPLE's "
-        f"{rare['rmse']['mple']:.3f}. At an occupancy of 0.8 the order turns round: "
-        f"{common['rmse']['mle']:.3f} against {common['rmse']['mple']:.3f}. The MPLE limits the "
-        "damage, but no estimator rescues a survey this small."
-    )
-
-
-def _decline(psi: float, after: float, p: float, sites: int, visits: int) -> str:
-    report = power_report(psi, after, p, sites, visits, alpha=0.05, target=0.8)
-    return (
-        f"Only **{report.simulated.power:.0%}** of simulated pairs of surveys detect it, where the "
-        f"formula says {report.formula:.0%}. For 80% power, plan on about **{report.sites} sites** "
-        "in each survey."
-    )
-
-
+# An exercise's place here, from 0, is its number in links to its answer. So add new ones last.
 EXERCISES = (
     Exercise(
+        "Present, but missed",
+        5,
+        links.HOME,
+        {"psi": 0.6, "p": 0.25, "visits": 4},
+        "Frogs live in about {psi:.0%} of the ponds, and a visit finds them {p:.0%} of the time. "
+        "In what share of the ponds will {visits} visits find them? Then raise detection to 0.6. "
+        "Which of the three large figures cannot move?",
+        answers.landscape,
+    ),
+    Exercise(
         "Not found is not absent",
+        5,
         links.DETECTION,
         {"psi": 0.8, "p": 0.3},
         "A newt lives in {psi:.0%} of ponds like this one, and a visit finds it {p:.0%} of the "
         "time. How many visits give a 95% chance of finding it? After that many blanks, can you be "
         "95% sure that the pond is empty?",
-        _visits,
+        answers.blank_visits,
     ),
     Exercise(
         "What counting misses",
+        10,
         links.LIKELIHOOD,
         {"psi": 0.6, "p": 0.25, "sites": 150, "visits": 4, "seed": 1},
         "{sites} ponds were each searched {visits} times for a frog. At what share was it found, "
         "and what does the model estimate? Then move the seed, and watch the estimate wander.",
-        _naive,
+        answers.counting,
     ),
     Exercise(
         "More sites, or more visits?",
+        10,
         links.BUDGET,
-        {"psi": 0.2, "p": 0.3, "budget": 800, "exact": "true"},
+        {"psi": 0.2, "p": 0.3, "budget": 800},
         "You can afford {budget} site-visits. How should you split them for a species at {psi:.0%} "
         "of sites, which a visit finds {p:.0%} of the time? "
         "Guess which way the split moves for one at 80%, then try it.",
-        _split,
+        answers.split,
     ),
     Exercise(
         "When the budget is too small",
+        5,
         links.BUDGET,
-        {"psi": 0.2, "p": 0.3, "budget": 120, "exact": "true"},
+        {"psi": 0.2, "p": 0.3, "budget": 120},
         "The grant is cut to {budget} site-visits. Can you still estimate the rare species' "
         "occupancy with a typical error of ±0.10? If not, what would you ask for?",
-        _small,
+        answers.small_budget,
     ),
     Exercise(
         "Which estimator?",
+        10,
         links.MPLE,
         {"psi": 0.3, "p": 0.1, "sites": 30, "visits": 2},
         "A shy species, found on {p:.0%} of visits, "
         "lives at {psi:.0%} of {sites} sites, each visited {visits} times. How often "
         "does the usual estimate, the MLE, come out at exactly 1? Is the MPLE better, and is it "
         "still better at an occupancy of 0.8?",
-        _estimator,
+        answers.estimator,
     ),
     Exercise(
         "Would you notice a decline?",
+        5,
         links.POWER,
-        {"psi": 0.5, "after": 0.25, "p": 0.5, "sites": 50, "visits": 3},
-        "Occupancy falls from {psi:g} to {after:g} between two surveys of {sites} sites, with "
-        "{visits} visits each and detection of {p:g}. How "
-        "likely are you to detect that, and how many sites would make it 80%?",
-        _decline,
+        {"psi": 0.5, "change": -50, "p": 0.5, "sites": 50, "visits": 3},
+        "Occupancy halves from {psi:g} between two surveys of {sites} sites, with {visits} visits "
+        "each and a detection of {p:g}. How likely are you to detect that, and how many sites "
+        "would make it 80%?",
+        answers.decline,
+    ),
+    Exercise(
+        "Ten years of monitoring",
+        10,
+        links.POWER,
+        {"psi": 0.6, "change": -30, "p": 0.5, "sites": 100, "visits": 3, "years": 10},
+        "You will survey {sites} new sites every year for {years} years, to catch a slow fall of "
+        "30%. What is your chance? Real species have good and bad years: set those to 0.05, and "
+        "see what is left of it.",
+        answers.monitoring,
+    ),
+    Exercise(
+        "Does grazing matter?",
+        10,
+        links.EFFECT,
+        {"p": 0.5, "low": 0.3, "high": 0.7},
+        "You expect a lizard at {low:.0%} of grazed plots and {high:.0%} of ungrazed ones, and a "
+        "visit finds it {p:.0%} of the time. How many plots would show the difference? Guess how "
+        "many it takes if the second occupancy is only 0.5, then try it.",
+        answers.habitat,
+    ),
+    Exercise(
+        "When an assumption breaks",
+        5,
+        links.BUDGET,
+        {"psi": 0.6, "p": 0.3, "own_sites": 100, "own_visits": 6, "spread": 1.5}
+        | {"assumptions": "true"},
+        "The model takes the species to be equally easy to find wherever it lives, but some ponds "
+        "hold fifty frogs and others hold two. Scroll to the open panel. Which way does that move "
+        "the estimate from {own_sites} sites? Would 500 sites mend it?",
+        answers.uneven_detection,
+    ),
+    Exercise(
+        "A file from the field",
+        15,
+        links.YOUR_DATA,
+        {},
+        "Download the file below and upload it. Its newts are simulated, but it is typed as real "
+        "sheets are. What does the planner ask you, and what do the dashes mean? What are "
+        "occupancy and detection? Plan next season from them, and download the report. If you "
+        "have brought a real file of your own, do the same with that.",
+        answers.own_file,
     ),
 )

@@ -50,7 +50,7 @@ def test_a_survey_that_allows_no_correction_shows_none(link):
 
 def test_each_question_leads_to_its_page():
     pages = {link.proto.page for link in open_page(HOME).get("page_link")}
-    assert pages >= {"budget", "detection", "power", "your_data", "tour"}
+    assert pages >= {"budget", "detection", "power", "effect", "cameras", "your_data", "tour"}
 
 
 @pytest.mark.parametrize("example", [PONDS, CAMERAS, MONITORING], ids=lambda each: each.title)
