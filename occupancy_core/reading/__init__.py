@@ -6,8 +6,8 @@ ones before it. Each step returns a new value with its notes, and asks by raisin
 
 from occupancy_core.reading.account import ColumnUse, Layout, Reading
 from occupancy_core.reading.answers import Answers, Question, Role
-from occupancy_core.reading.layouts.records import SiteListNeeded
-from occupancy_core.reading.pipeline import interpret, read_survey
+from occupancy_core.reading.pipeline import interpret, read_survey, surveys_by_species
+from occupancy_core.reading.records.only_detections import SiteListNeeded
 
 Choices = Answers
 
@@ -22,4 +22,5 @@ __all__ = [
     "SiteListNeeded",
     "interpret",
     "read_survey",
+    "surveys_by_species",
 ]

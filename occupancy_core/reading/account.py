@@ -16,6 +16,7 @@ class Layout(StrEnum):
     WIDE = "one row a site"
     LONG = "one row a visit"
     RECORDS = "one row a dated detection"
+    SIGHTINGS = "one row a sighting, with a list of the visits made"
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,7 @@ class Answers:
     season_visits: int | Sequence[int] | None = None
     skip_sites: Sequence[str] = ()
     threshold: float | None = None
+    split_seasons: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "visit_days", whole_number("visit_days", self.visit_days, 1, 366))
@@ -89,6 +90,10 @@ class Answers:
             choice("decimal", self.decimal, (".", ","))
         if self.day_first not in (None, True, False):
             raise InputError(f"day_first must be True or False; got {self.day_first!r}.")
+        if self.split_seasons not in (True, False):
+            raise InputError(
+                f"split_seasons must be True or False; got {self.split_seasons!r:.60}."
+            )
         self._check_mappings()
         if self.season_visits is not None:
             counts = whole_numbers("season_visits", self.season_visits, 1)

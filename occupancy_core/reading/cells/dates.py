@@ -2,7 +2,10 @@
 
 import datetime
 import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Answers, Question
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.spelling import folded, plain_number
-from occupancy_core.wording import quoted
+from occupancy_core.wording import listed, quoted
 
 _MONTH_NAMES = (
     "january januar janvier enero",
@@ -27,19 +30,65 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, len(name))
-    if name[:length] != "jui"
-}
-_FILLER = re.compile(
-    r"st|nd|rd|th|of|de|at|er|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+# Italian, Dutch, Portuguese, Catalan, Scandinavian, Polish, Czech, Finnish, Turkish and Russian.
+_MORE_MONTH_NAMES = (
+    "gennaio januari janeiro gener jänner styczeń stycznia leden ledna tammikuu ocak январь января",
+    "febbraio februari fevereiro febrer luty lutego únor února helmikuu şubat февраль февраля",
+    "maart mrt março març marts marzec marca březen března maaliskuu mart март марта",
+    "aprile kwiecień kwietnia duben dubna huhtikuu nisan апрель апреля",
+    "maggio mei maio maig maj maja květen května toukokuu mayıs май мая",
+    "giugno junho juny czerwiec czerwca červen června kesäkuu haziran июнь июня",
+    "luglio julho juliol lipiec lipca červenec července heinäkuu temmuz июль июля",
+    "augustus augusti agost sierpień sierpnia srpen srpna elokuu ağustos август августа",
+    "settembre setembro setembre wrzesień września září syyskuu eylül сентябрь сентября",
+    "ottobre outubro październik października říjen října lokakuu ekim октябрь октября",
+    "novembro listopad listopada listopadu marraskuu kasım ноябрь ноября",
+    "dicembre dezembro desembre desember grudzień grudnia prosinec prosince joulukuu aralık "
+    "декабрь декабря",
 )
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
+    "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
+    "miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì venerdì sabato "
+    "domenica maandag dinsdag woensdag donderdag vrijdag zaterdag zondag segunda terça quarta "
+    "quinta sexta måndag tisdag onsdag torsdag fredag lördag söndag mandag tirsdag lørdag søndag"
+)
+
+
+def _plain(word: str) -> str:
+    """A word without its accents, which people often leave off."""
+    parts = unicodedata.normalize("NFKD", word.replace("ı", "i"))
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def _spellings(months: Sequence[str], lengths: Sequence[int | None]) -> dict[str, int]:
+    """Names cut to these lengths, but for those that then fit two months."""
+    fits = defaultdict(set)
+    for month, names in enumerate(months, 1):
+        for name, length in product(names.split(), lengths):
+            fits[_plain(name)[:length]].add(month)
+    return {word: min(months) for word, months in fits.items() if len(months) == 1}
+
+
+_MONTHS = _spellings(_MORE_MONTH_NAMES, [None]) | _spellings(_MONTH_NAMES, [3, 4, None])
+# “Set 1” and “Gen 2” are names, so these are months only between a day and a year.
+_BRIEF_MONTHS = _spellings(_MORE_MONTH_NAMES, [3, 4]) | _spellings(_ROMAN, [None])
+_DAYS_OF_WEEK = {_plain(day)[:length] for day in _WEEKDAYS.split() for length in (2, 3, None)}
+_FILLER = re.compile(
+    r"st|nd|rd|th|of|de|del|den|d|at|um|om|er|o|r|feira|[年月日년월일г]|года"
+    r"|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+)
+_OFFSET = r"([-+])(\d\d?):?(\d\d)?"
 _TIME = re.compile(
-    r"(?:^|[\st,]+)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([ap])\.?m)?"
-    r"\s*(?:z|utc|gmt|[a-z]{1,2}[sd]t|cet)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$"
+    r"(?:^|[\st,_]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.? ?m\.?|uhr|h)?"
+    rf"\s*\(?(?:z|utc|gmt|[a-z]{{1,2}}[sd]t|[cew]et)?\s*(?:{_OFFSET})?\)?$"
+)
+_ZONE = re.compile(rf"\d[:h]?\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?\(?(z|utc|gmt)? ?(?:{_OFFSET})?\)?$")
+_WITHOUT_COLONS = (
+    re.compile(r"((?:19|20)\d{6})[t_ -]?([012]\d)([0-5]\d)([0-5]\d)(z|[-+]\d{4})?"),
+    re.compile(r"(.*\d{4}.*)[t_ ](\d\d?)[-.](\d\d)[-.](\d\d)()"),
+    re.compile(r"(.*\d{4}.*) (\d\d?)[h.](\d\d)()()"),
 )
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = 25569  # 1 January 1970 as a spreadsheet's serial number
@@ -48,13 +97,45 @@ _NO_YEAR = 2001
 
 def split_time(text: str) -> tuple[str, float]:
     """The date part of a text, and its time of day in hours or NaN."""
-    text = folded(text[:60])
+    text = folded(text[:80])
+    if ":" not in text and len(text) > 13:
+        spelled = next(filter(None, (form.fullmatch(text) for form in _WITHOUT_COLONS)), None)
+        if spelled and not np.isnan(_readings(spelled[1])).all():
+            text = f"{spelled[1]} {spelled[2]}:{spelled[3]}:{spelled[4] or '00'}"
     if ":" not in text or not (found := _TIME.search(text)):
         return text, np.nan
     hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
     if hours > 24 or int(found[2]) > 59:
         return text, np.nan
     return text[: found.start()], hours + int(found[2]) / 60 + float(found[3] or 0) / 3600
+
+
+def read_offsets(column: TextColumn) -> np.ndarray:
+    """How far each cell's clock is ahead of UTC, in days. NaN where it does not say."""
+
+    def offset(text: str) -> float:
+        text = text[-40:].lower()
+        found = _ZONE.search(text) if ":" in text or "t" in text else None
+        if not found or not (found[1] or found[2]):
+            return 0.0 if _is_unix_time(plain_number(text)) else np.nan
+        hours = int(found[3] or 0) + int(found[4] or 0) / 60
+        return (-hours if found[2] == "-" else hours) / 24
+
+    spread = column.levels[:: max(len(column.levels) // 200, 1)]
+    if np.isnan([offset(text) for text in spread]).all():
+        return np.full(len(column.codes), np.nan)
+    return np.array([offset(text) for text in column.levels])[column.codes]
+
+
+def iso_date(day: float) -> str:
+    """A day since 1970, spelled as 2024-05-31."""
+    return datetime.date.fromordinal(_EPOCH + int(np.floor(day))).isoformat()
+
+
+def seconds_later(date: str, seconds: float) -> str:
+    """The moment so long after the start of a day that is spelled as 2024-05-31."""
+    moment = datetime.datetime.fromisoformat(date) + datetime.timedelta(seconds=int(seconds))
+    return moment.isoformat(" ")
 
 
 def _day(year: int, month: int, day: int) -> float:
@@ -67,17 +148,26 @@ def _day(year: int, month: int, day: int) -> float:
         return np.nan
 
 
+def _month(word: str, *, brief: bool) -> int | None:
+    """Finnish adds -ta to the month in a date."""
+    whole = _MONTHS.get(word) or _MONTHS.get(word.removesuffix("ta") if "kuu" in word else "")
+    return whole or (_BRIEF_MONTHS.get(word) if brief else None)
+
+
 def _readings(date: str, usual_year: int = _NO_YEAR) -> tuple[float, float]:
     """Days since 1970 if the day comes first, and if the month does. NaN where impossible."""
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", date):
         date = "-".join(compact.groups())
     digits = re.findall(r"\d+", date)
     numbers = [int(part) for part in digits]
-    words = [word for word in re.findall(r"[^\W\d_]+", date) if not _FILLER.fullmatch(word)]
+    words = [_plain(w) for w in re.findall(r"[^\W\d_]+", date) if not _FILLER.fullmatch(w)]
+    if words and words[0] in _DAYS_OF_WEEK and numbers and len(words) + len(numbers) == 4:
+        words, date = words[1:], date[next(i for i, c in enumerate(date) if c.isdigit()) :]
     year_first = bool(digits) and len(digits[0]) == 4
-    if len(words) == 1 and words[0] in _MONTHS and len(numbers) in (1, 2):
+    between = len(numbers) == 2 and date[:1].isdigit() and (year_first or len(digits[1]) > 1)
+    if len(words) == 1 and len(numbers) in (1, 2) and (month := _month(words[0], brief=between)):
         day, year, *_ = [*(numbers[::-1] if year_first else numbers), usual_year]
-        return (_day(year, _MONTHS[words[0]], day),) * 2
+        return (_day(year, month, day),) * 2
     if not words and len(numbers) == 3 and year_first:
         return (_day(*numbers),) * 2
     if re.fullmatch(r"\d\d?([-/. ]+)\d\d?[-/. ]+(\d\d|\d{4})|\d\d?[/.]\d\d?", date):
@@ -97,7 +187,7 @@ def is_date_heading(name: str) -> bool:
     """Whether a column is headed by a date, a range of dates or a month."""
     bare = name.removeprefix("X")
     start = re.match(r"\d{4}[-/. _]\d\d?[-/. _]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?/\d\d?", bare)
-    return bool(start) or folded(name) in _MONTHS or (is_date(name) and len(name) > 4)
+    return bool(start) or _plain(folded(name)) in _MONTHS or (is_date(name) and len(name) > 4)
 
 
 def holds_dates(column: TextColumn, *, serials: bool = False) -> bool:
@@ -109,7 +199,12 @@ def holds_dates(column: TextColumn, *, serials: bool = False) -> bool:
 
 def _is_serial(text: str) -> bool:
     value = plain_number(text.replace(",", "."))
-    return 20_000 < value < 80_000 or 18_000_000 < value < 22_000_000
+    return 20_000 < value < 80_000 or 18_000_000 < value < 22_000_000 or _is_unix_time(value)
+
+
+def _is_unix_time(value: float) -> bool:
+    """Seconds since 1970, for the years from 2001 to 2030."""
+    return 1e9 < value < 1.9e9
 
 
 def _level_readings(column: TextColumn) -> np.ndarray:
@@ -121,10 +216,12 @@ def _level_readings(column: TextColumn) -> np.ndarray:
     known = {}
     for date in dates:
         serial = plain_number(date.replace(",", "."))
-        in_range = 20_000 < serial < 80_000
-        known[date] = (
-            (serial - _SPREADSHEET_EPOCH,) * 2 if in_range else _readings(date, usual_year)
-        )
+        if 20_000 < serial < 80_000:
+            known[date] = (serial - _SPREADSHEET_EPOCH,) * 2
+        elif _is_unix_time(serial):
+            known[date] = (serial / 86_400,) * 2
+        else:
+            known[date] = _readings(date, usual_year)
     days = np.array([known[date] for date, _ in parts]).reshape(-1, 2)
     return days + np.nan_to_num([hours / 24 for _, hours in parts])[:, None]
 
@@ -139,13 +236,22 @@ def read_dates(
         absent = column.missing | [bool(skipped) and folded(t) in skipped for t in column.levels]
         days[absent] = np.nan
         if (unread := np.isnan(days).all(axis=1) & ~absent).any():
-            position = column.first(unread)
-            raise Question(
-                f"{column.describe(position)}, which is not a date. Write it like 2024-05-31.",
-                {"Treat it as a missing value": {"codes": {column.text(position): None}}},
-            )
+            raise _not_a_date(column, unread)
     order = _order(columns, readings, answers, notes)
     return [days[column.codes, order] for column, days in zip(columns, readings, strict=True)]
+
+
+def _not_a_date(column: TextColumn, unread: np.ndarray) -> InputError:
+    """A few slips can be left out. If most cells are unread, the fault is in their spelling."""
+    texts = column.levels[unread]
+    message = f"{column.describe(column.first(unread))}, which is not a date."
+    if len(texts) > 1:
+        message += f" Nor is {listed(texts[1:], 3, last='or')}."
+    message += " Write it like 2024-05-31."
+    if len(texts) > 1000 or (len(texts) > 1 and column.share(unread) > 0.5):
+        return InputError(message)
+    label = "Treat it as a missing value" if len(texts) == 1 else "Treat them as missing values"
+    return Question(message, {label: {"codes": dict.fromkeys(texts)}})
 
 
 def _order(

@@ -29,7 +29,7 @@ def read_grids(source: Source) -> list[Grid]:
 
 
 def _from_file(source: Source) -> list[Grid]:
-    content = _content(source)
+    content = read_content(source)
     limits.check_file(len(content))
     if isinstance(content, bytes) and is_workbook(content):
         return read_workbook(content)
@@ -46,7 +46,8 @@ def _from_file(source: Source) -> list[Grid]:
     return [grid]
 
 
-def _content(source: Any) -> bytes | str:
+def read_content(source: Any) -> bytes | str:
+    """A file's content, up to just past the limit."""
     most = limits.MAX_FILE_MB * limits.MEGABYTE + 1
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise InputError(

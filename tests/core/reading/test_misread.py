@@ -11,15 +11,13 @@ from tests.support import FIXTURES
 FOLDER = FIXTURES / "misread"
 CASES = json.loads((FOLDER / "expected.json").read_text())
 WARNINGS = {
-    "camera_clock_reset.csv": None,
-    "out_of_range_images.csv": None,
+    "camera_clock_reset.csv": "clock_astray",
+    "out_of_range_images.csv": "out_of_view",
     "incomplete_checklists.csv": "incomplete_visits",
     "site_covariate_one_slip.csv": "covariate_slip",
     "headings_years_apart.csv": "long_season",
 }
 REFUSALS = {"expected_frequencies.inp": "whole numbers"}
-NOT_YET = {name for name, case in CASES.items() if "site_list" in case["arguments"]}
-NOT_YET |= {"records_on_a_later_sheet.xlsx"}
 
 
 def reading_of(name, *given):
@@ -40,9 +38,7 @@ def ends(name, *given):
     return [end for a in reading.problem.options.values() for end in ends(name, *given, a)]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.xfail] * (name in NOT_YET)) for name in CASES]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_the_outcome(name):
     outcome, counts = CASES[name]["outcome"], tuple(CASES[name]["counts"] or ())
     first = reading_of(name)
@@ -62,4 +58,4 @@ def test_the_outcome(name):
     assert counts in [survey.totals for survey in surveys]
     if outcome == "warn" and first.survey:
         warnings = codes(doubts_in(first.survey.remarks))
-        assert WARNINGS[name] in warnings if WARNINGS[name] else warnings
+        assert WARNINGS[name] in warnings

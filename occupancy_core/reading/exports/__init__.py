@@ -1,0 +1,1 @@
+"""What camera and recorder software exports: several files, each to its own specification."""
