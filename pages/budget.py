@@ -27,7 +27,6 @@ with st.container():
     screen.headline(part, answer=True)
     actions.apply_advice(advice, work)
 screen.evidence(part)
-actions.next_steps(advice)
 
 with show.section(options.TITLE, "options") as is_open:
     if is_open:
@@ -40,3 +39,4 @@ if advice.even and not work[SEVERAL]:
 with show.section(takeaway.TITLE, "report") as is_open:
     if is_open:
         takeaway.draw(advice, work)
+actions.next_steps(advice)

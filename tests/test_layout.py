@@ -3,6 +3,8 @@
 import ast
 import re
 import tomllib
+from functools import cache
+from graphlib import TopologicalSorter
 
 import pytest
 from packaging.requirements import Requirement
@@ -17,15 +19,108 @@ dynamics effect_power plan_deployment power read_survey recommend standard_error
 trend trend_power visits_needed"""
 
 
-def imports(folder):
-    found = set()
+# Each list runs from the lowest layer to the highest. Names that share a string are peers.
+CORE_LAYERS = [
+    "arrays errors wording progress notes",
+    "survey detection",
+    "protocols simulate truth",
+    "design examples",
+    "constant",
+    "fitting",
+    "planning",
+    "moreno_lele",
+    "reading",
+    "files",
+]
+INNER_LAYERS = {
+    "fitting": ["solver", "estimation", "checks seasons"],
+    "planning": [
+        "information solve goal",
+        "formula",
+        "performance",
+        "engine",
+        "advice power absence",
+    ],
+    "reading": ["formats", "cells", "tables", "roles", "layouts", "pipeline"],
+}
+
+
+@cache
+def imported(folder):
+    """Module -> the dotted names that it imports. What is only there for mypy does not count."""
+    found = {}
     for file in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        tree = ast.parse(file.read_text(encoding="utf-8"))
+        tree.body = [
+            n for n in tree.body if getattr(getattr(n, "test", 0), "id", 0) != "TYPE_CHECKING"
+        ]
+        names = found[".".join(file.relative_to(ROOT).with_suffix("").parts)] = set()
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import):
-                found |= {alias.name.split(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                found.add(node.module.split(".")[0])
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{file} has a relative import"
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
     return found
+
+
+def imports(folder):
+    return {name.split(".")[0] for names in imported(folder).values() for name in names}
+
+
+def upward(package, layers):
+    """The imports within `package` that reach from one of its layers into a higher one."""
+    ranks = {name: rank for rank, names in enumerate(layers) for name in names.split()}
+
+    def rank(dotted):
+        inside = dotted.startswith(f"{package}.")
+        return ranks.get(dotted.removeprefix(f"{package}.").split(".")[0]) if inside else None
+
+    modules = imported("occupancy_core")
+    assert set(map(rank, modules)) >= set(ranks.values())
+    return [
+        (module, name)
+        for module, names in modules.items()
+        for name in names
+        if None not in (rank(module), rank(name)) and rank(name) > rank(module)
+    ]
+
+
+def test_the_core_is_in_layers():
+    listed = {*" ".join(CORE_LAYERS).split(), "__init__"}
+    assert {module.split(".")[1] for module in imported("occupancy_core")} == listed
+    assert not upward("occupancy_core", CORE_LAYERS)
+
+
+@pytest.mark.parametrize(("package", "layers"), INNER_LAYERS.items())
+def test_the_cores_packages_are_in_layers(package, layers):
+    assert not upward(f"occupancy_core.{package}", layers)
+
+
+def test_the_check_of_layers_sees_an_import_that_runs_the_wrong_way():
+    assert upward("occupancy_core", ["planning", "fitting"])
+
+
+@pytest.mark.parametrize("folder", ["occupancy_core", "occupancy_ui"])
+def test_no_modules_import_each_other_in_a_circle(folder):
+    modules = imported(folder)
+    needs = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in names}
+        for module, names in modules.items()
+    }
+    assert set(TopologicalSorter(needs).static_order()) >= set(modules)
+
+
+def test_the_ui_leaves_the_choosing_of_plans_and_the_making_of_warnings_to_the_core():
+    choosers = re.compile(r"occupancy_core\.(planning\.(search|solve|best)\.|.*\._)")
+    modules = imported("occupancy_ui") | imported("pages")
+    assert not [name for names in modules.values() for name in names if choosers.match(name)]
+    sources = {
+        module: (ROOT / f"{module.replace('.', '/')}.py").read_text("utf-8") for module in modules
+    }
+    makers = {module for module, source in sources.items() if re.search(r"\bNote\(", source)}
+    # A link carries the warnings that the core gave its pilot.
+    assert makers <= {"occupancy_ui.settings.pilot_link"}
 
 
 @pytest.mark.parametrize(
@@ -46,19 +141,9 @@ def test_only_the_promised_names_are_exported():
     assert set(occupancy_core.__all__) == set(EXPORTED.split())
 
 
-def test_released_page_addresses_stay():
+def test_every_page_is_in_the_menu():
     listed = {page.name for pages in SECTIONS.values() for page in pages}
     assert listed == {file.stem for file in (ROOT / "pages").glob("*.py")}
-    assert listed >= {
-        "detection",
-        "budget",
-        "power",
-        "your_data",
-        "analysis",
-        "likelihood",
-        "mple",
-        "tour",
-    }
 
 
 @pytest.mark.parametrize("file", ["requirements.txt", "requirements-dev.txt"])

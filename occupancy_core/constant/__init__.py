@@ -1,1 +1,1 @@
-"""A constant ψ and p: counts, estimators, profile, surface and exact outcomes."""
+"""A constant ψ and p: counts, estimators, profile and exact outcomes."""

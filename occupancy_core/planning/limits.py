@@ -1,33 +1,16 @@
 """The most that planning will do. Each limit is far above real use."""
 
-from occupancy_core.survey import MAX_VISITS
-
-MAX_AMOUNT = 1e12
-"""A budget or a cost, in any unit."""
-
-MAX_PLAN_SITES = 10**9
-"""Sites in a plan, and visits that a budget could buy."""
-
-MAX_PLAN_VISITS = MAX_VISITS
-"""Visits to one site."""
-
-MIN_PROBABILITY = 1e-6
-"""The lowest ψ, p and target error."""
-
 MAX_PLAN_OUTCOMES = 100_000
 """Outcomes listed for one plan. A plan with more is judged by the large-sample formula."""
 
 MAX_MEASURED = 30
-"""Plans whose true error one search works out. Only a long, flat curve needs so many."""
+"""Plans whose error one search works out. Only a long, flat curve needs so many."""
 
 MAX_ROUNDS = 14
 """Times that the search for the cheapest plan looks for a cheaper one."""
 
 MAX_TABLE_CELLS = 400_000
 """Outcomes listed for one plan over a whole range of ψ and p, with the same fallback."""
-
-MAX_SIMULATIONS = 200_000
-"""Pairs of surveys simulated to check power."""
 
 MAX_SIMULATED_VISITS = {False: 400, True: 20}
 """Visits to a site in a simulated plan, without and with a p for each. Past it, the formula."""

@@ -1,50 +1,11 @@
 """The large-sample precision of ψ̂ in the standard, removal and conditional designs."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc
 
 from occupancy_core.arrays import Floats
-from occupancy_core.detection import chance_of_detection
-from occupancy_core.errors import InputError, amounts, choice, probabilities, repeat_visits
-
-DESIGNS = ("standard", "removal", "conditional")
-
-
-def chance_of_repeat(p: ArrayLike, visits: ArrayLike) -> Floats:
-    """The chance of two or more detections at an occupied site: p* − K p q^(K−1)."""
-    return betainc(2, np.subtract(visits, 1), p)
-
-
-def _standard(p: Floats, visits: Floats) -> Floats:
-    return (1 - p) ** visits / chance_of_repeat(p, visits)
-
-
-def _removal(p: Floats, visits: Floats) -> Floats:
-    reach = chance_of_detection(p, visits)
-    middle = visits * p * (1 - p) ** ((visits - 1) / 2)
-    # With q = exp(−2t), reach − middle = 2 exp(−Kt) (sinh Kt − K sinh t). The subtraction loses
-    # every digit as Kt falls, and the series of the sinh terms loses none.
-    t = -np.log1p(-np.minimum(p, 0.5)) / 2
-    series = sum((visits**j - visits) * t**j / math.factorial(j) for j in (3, 5, 7, 9))
-    gap = np.where(visits * t < 0.1, 2 * np.exp(-visits * t) * series, reach - middle)
-    return reach / (reach + middle) * (1 - p) ** visits / gap
-
-
-def _conditional(p: Floats, visits: Floats) -> Floats:
-    return (1 - p) / p * (1 + 1 / (p * (visits - 1)))
-
-
-_COST_OF_MISSES = dict(zip(DESIGNS, (_standard, _removal, _conditional), strict=True))
-
-
-def site_variance(psi: ArrayLike, p: ArrayLike, visits: ArrayLike, design: str) -> Floats:
-    """var(ψ̂) times the number of sites, with no checks on the arguments."""
-    with np.errstate(divide="ignore", over="ignore"):
-        misses = _COST_OF_MISSES[design](np.asarray(p, float), np.asarray(visits, float))
-    return np.multiply(psi, np.subtract(1.0, psi) + misses)
+from occupancy_core.errors import InputError, amounts, probabilities, repeat_visits
+from occupancy_core.protocols import protocol_named
 
 
 def check_shapes(**arrays: Floats) -> None:
@@ -61,7 +22,7 @@ def standard_error(
 ) -> Floats:
     """The large-sample standard error of ψ̂. Broadcasts, and `sites` may be fractional.
 
-    The true error of a small survey can be three times as large: see `exact_performance`.
+    The real error of a small survey can be three times as large: see `exact_performance`.
 
     Parameters
     ----------
@@ -72,8 +33,8 @@ def standard_error(
     >>> float(standard_error(0.6, 0.3, 100, 6).round(4))
     0.0601
     """
-    design = choice("design", design, DESIGNS)
+    protocol = protocol_named(design)
     psi, p = probabilities("psi", psi), probabilities("p", p)
     sites, visits = amounts("sites", sites), repeat_visits(visits)
     check_shapes(psi=psi, p=p, sites=sites, visits=visits)
-    return np.sqrt(site_variance(psi, p, visits, design) / sites)
+    return np.sqrt(protocol.site_variance(psi, p, visits) / sites)

@@ -11,11 +11,10 @@ from occupancy_core.constant.estimators import estimate
 from occupancy_core.constant.exact import tally_of
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError, amount, probability
+from occupancy_core.fitting.checks.uneven_detection import MAX_SPREAD
 from occupancy_core.planning.performance import Performance, by_formula, by_listing
 from occupancy_core.progress import Progress
 from occupancy_core.truth import MIN_PROBABILITY, Truth
-
-MAX_SPREAD = 3.0
 
 _SCORES = np.linspace(-6, 6, 61)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()

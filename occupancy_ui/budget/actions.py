@@ -7,8 +7,9 @@ from occupancy_ui import text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget import wording
 from occupancy_ui.budget.question import NO_OWN_PLAN, with_budget
+from occupancy_ui.power import settings as power
 from occupancy_ui.report.screen import Step, next_step
-from occupancy_ui.settings import Work, shared
+from occupancy_ui.settings import Work
 from occupancy_ui.shell import links, session
 
 
@@ -30,7 +31,7 @@ def apply_advice(advice: Advice, work: Work) -> None:
 
 def next_steps(advice: Advice) -> None:
     plan, steps = advice.plan, [Step(links.REPORT, "Put this plan in a report")]
-    design = {shared.sites("power"): plan.sites, shared.visits("power"): plan.visits}
+    design = {power.SITES: plan.sites, power.VISITS: plan.visits, **dict.fromkeys(power.SECOND)}
     if advice.even and not (plan.design.protocol.stopping_rule or session.refusal_of(design)):
         question = "Would this plan detect a change?"
         steps.append(Step(links.POWER, question, lambda: session.change(design)))

@@ -58,7 +58,7 @@ def _bands(rows: pd.Series, name: str, colour: str = SHADE) -> list[Spec]:
     ]
 
 
-def _mark(plan: Plan, last: float) -> Spec:
+def _mark(plan: Plan, last: float, above: bool) -> Spec:
     across = plan.visits / last
     side = "right" if across < 0.3 else "left" if across > 0.75 else "center"
     groups = " + ".join(f"{sites:,} × {visits}" for sites, visits in plan.design.groups)
@@ -67,7 +67,7 @@ def _mark(plan: Plan, last: float) -> Spec:
         "y": [plan.typical_error],
         "mode": "markers+text",
         "text": [f"<b>{groups}</b>"],
-        "textposition": f"bottom {side}",
+        "textposition": f"{'top' if above else 'bottom'} {side}",
         "marker": {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width": 3}},
         "name": "This plan",
         "cliponaxis": False,
@@ -102,7 +102,7 @@ def errors(advice: Advice) -> go.Figure:
         top = max(top, target)
     x = _visits_axis(curve, plan)
     y = axis("Error of occupancy (±)", range=[0, 1.15 * top])
-    return figure([*traces, _mark(plan, x["range"][1])], x, y, 380, shapes=shapes)
+    return figure([*traces, _mark(plan, x["range"][1], "error" in curve)], x, y, 380, shapes=shapes)
 
 
 def risks(curve: pd.DataFrame, plan: Plan) -> go.Figure:
