@@ -9,10 +9,11 @@ from occupancy_core.files.project import SUFFIX
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import show, text
 from occupancy_ui.compute import room
-from occupancy_ui.project.packing import packed, unpacked
+from occupancy_ui.project.packing import packed, take_room, unpacked
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
 
+_SLOT = "project_file"
 _UPLOADS = "_project_uploads"
 _HANDED_IN = "_project_handed_in"
 _REFUSAL = "_project_refusal"
@@ -28,21 +29,17 @@ def save_button(label: str = "Save the project") -> None:
 
 def draw() -> None:
     """The button that saves and the box that opens, with what came of the last file."""
-    save, load = st.columns(2)
-    with save:
-        st.markdown("**Save this project**")
-        text.note(_contents(session.work()))
-        save_button()
-    with load:
-        key = f"project-upload-{st.session_state.get(_UPLOADS, 0)}"
-        st.file_uploader(
-            "**Open a project**",
-            key=key,
-            help=f"A {SUFFIX} file that was saved here or by a colleague. It replaces your work "
-            "in this tab.",
-            on_change=_hand_in,
-            args=(key,),
-        )
+    save_button()
+    text.note(_contents(session.work()))
+    key = f"project-upload-{st.session_state.get(_UPLOADS, 0)}"
+    st.file_uploader(
+        "Open a project",
+        key=key,
+        help=f"A {SUFFIX} file that was saved here or by a colleague. It replaces your work in "
+        "this tab.",
+        on_change=_hand_in,
+        args=(key,),
+    )
     if refusal := st.session_state.get(_REFUSAL):
         text.error(f"{refusal} Your work is as it was.")
     elif opened := st.session_state.get(_OPENED):
@@ -72,7 +69,7 @@ def _hand_in(key: str) -> None:
         return
     state[_UPLOADS] = state.get(_UPLOADS, 0) + 1
     try:
-        room.admit("project", [file])
+        room.admit(_SLOT, [file])
         state[_HANDED_IN] = file.name, file.getvalue()
     except InputError as error:
         state[_REFUSAL] = str(error)
@@ -88,14 +85,15 @@ def open_handed_in() -> None:
         work, refused = unpacked(content)
         if refused:
             raise InputError(f"It is damaged: its value for {listed(refused)} cannot be used.")
+        take_room(work)
     except InputError as error:
         state[_REFUSAL] = f"{quoted(name)} was not opened. {error}"
-        room.admit("project", [])
     else:
         state.pop(_REFUSAL, None)
         state[_OPENED] = name, session.work()
         session.start(work)
     del state[_HANDED_IN]
+    room.admit(_SLOT, [])
 
 
 def _undo() -> None:

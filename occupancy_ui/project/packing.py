@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from occupancy_core import InputError
 from occupancy_core.files.project import Project, read_project, write_project
+from occupancy_core.files.project.surveys import survey_bytes
 from occupancy_ui import compute
+from occupancy_ui.compute import room
 from occupancy_ui.settings import Work, table
 
 
@@ -25,6 +27,11 @@ def packed(work: Work) -> bytes:
 def unpacked(content: bytes) -> Unpacked:
     """Raises `InputError`. A worker reads the file, since that fits the pilot's model again."""
     return checked(compute.job("Opening the project", read_project, content))
+
+
+def take_room(work: Work) -> None:
+    """Count the project's surveys in the server's room. Raises `InputError` if that is full."""
+    room.reserve("project", survey_bytes(work))
 
 
 def checked(project: Project) -> Unpacked:

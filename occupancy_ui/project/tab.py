@@ -85,14 +85,23 @@ def restore(place: DeltaGenerator) -> bool:
             order = {"session": tab.name, "speaks": True, "question": uuid4().hex}
             _storage(key=_COMPONENT, data=order, on_message_change=_listen)
         return False
-    found = tab.found
+    found, work = tab.found, session.work()
     try:
         if found.get("work"):
-            session.start(_reopened(tab, found["work"], found.get("data")))
+            work = _reopened(tab, found["work"], found.get("data"))
         elif found.get("had_work"):
             tab.gone = ""
     except (ValueError, LookupError, TypeError):
         tab.gone = ""
+    try:
+        packing.take_room(work)
+    except InputError:
+        text.error(
+            "The server has no room for your survey just now. Your work is safe in this browser "
+            "tab: keep it open, and reload the page in a few minutes."
+        )
+        return False
+    session.start(work)
     tab.restored, tab.found, tab.resumed = True, None, bool(found.get("resumed"))
     return True
 

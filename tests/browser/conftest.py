@@ -28,7 +28,7 @@ class Visitor:
         route.abort()
 
     def open(self, address=""):
-        """Follow a link from outside, which starts a new session."""
+        """Follow a link from outside. That starts a new session, with the work that the tab has."""
         self.page.goto(f"{self.url}/{address}")
         settle(self.page)
 
@@ -45,6 +45,37 @@ class Visitor:
 
     def slider(self, label):
         return self.page.get_by_role("group", name=label, exact=True).get_by_role("slider")
+
+    def exact(self, label):
+        """The box beside a slider. Its placeholder is the slider's value."""
+        return self.page.get_by_label(f"{label}: type an exact value", exact=True)
+
+    def shows(self, values):
+        """Wait until the sliders with these labels show these values."""
+        for label, value in values.items():
+            expect(self.exact(label)).to_have_attribute("placeholder", value)
+
+    def type(self, label, text):
+        """Type in the box with this label, or in the one beside such a slider, and press Enter."""
+        box = self.exact(label).or_(self.page.get_by_role("textbox", name=label, exact=True))
+        box.fill(text)
+        box.press("Enter")
+        settle(self.page)
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label).first.click()
+        settle(self.page)
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator("input[type=file]").first.set_input_files(file)
+        settle(self.page)
+
+    def download(self, label):
+        """The bytes that the button with this label saves."""
+        with self.page.expect_download() as saved:
+            self.page.get_by_role("button", name=label).first.click()
+        return saved.value.path().read_bytes()
 
 
 @pytest.fixture(scope="session")

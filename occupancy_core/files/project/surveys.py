@@ -1,4 +1,4 @@
-"""Whether two surveys are the same, and whether one from a project file holds together."""
+"""A project's surveys: whether one holds together, whether two are the same, and their size."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from occupancy_core.files.project.contents import Project
+from occupancy_core.fitting.result import solution_of
 from occupancy_core.survey import Survey, check_size
 
 
@@ -31,6 +33,18 @@ def check_survey(survey: Survey) -> Survey:
     if not all(sound):
         raise ValueError("the survey's parts do not fit")
     return survey
+
+
+def survey_bytes(project: Project) -> int:
+    """About how much memory the loaded survey and the pilots' surveys take."""
+    pilots = (project.pilot, *project.species_pilots)
+    surveys = {solution_of(pilot.fit).survey for pilot in pilots if pilot and pilot.fit}
+    surveys |= {project.loaded.survey} if project.loaded else set()
+    return sum(
+        survey.detections.nbytes * (2 + len(survey.visit_covariates))
+        + int(survey.site_covariates.memory_usage().sum())
+        for survey in surveys | {survey.daily for survey in surveys if survey.daily}
+    )
 
 
 def same_survey(one: Survey, other: Survey) -> bool:
