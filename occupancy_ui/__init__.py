@@ -1,1 +1,1 @@
-"""What the pages share: controls, cached calls, figures, the report and the launcher."""
+"""The dashboard: its frame, its settings, its figures, and a folder for each large page."""

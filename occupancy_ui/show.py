@@ -59,7 +59,8 @@ def table(cells: pd.DataFrame) -> None:
 
 def turned(cells: pd.DataFrame) -> pd.DataFrame:
     """A wide table of a few rows as a tall one, which fits a phone. The first column heads it."""
-    return cells.set_index(cells.columns[0]).T.reset_index(names=str(cells.columns[0]))
+    heading, *rows = zip(cells.columns, *cells.to_numpy(dtype=object), strict=True)
+    return pd.DataFrame(rows, columns=heading, dtype=object)
 
 
 def download(

@@ -18,9 +18,11 @@ class Unpacked(NamedTuple):
     refused: tuple[str, ...]
 
 
-def packed(work: Work) -> bytes:
-    """Defaults are written too, so that a later change of one does not change the project."""
-    values = {name: each.to_file(work[each]) for name, each in table.everything().items()}
+def packed(work: Work, defaults: bool = True) -> bytes:
+    """With the `defaults` written too, a later change of one does not change the project."""
+    known = table.everything()
+    names = known.keys() if defaults else known.keys() & work.settings.keys()
+    values = {name: known[name].to_file(work[known[name]]) for name in sorted(names)}
     return write_project(replace(work, settings=values))
 
 
@@ -44,5 +46,4 @@ def checked(project: Project) -> Unpacked:
                 values[name] = each.checked(project.settings[name])
             except InputError:
                 refused.append(each.label)
-    work = replace(work, settings=values)
-    return Unpacked(work.with_pilot(work.pilot) if work.pilot else work, tuple(refused))
+    return Unpacked(replace(work, settings=values), tuple(refused))

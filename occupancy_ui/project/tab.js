@@ -63,9 +63,10 @@ function keep(tab, { turn, work, data, matters }) {
   }
 }
 
-export default function ({ data: order, setTriggerValue }) {
-  const tab = (window.plannerTab ??= start());
+window.plannerTab = start();
+window.plannerTab.take = ({ data: order, setTriggerValue }) => {
+  const tab = window.plannerTab;
   if (order.speaks) tab.tell = (message) => setTriggerValue("message", message);
   if (order.work) keep(tab, order);
   else handOver(tab, order.session);
-}
+};

@@ -6,7 +6,6 @@ the rest, is small, and is sent with every run. A new session first asks the tab
 
 from base64 import b64decode, b64encode
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -19,14 +18,12 @@ from occupancy_core.wording import listed
 from occupancy_ui import text
 from occupancy_ui.project import packing
 from occupancy_ui.settings import Work
-from occupancy_ui.shell import session
+from occupancy_ui.shell import browser, session
 
 MOST_STORED = 3_300_000
 """Bytes. As text they come to 4.4 million characters, and a browser gives a tab about five."""
 
-_KEY, _COMPONENT = "_tab", "tab-storage"
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-_storage = st.components.v2.component("tab_storage", js=_SCRIPT)
+_KEY = "_tab"
 
 
 @dataclass
@@ -43,29 +40,23 @@ class Tab:
 
     name: str = field(default_factory=lambda: uuid4().hex)
     restored: bool = False
-    found: dict[str, Any] | None = None
+    found: browser.Message | None = None
     resumed: bool = False
     gone: str | None = None
     unkept: bool = False
     turn: int = 0
-    sent: Work | None = None
     data: Project = field(default_factory=Project)
     data_id: str = ""
 
 
 def state() -> Tab:
-    if _KEY not in st.session_state:
-        # Only a browser tells its time zone. Nothing else would answer.
-        st.session_state[_KEY] = Tab(restored=not _in_browser())
-    return st.session_state[_KEY]
+    if (tab := st.session_state.get(_KEY)) is None:
+        tab = st.session_state[_KEY] = Tab(restored=not browser.is_there())
+    return tab
 
 
-def _in_browser() -> bool:
-    return st.context.timezone is not None
-
-
-def _listen() -> None:
-    tab, message = state(), st.session_state[_COMPONENT].get("message") or {}
+def _listen(message: browser.Message) -> None:
+    tab = state()
     if message.get("event") == "found" and not tab.restored:
         tab.found = message
     elif message.get("event") == "missed":
@@ -82,8 +73,7 @@ def restore(place: DeltaGenerator) -> bool:
     if tab.found is None:
         with place:
             # Each run asks anew, in case an answer was lost on its way.
-            order = {"session": tab.name, "speaks": True, "question": uuid4().hex}
-            _storage(key=_COMPONENT, data=order, on_message_change=_listen)
+            browser.tell({"session": tab.name, "question": uuid4().hex}, _listen, first=True)
         return False
     found, work = tab.found, session.work()
     try:
@@ -127,7 +117,7 @@ def _reopened(tab: Tab, kept: dict[str, Any], data: dict[str, Any] | None) -> Wo
 def keep(place: DeltaGenerator, again: bool = False) -> None:
     """Send the work to the tab. Call it before the page, and `again` after, for what that did."""
     tab, work = state(), session.work()
-    if not _in_browser() or (again and work is tab.sent):
+    if not browser.is_there():
         return
     if work.loaded:
         tab.gone = None
@@ -138,20 +128,19 @@ def keep(place: DeltaGenerator, again: bool = False) -> None:
         pilot=work.pilot and replace(work.pilot, fit=None),
         species_pilots=tuple(replace(pilot, fit=None) for pilot in work.species_pilots),
     )
-    tab.turn, tab.sent = tab.turn + 1, work
+    tab.turn += 1
     order = {
         "turn": tab.turn,
-        "speaks": not again,
         "matters": bool(work.loaded or work.pilot or work.pins or work.details != Details()),
         "data": data,
         "work": {
-            "file": b64encode(packing.packed(rest)).decode(),
+            "file": b64encode(packing.packed(rest, defaults=False)).decode(),
             "data_id": tab.data_id,
             "survey": work.loaded.name if work.loaded else tab.gone,
         },
     }
     with place:
-        _storage(key=_COMPONENT + "-again" * again, data=order, on_message_change=_listen)
+        browser.tell(order, None if again else _listen)
 
 
 def _new_data(tab: Tab, work: Work) -> dict[str, str] | None:

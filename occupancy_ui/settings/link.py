@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from occupancy_core import InputError
@@ -27,10 +28,11 @@ def _by_parameter(settings: Iterable[Setting[Any]], page: str) -> dict[str, Sett
     return {each.key if each.page == page else each.name: each for each in settings if each.linked}
 
 
-def parameters(page: str) -> set[str]:
+@cache
+def parameters(page: str) -> frozenset[str]:
     """All that `query` could ever write or `opened` read on this page."""
     known = _by_parameter((*shared.ALL, *table.of_page(page)), page)
-    return {*known, *table.former(page), PILOT, SPECIES_PILOTS}
+    return frozenset((*known, *table.former(page), PILOT, SPECIES_PILOTS))
 
 
 def query(work: Work, page: str) -> dict[str, str]:
@@ -69,7 +71,7 @@ def opened(work: Work, page: str, asked: Query, known: Iterable[Pilot] = ()) -> 
     if PILOT in asked:
         try:
             psi, p = (_estimate(asked, each) for each in (PSI, P))
-            work = work.with_pilot(_pilot(asked[PILOT], psi, p, known))
+            work = replace(work, pilot=_pilot(asked[PILOT], psi, p, known))
             refused = [name for name in refused if name not in (PSI.name, P.name)]
         except InputError:
             refused.append(PILOT)
@@ -80,7 +82,17 @@ def opened(work: Work, page: str, asked: Query, known: Iterable[Pilot] = ()) -> 
             refused.append(SPECIES_PILOTS)
     for translate in table.translations(page):
         work = work.changed(translate(asked, work))
+    refused += [name for name, each in table.former(page).items() if _unusable(each, asked)]
     return Opened(work, tuple(refused))
+
+
+def _unusable(setting: Setting[Any], asked: Query) -> bool:
+    try:
+        if isinstance(setting, Setting) and setting.key in asked:
+            setting.from_link(asked[setting.key])
+    except InputError:
+        return True
+    return False
 
 
 def without_private(work: Work, page: str) -> Work:

@@ -5,7 +5,7 @@ from typing import Any
 from occupancy_core.planning.goal import MAX_AMOUNT
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 from occupancy_core.truth import MIN_PROBABILITY
-from occupancy_ui.settings.kinds import Choice, Setting, Text
+from occupancy_ui.settings.kinds import Choice, Setting, Switch, Text
 from occupancy_ui.settings.number import Number
 from occupancy_ui.settings.rows import Rows
 
@@ -45,6 +45,12 @@ SEVERAL = Rows(
     most=30,
     add="Add a species",
 )
+FOR_SEVERAL = Switch(
+    "several",
+    "Plan for several species",
+    "One plan for all the species in a table, in which the hardest species does as well as it can.",
+    False,
+)
 
 UNIT = Choice(
     "unit",
@@ -81,7 +87,7 @@ VISIT_COST = Number(
 
 SPECIES = (PSI, P)
 COSTS: tuple[Setting[Any], ...] = (UNIT, CURRENCY, SETUP, SITE_COST, VISIT_COST)
-ALL: tuple[Setting[Any], ...] = (*SPECIES, SEVERAL, *COSTS)
+ALL: tuple[Setting[Any], ...] = (*SPECIES, FOR_SEVERAL, SEVERAL, *COSTS)
 
 
 def sites(page: str, default: int = 100) -> Number[int]:

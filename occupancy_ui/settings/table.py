@@ -46,9 +46,10 @@ def of_page(page: str) -> tuple[Setting[Any], ...]:
     )
 
 
-def former(page: str) -> list[str]:
-    """The parameters that the page once had, which its modules list as `FORMER`."""
-    return [name for module in _modules().get(page, ()) for name in getattr(module, "FORMER", ())]
+def former(page: str) -> dict[str, Setting[Any]]:
+    """The parameters that the page once had, whose settings its modules list as `FORMER`."""
+    listed = (each for m in _modules().get(page, ()) for each in getattr(m, "FORMER", ()))
+    return {getattr(each, "key", each): each for each in listed}
 
 
 def translations(page: str) -> list[Translation]:

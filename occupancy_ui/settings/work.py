@@ -9,7 +9,7 @@ from occupancy_core.files.project import Project
 from occupancy_core.truth import Pilot, Truth
 from occupancy_ui.settings import shared
 from occupancy_ui.settings.kinds import Setting, Value
-from occupancy_ui.settings.shared import PSI, SEVERAL, P
+from occupancy_ui.settings.shared import FOR_SEVERAL, PSI, SEVERAL, P
 
 Changes = Mapping[Any, Any]
 """A `Setting` -> its new value."""
@@ -71,13 +71,13 @@ class Work(Project):
 
     def with_pilot(self, pilot: Pilot) -> "Work":
         """With the pilot as the source of ψ and p. Raises `InputError` if no plan can use it."""
-        return replace(self, pilot=pilot.truth.pilot)
+        return replace(self.changed({FOR_SEVERAL: False}), pilot=pilot.truth.pilot)
 
     def with_species(self, pilots: Sequence[Pilot]) -> "Work":
         """With a row for each pilot in the table of several species."""
         if len(pilots) > SEVERAL.most:
             raise InputError(f"A plan can cover at most {SEVERAL.most} species.")
-        filled = self.changed({SEVERAL: [_row_of(pilot) for pilot in pilots]})
+        filled = self.changed({SEVERAL: [_row_of(pilot) for pilot in pilots], FOR_SEVERAL: True})
         return replace(filled, species_pilots=tuple(pilots))
 
 

@@ -13,26 +13,6 @@ from occupancy_ui.shell import links, session
 LAST_PAGE = "_last_page"
 _SET_ASIDE = "_set_aside"
 
-# On a page change, Streamlit first records the old page without its settings. Back would go
-# there, and wipe them. So each click or key press gets one entry in the history. A new page also
-# starts at its top, where the answer is.
-_ONE_ENTRY = """<script>
-if (!window.oneEntry) {
-  window.oneEntry = true;
-  let acted = false;
-  const push = history.pushState.bind(history);
-  for (const kind of ["pointerup", "click", "keydown", "input"]) {
-    addEventListener(kind, () => { acted = true; }, true);
-  }
-  history.pushState = (...entry) => {
-    const page = location.pathname;
-    if (acted) push(...entry); else history.replaceState(...entry);
-    if (page !== location.pathname) document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
-    acted = false;
-  };
-}
-</script>"""
-
 
 def url(work: Work, page: links.Page) -> str:
     """The link that opens this view of the page, on this server."""
@@ -40,10 +20,6 @@ def url(work: Work, page: links.Page) -> str:
     root = here.removesuffix(f"/{st.session_state.get(LAST_PAGE, '')}")
     query = urlencode(link.query(work, page.name), safe=",")
     return f"{root}/{page.name}{'?' if query else ''}{query}"
-
-
-def watch_history() -> None:
-    st.html(_ONE_ENTRY, unsafe_allow_javascript=True)
 
 
 def follow(page: str, resumed: bool) -> bool:

@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 
-from occupancy_core import InputError, truth
+from occupancy_core import InputError
 from occupancy_core.files.project import Loaded, Tried
 from occupancy_core.files.project.surveys import same_survey
 from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot, Truth
 from occupancy_ui.settings.work import Changes, Work
 
 KEY = "_work"
 _FORMER_PILOT = "_former_pilot"
+_NOTHING_YET = Work()
 
 
 def work() -> Work:
-    if KEY not in st.session_state:
-        st.session_state[KEY] = Work()
-    return st.session_state[KEY]
+    return st.session_state.get(KEY, _NOTHING_YET)
 
 
 def keep(new: Work) -> None:
@@ -35,7 +35,7 @@ def start(new: Work) -> None:
     st.session_state[KEY] = new
 
 
-def former_pilot() -> truth.Pilot | None:
+def former_pilot() -> Pilot | None:
     """The pilot that ψ and p last came from."""
     return st.session_state.get(_FORMER_PILOT)
 
@@ -64,20 +64,17 @@ def update(**fields: Any) -> None:
         keep(replace(work(), **fields))
 
 
-def _without_fit(assumed: truth.Truth) -> truth.Truth:
+def _without_fit(truth: Truth) -> Truth:
     """A pin keeps what its pilot found, but not a whole survey."""
-    return replace(assumed, pilot=assumed.pilot and replace(assumed.pilot, fit=None))
+    return replace(truth, pilot=truth.pilot and replace(truth.pilot, fit=None))
 
 
-def carry(pilot: truth.Pilot) -> None:
+def carry(pilot: Pilot) -> None:
     """Make the pilot the source of ψ and p, until the user changes one of them."""
-    if isinstance(pilot, Pilot):
-        st.session_state["_carried_pilot"] = pilot
-        return
     keep(work().with_pilot(pilot))
 
 
-def carry_species(pilots: Sequence[truth.Pilot]) -> None:
+def carry_species(pilots: Sequence[Pilot]) -> None:
     """Fill the table of several species. A row has its pilot's name."""
     keep(work().with_species(pilots))
 
@@ -98,16 +95,3 @@ def unload() -> None:
 
 def loaded() -> Loaded | None:
     return work().loaded
-
-
-class Pilot(NamedTuple):
-    psi: float
-    p: float
-    lower: float
-    upper: float
-    doubts: tuple[str, ...] = ()
-
-
-def carried(psi: float, p: float) -> Pilot | None:
-    pilot = st.session_state.get("_carried_pilot")
-    return pilot if pilot and (pilot.psi, pilot.p) == (psi, p) else None

@@ -6,6 +6,8 @@ import streamlit as st
 
 from occupancy_ui.settings import Setting
 
+_UNDRAWN = object()
+
 
 def key_of(setting: Setting[Any], part: str = "") -> str:
     """The key of a setting's widget, or of one `part` of it."""
@@ -18,6 +20,6 @@ def showing(key: str, value: object) -> str:
     A widget that already does is left alone, or a run could undo what the user is still typing.
     Give `value` as the widget's default too: the browser starts from that on a new page.
     """
-    if key not in st.session_state or st.session_state[key] != value:
+    if st.session_state.get(key, _UNDRAWN) != value:
         st.session_state[key] = value
     return key

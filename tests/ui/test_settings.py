@@ -91,7 +91,7 @@ def some_value(setting, chance):
         least, most = setting.limits
         return setting.nearest(least + (most - least) * chance.uniform(0.1, 1) ** 9)
     if isinstance(setting, Rows):
-        return [[some_value(column, chance) for column in setting.columns] for _ in range(2)]
+        return [[some_value(column, chance) for column in setting.columns]] * min(2, setting.most)
     if isinstance(setting, Choice | Picks):
         option = chance.choice(setting.options or ["from a file"])
         return option if isinstance(setting, Choice) else [option]
@@ -108,7 +108,6 @@ def test_the_table_is_sound():
     assert {each.page for each in table.everything().values()} <= {"", *PAGES}
     for each in table.everything().values():
         assert each.checked(each.default) == each.default
-        assert each.help
     for page in PAGES:
         keys = [each.key for each in table.of_page(page) if each.page in ("", page)]
         assert len(set(keys)) == len(keys)

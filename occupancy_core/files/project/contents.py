@@ -38,14 +38,10 @@ class Loaded:
 
 @dataclass(frozen=True)
 class Tried:
-    """A model that was fitted, with what its checks found in the loaded survey.
-
-    `spread` is the SD of logit p between sites, if uneven detection was fitted.
-    """
+    """A model that was fitted, with what its checks found in the loaded survey."""
 
     model: Model
     doubts: tuple[Note, ...] = ()
-    spread: float | None = None
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from occupancy_core.fitting.terms import Model
 from occupancy_core.progress import Progress
 from occupancy_core.protocols import Protocol, protocol_named
 from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot, plannable
 
 _MOST_SURVEYS = 100
 
@@ -117,6 +118,8 @@ class Reader:
             return self._refitted(self._instance(_Fitted, record))
         if kind is Protocol:
             return protocol_named(record)
+        if kind is Pilot:
+            return _checked(self._instance(Pilot, record))
         return kind(record) if issubclass(kind, Enum) else self._instance(kind, record)
 
     def _instance(self, kind: type, record: Any) -> Any:
@@ -146,6 +149,16 @@ class Reader:
             return fit_model(fitted.survey, fitted.model, fitted.method)
         except InputError:
             return None
+
+
+def _checked(pilot: Pilot) -> Pilot:
+    ends = (*(pilot.psi_interval or ()), *(pilot.p_interval or ()))
+    sizes = (pilot.sites, pilot.visits_made, pilot.visit_days or 0, pilot.spread or 0)
+    if not (all(0 <= end <= 1 for end in ends) and all(0 <= size < 1e9 for size in sizes)):
+        raise ValueError("a pilot's intervals or size")
+    plannable("psi", pilot.psi)
+    plannable("p", pilot.p)
+    return pilot
 
 
 def _simple(kind: Any, record: Any) -> Any:

@@ -59,7 +59,7 @@ def project():
         {"psi": 0.1 + 0.2, "species": [[MARKUP, 0.5, 0.25]], "budget.max_sites": None},
         Loaded(examples.camera_grid(), "grid.csv"),
         Model((("canopy",), ("canopy", "canopy")), standardise=True),
-        (Tried(Model()), Tried(Model((("canopy",),)), (doubt,), 0.8)),
+        (Tried(Model()), Tried(Model((("canopy",),)), (doubt,))),
         pilot,
         (),
         (Pin(MARKUP, truths, design, Goal(245, 0.3, relative=True, protocol=REMOVAL), "EUR"),),

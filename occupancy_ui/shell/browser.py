@@ -1,0 +1,43 @@
+"""Our code in the visitor's browser. It is sent once, with a session's first run, and stays."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+_SPEAKER = "browser"
+_HISTORY, _TAB, _LAYOUT = (
+    (Path(__file__).parents[1] / file).read_text(encoding="utf-8")
+    for file in ("shell/history.js", "project/tab.js", "widgets/layout.css")
+)
+_SET_UP = f"""if (!window.plannerTab) {{
+{_HISTORY}
+{_TAB}
+document.head.appendChild(document.createElement("style")).textContent = {json.dumps(_LAYOUT)};
+}}
+"""
+_PASS_ON = "export default (component) => { window.plannerTab.take(component); };"
+
+_first = st.components.v2.component("planner_set_up", js=_SET_UP + _PASS_ON)
+_later = st.components.v2.component("planner_order", js=_PASS_ON)
+
+Message = Mapping[str, Any]
+
+
+def is_there() -> bool:
+    """Whether the visitor is a browser, which tells its time zone. Nothing else would answer."""
+    return st.context.timezone is not None
+
+
+def tell(order: Message, listen: Callable[[Message], None] | None, first: bool = False) -> None:
+    """Pass an order to tab.js. A run may give one with `listen`, and one more without."""
+    if listen is None:
+        _later(key="browser-again", data=order)
+        return
+    (_first if first else _later)(
+        key=_SPEAKER,
+        data={**order, "speaks": True},
+        on_message_change=lambda: listen(st.session_state[_SPEAKER].get("message") or {}),
+    )
