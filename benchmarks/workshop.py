@@ -134,11 +134,14 @@ def queue(server: Server) -> None:
     with ExitStack() as stack, ThreadPoolExecutor(30) as threads:
         links = (f"covariates=true&seed={seed}" for seed in range(30))
         crowd = [stack.enter_context(Client(server.url, "mple", link)) for link in links]
-        other = stack.enter_context(Client(server.url, "analysis", "bootstrap=true"))
+        other = stack.enter_context(Client(server.url, "your_data"))
+        other.upload("pilot.csv", upload_file(0))
+        other.go("analysis", "bootstrap=true")
         list(threads.map(lambda client: client.start(TABLE_3), crowd))
         start = time.monotonic()
         other.click("Run the bootstrap")
-        require(other, "resamples")
+        if not any(button.label == "Bootstrap results" for button in other.all("button")):
+            raise RuntimeError(f"The bootstrap gave no result: {other.words}")
         print(f"The bootstrap took {time.monotonic() - start:.1f} s")
 
 

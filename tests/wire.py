@@ -82,6 +82,11 @@ class Client:
         if self.all("exception") or "Something went wrong inside" in self.words:
             raise RuntimeError(f"The page {self.page!r} failed: {self.words}")
 
+    def go(self, page: str, query: str = "") -> None:
+        """Move to another page in the same session."""
+        self.page, self.query, self._states = page, query, {}
+        self.run()
+
     def all(self, kind: str) -> list[Any]:
         return [getattr(each, kind) for each in self.elements.values() if each.HasField(kind)]
 

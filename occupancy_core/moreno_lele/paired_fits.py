@@ -1,5 +1,6 @@
 """One survey by the MLE and the MPLE, on the same resamples."""
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,11 @@ from scipy.optimize import minimize
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
-from occupancy_core.fitting import Fit
-from occupancy_core.fitting.resampling import resample
+from occupancy_core.fitting import Fit, limits
+from occupancy_core.fitting.resampling import bootstrap_effort, site_weights
 from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.solver.likelihood import means, occupancy_likelihood
-from occupancy_core.fitting.solver.refitting import Draws, refit
+from occupancy_core.fitting.solver.refitting import Draws, batches, refit
 from occupancy_core.progress import Progress
 
 
@@ -25,10 +26,23 @@ class Resampled(NamedTuple):
 def estimates_and_resamples(
     fitted: Fit, resamples: int, seed: int, progress: Progress | None = None
 ) -> dict[str, Resampled]:
+    """The survey is refitted in one batch with its resamples, which is much quicker than alone."""
     solution = solution_of(fitted)
-    estimates = refit(solution.design, solution.design.observed(), solution.mle, METHODS)
-    draws = resample(fitted, resamples, seed, progress=progress)
-    return {method: Resampled(estimates[method], draws[method]) for method in METHODS}
+    matrices, sites = solution.matrices, len(solution.matrices.sites)
+    resamples = limits.check_samples(resamples, bootstrap_effort(fitted, METHODS))
+    random = np.random.default_rng(limits.check_seed(seed))
+    weights = np.vstack([np.ones(sites), site_weights(random, resamples, sites)])
+    results, done = [], 0
+    for size in batches(matrices, sites, len(weights), progress):
+        counts = matrices.weigh(weights[done : done + size])
+        results.append(refit(matrices, counts, solution.mle, METHODS))
+        done += size
+    return {method: _split(Draws.joined([each[method] for each in results])) for method in METHODS}
+
+
+def _split(draws: Draws) -> Resampled:
+    columns = [getattr(draws, each.name) for each in fields(draws)]
+    return Resampled(Draws(*(c[:1] for c in columns)), Draws(*(c[1:] for c in columns)))
 
 
 def from_one_start(fitted: Fit) -> tuple[Floats, float, float]:

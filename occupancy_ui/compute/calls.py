@@ -72,13 +72,12 @@ class _Call:
         return result
 
     def _submit(self, overflow: pool.Pool) -> list[pool.Job]:
-        pieces = overflow.size if self.join and overflow.idle and pool.SHORT.idle else 1
-        extras = [{"piece": n, "pieces": pieces} for n in range(pieces)] if pieces > 1 else [{}]
+        if self.join and overflow.idle and pool.SHORT.idle:
+            pieces = ({"piece": n, "pieces": overflow.size} for n in range(overflow.size))
+            jobs = (pool.Job(self.function, self.args, self.kwargs | each) for each in pieces)
+            return [overflow.submit(job) for job in jobs]
         first = pool.LARGE if self.large else pool.SHORT
-        return [
-            first.submit(pool.Job(self.function, self.args, self.kwargs | extra, overflow))
-            for extra in extras
-        ]
+        return [first.submit(pool.Job(self.function, self.args, self.kwargs, overflow))]
 
     def _wait(self, label: str, overflow: pool.Pool, place: DeltaGenerator) -> Found:
         jobs, pause = self._submit(overflow), _FIRST_PAUSE

@@ -13,7 +13,8 @@ from occupancy_core.notes import Note, sentences
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
-from occupancy_ui import compute, estimates, show, text, widgets
+from occupancy_ui import compute, show, text, widgets
+from occupancy_ui.analysis.fitted import without_covariates
 from occupancy_ui.figures import estimators
 from occupancy_ui.moreno_lele import settings, tables
 from occupancy_ui.settings import Number, shared
@@ -43,14 +44,15 @@ def doubts(notes: Sequence[Note]) -> None:
 
 def own_setting(setting: tuple[float, float, int, int]) -> None:
     """With a survey loaded, say whether the sliders describe it, and offer to make them."""
-    if (loaded := session.work().loaded) is None:
+    work = session.work()
+    if (loaded := work.loaded) is None:
         return
     try:
-        psi, p = estimates.summary_of(loaded.survey).for_planning
+        fit = without_covariates(work).summary.steadier
     except InputError:
         text.note("This is for the sliders' setting. Your survey gives no estimate to set them by.")
         return
-    values = psi, p, len(loaded.survey.detections), loaded.survey.planning_visits
+    values = fit.psi, fit.p, len(loaded.survey.detections), loaded.survey.planning_visits
     own = {each: each.nearest(value) for each, value in zip(_SLIDERS, values, strict=True)}
     if all(abs(a - b) < 1e-4 for a, b in zip(own.values(), setting, strict=True)):
         text.note(f"The sliders are as near as they can be to your survey, {loaded.name}.")

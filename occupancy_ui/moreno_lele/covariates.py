@@ -22,8 +22,8 @@ def table(study: regression.RegressionStudy) -> pd.DataFrame:
 
 def one_start_sentence(study: regression.RegressionStudy, data_sets: int) -> str:
     local, best = (
-        text.number(study.figures["value"]["b0", name, "median"], 2)
-        for name in (regression.ONE_START, "mle")
+        text.number(median, 2 if abs(median) < 100 else 0)
+        for median in study.figures["value"]["b0", :, "median"][[regression.ONE_START, "mle"]]
     )
     return (
         "The MLE stands in the table twice. Usual software climbs from one start, which gives b0 "

@@ -4,7 +4,7 @@ import pytest
 
 from occupancy_core.examples import salamander, with_covariates
 from occupancy_ui.moreno_lele import settings
-from occupancy_ui.settings import shared
+from occupancy_ui.settings import Work, shared
 from occupancy_ui.shell.links import MPLE
 from tests.pages.running import click, enter, figures, open_page, rerun, words, work_of
 
@@ -69,7 +69,9 @@ def test_covariates():
     ],
 )
 def test_pairs(survey, expected):
-    app = click(open_page(MPLE, survey, pairs="true", seed=1 + bool(survey)), "Compare the pairs")
+    # With the seed of an earlier case, the result would be in the shared cache already.
+    work = Work().changed({settings.SEED: 1 + bool(survey)})
+    app = click(open_page(MPLE, survey, work, pairs="true"), "Compare the pairs")
     assert expected in words(app)
     assert len(figures(app)) == 2
 
