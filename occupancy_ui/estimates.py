@@ -81,11 +81,13 @@ def table(summary: Summary) -> None:
 
 
 def _every_estimate(summary: Summary) -> None:
-    rows = []
+    rows, mle_wald = [], summary.fit.wald()
     for name in summary.psi.index:
         psi, p = summary.psi.loc[name], summary.p.loc[name]
         own = interval(psi["lower"], psi["upper"], 3)
-        wald = interval(*summary.fit.wald().loc["psi"].tolist(), 3) if name == "mle" else own
+        wald = own
+        if name == "mle":
+            wald = interval(mle_wald["lower"]["psi"], mle_wald["upper"]["psi"], 3)
         rows.append(
             {
                 "Estimator": STYLES[name].name,

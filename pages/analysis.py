@@ -18,7 +18,8 @@ with st.sidebar:
 seasonal = has_seasons(survey)
 if loaded and seasonal:
     view.draw(survey, loaded.name)
-    st.header("All seasons together", anchor=False)
+    st.divider()
+    st.subheader("All seasons together", anchor=False)
 if not loaded:
     links.link(links.YOUR_DATA, "No survey is loaded. Load your own")
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from occupancy_core import InputError
 from occupancy_core.fitting.seasons.records import has_seasons
-from occupancy_core.fitting.summary import summarise_survey
-from occupancy_core.fitting.surface import likelihood_surface
+from occupancy_core.fitting.surface import likelihood_surface, summary_and_surface
 from occupancy_core.simulate import simulate
 from occupancy_ui import compute, estimates, show, text, widgets
 from occupancy_ui.analysis.fitted import without_covariates
@@ -13,46 +13,48 @@ from occupancy_ui.figures.estimates import side_by_side
 from occupancy_ui.likelihood.settings import SEED, SITES, SURVEY, VISITS
 from occupancy_ui.shell import session
 
-true_psi = true_p = None
+truth = None
 with st.sidebar:
-    if loaded := widgets.loaded_or(SURVEY):
-        survey, origin = loaded.survey, f"Your survey, {loaded.name}."
-    else:
-        truth = widgets.species()
-        true_psi, true_p = truth.psi, truth.mean_p
+    if not (loaded := widgets.loaded_or(SURVEY)):
+        species = widgets.species()
+        truth = species.psi, species.mean_p
         design = widgets.draw(SITES), widgets.draw(VISITS), widgets.draw(SEED)
-if true_psi and true_p:
-    drawn = simulate(true_psi, true_p, *design)
+
+if truth:
+    drawn = simulate(*truth, *design)
     survey = drawn.survey
     origin = f"A simulated survey (seed {design[2]}): {drawn.occupied.sum():,} sites were occupied."
-
+elif loaded:
+    survey, origin = loaded.survey, f"Your survey, {loaded.name}."
 sites, visits_made, detected, detections = survey.totals
-summary = None
-with show.explained(estimates.NO_ESTIMATE):
-    fitted = without_covariates(session.work()) if loaded else None
-    summary = fitted.summary if fitted else summarise_survey(survey)
 found = (
     f"{origin} The species was found at {detected:,} of {sites:,} "
     f"{'site-seasons' if has_seasons(survey) else 'sites'}, on {detections:,} of "
     f"{visits_made:,} visits."
 )
-if summary is None:
+
+try:
+    if truth:
+        summary, surface = compute.job("Fitting", summary_and_surface, survey, truth, shared=True)
+        notes, marks = summary.remarks, summary.points | {"truth": truth}
+    else:
+        fitted = without_covariates(session.work())
+        summary, notes, marks = fitted.summary, fitted.notes, fitted.summary.points
+        surface = compute.job("Fitting", likelihood_surface, summary.fit, list(marks.values()))
+except InputError as error:
+    text.answer(estimates.NO_ESTIMATE)
+    text.warnings([str(error)])
     text.note(found)
     st.stop()
 
-marks = {name: (summary.fits[name].psi, summary.fits[name].p) for name in summary.worth_showing[1:]}
+true_psi, true_p = truth or (None, None)
 answer = estimates.sentence(summary, survey)
-if true_psi and true_p:
-    marks["truth"] = true_psi, true_p
+if truth:
     answer += f" The truth is {true_psi:.3g} and {true_p:.3g}."
-    surface = likelihood_surface(summary.fit, list(marks.values()))
-else:
-    surface = compute.job("Drawing the surface", likelihood_surface, summary.fit, [*marks.values()])
-
 text.answer(answer)
 # One place for any number of notes keeps the charts where they are, so that they are only updated.
 with st.container():
-    text.notes(fitted.notes if fitted else summary.remarks)
+    text.notes(notes)
     text.note(found)
 
 left, right = st.columns(2, gap="medium")

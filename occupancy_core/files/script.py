@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.files.cleaned_table import cleaned_csv
+from occupancy_core.files.cleaned_table import cleaned_csv, cleaned_roles
 from occupancy_core.fitting.matrices import is_missing
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.short_visits import visit_shares
 from occupancy_core.fitting.summary import LEVEL
 from occupancy_core.fitting.terms import VISIT, Term, covariate_names, covariate_values, term_label
-from occupancy_core.reading import Answers, Role, interpret
+from occupancy_core.reading import Answers, interpret
 from occupancy_core.survey import Survey
 
 SURVEY_FILE = "cleaned_survey.csv"
@@ -115,7 +115,7 @@ def _reread(
                     del offered[names[name]]
             if names.keys() >= wanted.keys():
                 return roles, names, known
-        roles = dict(zip((use.name for use in reading.columns), _roles(survey), strict=False))
+        roles = cleaned_roles(survey)
     raise InputError(
         "The cleaned table would not read back as this survey, so no script can be offered. "
         "Give the covariates and their levels plainer names."
@@ -144,16 +144,3 @@ def _same(survey: Survey, one: np.ndarray, other: np.ndarray) -> bool:
     if one.dtype == float:
         return np.allclose(one[present], other[present], rtol=1e-12, atol=0)
     return all(str(a) == str(b) for a, b in zip(one[present], other[present], strict=True))
-
-
-def _roles(survey: Survey) -> list[str]:
-    """The role of each column of the cleaned table."""
-    visits = survey.detections.shape[1]
-    roles = [Role.SITE] + [Role.DETECTION] * visits
-    for dtype in survey.site_covariates.dtypes:
-        roles.append(Role.SITE_COVARIATE if dtype.kind == "f" else Role.SITE_CATEGORY)
-    for values in survey.visit_covariates.values():
-        roles += [
-            Role.VISIT_COVARIATE if values.dtype.kind == "f" else Role.VISIT_CATEGORY
-        ] * visits
-    return [role.value for role in roles]

@@ -44,7 +44,7 @@ def _short_visits(solution: Solution) -> Iterator[Note]:
     shares = visit_shares(survey)
     if shares is None or not (short := ((shares[matrices.sites] != 1) & matrices.made).sum()):
         return
-    worked = shares[matrices.sites][matrices.made] * survey.visit_days
+    worked = np.asarray(survey.working_days)[matrices.sites][matrices.made]
     by_visit = (values for values in matrices.data.values() if values.ndim == 2)
     if not any(np.allclose(values[matrices.made], worked) for values in by_visit):
         yield Note(
@@ -67,8 +67,8 @@ def _repeated_places(solution: Solution, leverage: float) -> Iterator[Note]:
         return
     yield info(
         "places_repeat",
-        f"The same {counted(matrices.places, 'site')} were surveyed again, {len(matrices.sites):,} "
-        "times in all. Standard errors, intervals, tests and the bootstrap allow for that.",
+        f"The same {counted(matrices.places, 'site')} recur from season to season. Standard "
+        "errors, intervals, tests and the bootstrap allow for that.",
     )
     if matrices.places < _FEWEST_PLACES or leverage > _MOST_LEVERAGE:
         yield Note(
@@ -81,6 +81,8 @@ def _repeated_places(solution: Solution, leverage: float) -> Iterator[Note]:
 
 def _missing_covariates(solution: Solution) -> Iterator[Note]:
     survey, matrices = solution.survey, solution.matrices
+    if not matrices.data:
+        return
     sites, visits, _, detections = survey.totals
     if visits == matrices.made.sum():
         return
@@ -165,11 +167,11 @@ def _few_detections(solution: Solution) -> Iterator[Note]:
 
 
 def _single_visits(solution: Solution) -> Iterator[Note]:
-    visits = solution.matrices.made.sum(axis=1)
-    if 2 * (single := (visits == 1).sum()) > len(visits):
+    revisited = solution.matrices.revisited[solution.matrices.row]
+    if 2 * (single := np.count_nonzero(~revisited)) > len(revisited):
         yield Note(
             "single_visits",
-            f"{single:,} of {len(visits):,} sites had only one visit, which cannot separate "
+            f"{single:,} of {len(revisited):,} sites had only one visit, which cannot separate "
             "occupancy from detection. The estimates rest on the sites that were revisited, so "
             "check that those are typical, and revisit more.",
         )

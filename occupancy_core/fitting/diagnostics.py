@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from occupancy_core.arrays import Flags, Floats
+from occupancy_core.arrays import Flags
 from occupancy_core.fitting.columns import Coefficient, Submodel
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Solution
@@ -35,11 +35,6 @@ class Findings:
     @property
     def matrices(self) -> Matrices:
         return self.solution.matrices
-
-    @property
-    def visits(self) -> Floats:
-        """(sites,) the visits to each, with short ones as their share."""
-        return self.matrices.trials.sum(axis=0)[self.matrices.row]
 
     @property
     def always_occupied(self) -> bool:
@@ -112,7 +107,7 @@ def _occupancy_at_one(f: Findings) -> Iterator[Note]:
 
 def _reach_below_one(f: Findings) -> float:
     """Two large-sample SEs of ψ̂ at ψ = 1, counting each place once."""
-    visits, q = f.visits, 1 - f.p
+    visits, q = f.matrices.trials.sum(axis=0)[f.matrices.row], 1 - f.p
     missed = (q**visits).mean()
     repeated = (1 - q**visits - visits * f.p * q ** np.maximum(visits - 1, 0)).mean()
     return float(2 * np.sqrt(missed / max(repeated, 1e-12) / f.matrices.places))
@@ -197,7 +192,7 @@ def _no_curvature(f: Findings) -> Iterator[Note]:
 
 
 def _low_detection(f: Findings) -> Iterator[Note]:
-    found = 1 - ((1 - f.p) ** f.visits).mean()
+    found = 1 - ((1 - f.p) ** f.matrices.trials.sum(axis=0))[f.matrices.row].mean()
     if found < _LOW_CUMULATIVE_DETECTION and not f.always_occupied:
         yield Note(
             "low_detection",

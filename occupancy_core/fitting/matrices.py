@@ -132,6 +132,8 @@ class Matrices:
     @cached_property
     def revisited(self) -> Flags:
         """(rows,) whether their sites had more than one visit."""
+        if self.short is None:
+            return self.trials.sum(axis=0) > 1
         return self._by_row(self.made.sum(axis=1)[None] > 1)[0] > 0
 
     @cached_property
@@ -229,7 +231,7 @@ def build_matrices(survey: Survey, model: Model, within: Flags | None = None) ->
     )
 
 
-def _pattern_codes(worked: Floats) -> Indices:
+def _pattern_codes(worked: np.ndarray) -> Indices:
     """The same code for sites whose visits were equally long, one by one."""
     return pd.factorize(np.array([each.tobytes() for each in worked], object))[0]
 
@@ -254,7 +256,7 @@ def _check_estimable(
             "There are no detections, so nothing can be estimated: the species may be absent, or "
             "present and hard to find. More visits, or a better method, would tell which."
         )
-    if seen.any() and made.sum(axis=1).max() > 1:
+    if seen.any() and np.count_nonzero(made) > len(made):
         return
     repeat_visits((~np.isnan(survey.detections)).sum(axis=1).max())
     gaps = [f"'{name}'" for name, array in values.items() if is_missing(array).any()]

@@ -83,6 +83,11 @@ class Summary:
         ]
         return ["naive", main.method, *others]
 
+    @property
+    def points(self) -> dict[str, tuple[float, float]]:
+        """(ψ, p) by each method that is worth showing."""
+        return {name: (self.fits[name].psi, self.fits[name].p) for name in self.worth_showing[1:]}
+
     def pilot(self, name: str, doubts: Iterable[Note] = (), spread: float | None = None) -> Pilot:
         """The `steadier` fit as a pilot. The MPLE keeps the doubts about the MLE."""
         return pilot_of(self.steadier, name, (*self.fit.remarks, *doubts), spread)
@@ -131,7 +136,7 @@ def _on_interval(fit: Fit, mean: Interval) -> tuple[Note, ...]:
 
 
 def _naive(matrices: Matrices) -> tuple[list[float], list[float]]:
-    found = matrices.seen.any(axis=1)
+    found = matrices.seen.sum(axis=1) > 0
     return (
         _proportion(matrices, found.astype(float), np.ones(len(found))),
         _proportion(matrices, matrices.seen.sum(axis=1), matrices.made.sum(axis=1) * found),

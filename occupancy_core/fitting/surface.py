@@ -10,9 +10,11 @@ from occupancy_core.fitting.intervals import occupancy_inflation
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.solver.profile import profile
+from occupancy_core.fitting.summary import Summary, summarise_survey
+from occupancy_core.survey import Survey
 
 DEPTH = 12.0
-_GRIDS = (24, 24, 56)
+_GRIDS = (24, 24, 44)
 _EDGE = 1e-9
 
 
@@ -27,6 +29,12 @@ class Surface:
     p: Floats
     heights: Floats
     profile: Floats
+
+
+def summary_and_surface(survey: Survey, truth: tuple[float, float]) -> tuple[Summary, Surface]:
+    """Both for a simulated survey, with its true (ψ, p) inside the frame."""
+    summary = summarise_survey(survey)
+    return summary, likelihood_surface(summary.fit, [*summary.points.values(), truth])
 
 
 def likelihood_surface(fit: Fit, marks: list[tuple[float, float]]) -> Surface:

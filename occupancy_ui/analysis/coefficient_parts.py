@@ -67,9 +67,7 @@ def bootstrap_arguments(fitted: Fitted) -> tuple[Fit, int, float, int]:
 def resampled(fitted: Fitted, result: pd.DataFrame) -> Part:
     """`result` is that of `bootstrap` with `bootstrap_arguments`."""
     fit, samples, _, seed = bootstrap_arguments(fitted)
-    lower, upper, diverged, failed = result.loc[
-        "psi", ["lower", "upper", "diverged", "no_estimate"]
-    ].tolist()
+    lower, upper, diverged, failed = result[["lower", "upper", "diverged", "no_estimate"]].iloc[0]
     return Part(
         BOOTSTRAP,
         f"The bootstrap's 95% interval for mean occupancy is {lower:.2f} to {upper:.2f}.",

@@ -11,6 +11,7 @@ from occupancy_core.fitting.checks.term_tests import TermTest, term_tests
 from occupancy_core.fitting.intervals import occupied_share
 from occupancy_core.fitting.predictions import Effect
 from occupancy_core.fitting.terms import term_label
+from occupancy_core.notes import codes
 from occupancy_core.wording import counted, listed
 from occupancy_ui import compute, estimates, text
 from occupancy_ui.analysis.fitted import Fitted
@@ -24,6 +25,13 @@ from occupancy_ui.report.references import MACKENZIE_2002, MORENO_LELE_2010
 ANSWER = "Occupancy and detection in the survey"
 TERMS = "Which covariates matter?"
 SITES = "Which sites are occupied?"
+
+_ALLOWANCES = {
+    "places_repeat": " Since the same sites were surveyed in several seasons, variances came from "
+    "a sandwich estimator by site, and the profile interval was widened to match.",
+    "short_visits_allowed_for": " A visit with only a share w of its working days was given the "
+    "detection probability 1 − (1 − p)^w, where p is that of a full visit.",
+}
 
 
 class Panel(NamedTuple):
@@ -79,7 +87,7 @@ def answer(fitted: Fitted) -> Part:
         key_figures=(
             KeyFigure(f"{psi:.2f}", f"occupancy{_in_brackets(*psi_ends)}"),
             KeyFigure(f"{p:.2f}" if p >= 0.1 else f"{p:.2g}", f"detection{_in_brackets(*p_ends)}"),
-            KeyFigure(text.percent(naive), "of sites had a detection"),
+            KeyFigure(text.percent(naive), f"of {_unit(fitted)}s had a detection"),
         ),
         notes=fitted.notes,
         charts=tuple(charts),
@@ -89,6 +97,10 @@ def answer(fitted: Fitted) -> Part:
         references=(MACKENZIE_2002, MORENO_LELE_2010)[: 1 + (fit.method == "mple")],
         inputs=(ESTIMATOR, STANDARDISE),
     )
+
+
+def _unit(fitted: Fitted) -> str:
+    return "site-season" if fitted.summary.seasons > 1 else "site"
 
 
 def _in_brackets(lower: float, upper: float) -> str:
@@ -103,6 +115,7 @@ def _methods(fitted: Fitted) -> str:
         f"{penalized if fit.method == 'mple' else 'maximum likelihood'}. The 95% interval for mean "
         f"occupancy is a {fitted.summary.mean.kind} interval, and those for detection and for "
         "covariates are Wald intervals on the logit scale."
+        + "".join(words for code, words in _ALLOWANCES.items() if code in codes(fit.remarks))
     )
 
 
@@ -111,7 +124,7 @@ def terms(fitted: Fitted) -> Part:
     clear = [f"{term_label(test.term)} on {test.part}" for test in tests if test.significant]
     finding = "No term has a clear effect. In a small survey, that does not show that it has none."
     if clear:
-        finding = f"There is clear evidence of an effect of {listed(clear, 8, quote=False)}."
+        finding = f"There is evidence of an effect of {listed(clear, 8, quote=False)}."
     adjusted = any(test.inflation != 1 for test in tests)
     rows = [
         (
@@ -128,7 +141,7 @@ def terms(fitted: Fitted) -> Part:
         finding,
         tables=(Table(pd.DataFrame(rows, columns=["Term", "χ²", "df", "Test"])),) * bool(rows),
         explanation="Each row is a likelihood-ratio test of the model against the same model "
-        f"without that term. A P below 0.05 counts as clear evidence.{places}",
+        f"without that term. A P below 0.05 counts as evidence.{places}",
         methods="We tested each term by a likelihood-ratio test against the model without it, "
         "fitted by maximum likelihood to the same visits."
         + " Each statistic was divided by its design effect, from a sandwich by site."
@@ -151,14 +164,13 @@ def sites(fitted: Fitted) -> Part:
     share, table = occupied_share(fit), fit.by_site()
     count, blank = len(table), blank_sites(table)
     doubt = f" (95% interval {share.lower * count:,.0f} to {share.upper * count:,.0f})"
-    unit = "site-season" if fitted.summary.seasons > 1 else "site"
     charts = []
     if len(blank) and not fitted.survey.counts_only:
         description = "The chance that each site with no detection is occupied"
         charts.append(Chart(site_chart(blank, fit.method), description))
     return Part(
         SITES,
-        f"About {share.estimate * count:,.0f} of the {counted(count, unit)} are occupied"
+        f"About {share.estimate * count:,.0f} of the {counted(count, _unit(fitted))} are occupied"
         f"{doubt * (share.lower < share.upper)}, counting the {count - len(blank):,} where the "
         f"species was found. That is a mean conditional occupancy of {share.estimate:.2f}.",
         notes=share.remarks,

@@ -62,8 +62,9 @@ def draw(survey: Survey) -> None:
         curved = [n for n, count in levels.items() if count > 2 and n not in model.categories]
         for part in ("occupancy", "detection"):
             _extras(part, model.terms(part), curved)
-        for setting in (STANDARDISE, REFITS, SEED):
-            widgets.draw(setting)
+        widgets.draw(STANDARDISE)
+        widgets.draw(REFITS)
+        widgets.draw(SEED)
 
 
 def _with_covariates(terms: tuple[Term, ...], names: list[str]) -> tuple[Term, ...]:

@@ -61,8 +61,8 @@ def surface(result: Surface, marks: Mapping[str, tuple[float, float]]) -> go.Fig
 def profile(result: Surface, interval: tuple[float, float], truth: float | None) -> go.Figure:
     """The profile likelihood of ψ, with the cut that gives its 95% `interval`."""
     curve = {
-        "x": result.psi,
-        "y": np.maximum(result.profile, -2 * DEPTH),
+        "x": result.psi.round(5),
+        "y": np.maximum(result.profile, -2 * DEPTH).round(3),
         "name": "Profile",
         "mode": "lines",
         "line": STYLES["mle"].line(),

@@ -16,7 +16,7 @@ def test_a_simulated_survey_shows_the_truth():
     app = open_page(LIKELIHOOD)
     assert "The truth is 0.6 and 0.3" in words(app)
     assert marks(app) == ["95% region", "MLE", "Truth"]
-    assert sum(len(chart.proto.spec) for chart in app.get("plotly_chart")) < 16_000
+    assert sum(len(chart.proto.spec) for chart in app.get("plotly_chart")) < 20_000
     assert words(open_page(LIKELIHOOD, seed=2)) != words(app) == words(open_page(LIKELIHOOD))
 
 

@@ -58,7 +58,7 @@ def test_the_surface_resolves_the_peak(counts):
     high = exact > -15
     assert surface.heights[high] == pytest.approx(exact[high], abs=1e-4)
     assert -0.05 < surface.heights.max() <= 1e-6
-    assert (surface.heights > -3).sum() > 50
+    assert (surface.heights > -3).sum() > 30
     assert (surface.profile >= surface.heights.max(axis=0) - 1e-4).all()
 
 
