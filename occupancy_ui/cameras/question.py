@@ -12,7 +12,7 @@ from occupancy_core.planning.goal import Goal
 from occupancy_core.truth import Truth
 from occupancy_ui import compute
 from occupancy_ui.cameras import settings
-from occupancy_ui.settings import Work
+from occupancy_ui.settings import Work, shared
 
 
 class Answer(NamedTuple):
@@ -25,7 +25,7 @@ class Answer(NamedTuple):
 
 
 def species(work: Work) -> tuple[Truth, ...]:
-    return work.species if work[settings.SEVERAL] else (work.truth,)
+    return work.species if work[shared.FOR_SEVERAL] else (work.truth,)
 
 
 def start(work: Work) -> date:

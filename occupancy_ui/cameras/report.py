@@ -46,7 +46,7 @@ def _species_table(plan: Deployment) -> Table:
 
 
 def _inputs(work: Work) -> tuple[Setting, ...]:
-    species = (settings.SEVERAL, shared.SEVERAL) if work[settings.SEVERAL] else shared.SPECIES
+    species = (shared.FOR_SEVERAL, shared.SEVERAL) if work[shared.FOR_SEVERAL] else shared.SPECIES
     given = (settings.VISIT_DAYS, settings.START, settings.MAX_SITES_SET, settings.ROUNDS)
     return (
         *species,

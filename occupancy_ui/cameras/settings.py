@@ -69,12 +69,6 @@ PER = Choice(
     options=("visit", "day"),
     labels={"visit": "Per visit", "day": "Per day"},
 )
-SEVERAL = Switch(
-    "cameras.several",
-    "Plan for several species",
-    "One rotation for all the species in the table, which the Budget page shares.",
-    False,
-)
 TARGET = Number(
     "cameras.target",
     "Target error (±)",
@@ -123,7 +117,7 @@ SEED = Number(
 
 SETTINGS = (
     *shared.SPECIES,
-    shared.SEVERAL,
-    *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS, PER, SEVERAL),
+    *(shared.FOR_SEVERAL, shared.SEVERAL),
+    *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS, PER),
     *(TARGET, RELATIVE, MAX_SITES_SET, ROUNDS, KIND, SEED),
 )

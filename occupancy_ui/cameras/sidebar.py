@@ -16,7 +16,7 @@ _SELDOM: tuple[Setting, ...] = (
 
 def _species() -> None:
     work = session.work()
-    if work[settings.SEVERAL]:
+    if work[shared.FOR_SEVERAL]:
         widgets.draw(shared.SEVERAL)
     elif work[settings.PER] == "day" and not pilot_visit_days([work.truth]):
         widgets.species(p_label="Detection per day")
@@ -36,7 +36,7 @@ def draw() -> None:
     widgets.draw(settings.TARGET if finding_units else settings.UNITS)
     widgets.draw(settings.SEASON_DAYS)
     _species()
-    for setting in (settings.MOVE_DAYS, settings.FAILURE, settings.START, settings.SEVERAL):
+    for setting in (settings.MOVE_DAYS, settings.FAILURE, settings.START, shared.FOR_SEVERAL):
         widgets.draw(setting)
     others: list[Setting] = [settings.TARGET] * (not finding_units) + list(_SELDOM)
     changed = any(session.work()[each] != each.default for each in others)

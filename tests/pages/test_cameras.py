@@ -45,7 +45,7 @@ def test_a_pilot_brings_its_visit_length_and_its_doubts():
 
 def test_several_species_and_the_report():
     rows = [("Fox <b>", 0.6, 0.5), ("Lynx", 0.2, 0.12)]
-    changes = {settings.SEVERAL: True, shared.SEVERAL: rows, settings.START: date(2026, 5, 1)}
+    changes = {shared.FOR_SEVERAL: True, shared.SEVERAL: rows, settings.START: date(2026, 5, 1)}
     work = Work().changed(changes)
     part = report.PARTS[0].make(work)
     assert "“Lynx”" in part.finding
