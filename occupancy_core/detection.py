@@ -49,15 +49,6 @@ def visits_at(p: float, log_ratio: float) -> int:
     return 1 if p == 1 else max(1, math.ceil(round(log_ratio / math.log1p(-p), 9)))
 
 
-def visits_needed(p: float, confidence: float = 0.95) -> int:
-    """The fewest visits that detect the species at an occupied site with this chance.
-
-    >>> visits_needed(0.3)
-    9
-    """
-    return visits_at(p, math.log1p(-probability("confidence", confidence, one=False)))
-
-
 def blanks_needed(psi: float, p: float, risk: float = 0.05) -> int:
     """The fewest blank visits that bring the chance of occupancy from `psi` down to `risk`."""
     prior, risk = probability("psi", psi, one=False), probability("risk", risk, one=False)

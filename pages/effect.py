@@ -7,23 +7,31 @@ import streamlit as st
 from occupancy_ui import show
 from occupancy_ui.effect import controls, report
 from occupancy_ui.report import screen
+from occupancy_ui.report.part import Part
 from occupancy_ui.shell import links
 
 with st.sidebar:
     asked = controls.sidebar()
 
 plan = report.plan_part(asked)
-screen.draw(plan, answer=True)
+screen.headline(plan, answer=True)
+controls.offer_own_detection(asked, plan)
+screen.evidence(plan)
+
+
+def draw_more(part: Part) -> None:
+    """Without the notes that stand above."""
+    screen.draw(replace(part, notes=tuple(note for note in part.notes if note not in plan.notes)))
+
 
 if len(asked.effect.layouts) > 1:
     st.subheader(report.LAYOUTS_TITLE, anchor=False)
-    screen.draw(report.layouts_part(asked))
+    draw_more(report.layouts_part(asked))
 
 with show.section("Try your own design", "own") as opened:
     if opened:
         controls.own_design(asked)
-        own = report.own_part(asked)
-        screen.draw(replace(own, notes=tuple(n for n in own.notes if n not in plan.notes)))
+        draw_more(report.own_part(asked))
 
 steps = [screen.Step(links.REPORT, "Put it in a report")]
 if not asked.effect.name:

@@ -7,11 +7,11 @@ import pandas as pd
 
 from occupancy_core.notes import Note, doubts_in
 from occupancy_core.planning.absence.mix import cheapest_sampling
-from occupancy_core.planning.absence.visits import Blanks
+from occupancy_core.planning.absence.visits import Blanks, pilot_doubts
 from occupancy_core.wording import counted, quoted
 from occupancy_ui.detection import conditions, mixes, visits
 from occupancy_ui.detection import settings as s
-from occupancy_ui.detection.wording import achieved, stated, verdict
+from occupancy_ui.detection.wording import achieved, missed, stated, verdict
 from occupancy_ui.report.part import Part, Table
 from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
@@ -54,7 +54,7 @@ def _alike(work: Work) -> _Search:
         counted(blanks.visits, "visit"),
         detection + visits.visit_length(work),
         blanks,
-        (*work.truth.doubts, *doubts_in(search.remarks)),
+        doubts_in(search.remarks),
         visits.methods(search),
         (s.BLANKS,),
     )
@@ -74,7 +74,7 @@ def _mixed(work: Work) -> _Search:
         f"The chance that one visit finds the species where it is present: {chances}. These "
         "values were set by hand, and are taken as known.",
         mixes.blanks_of(work, counts),
-        work.truth.doubts,
+        pilot_doubts(work.truth),
         mixes.MIX_METHODS,
         (s.KINDS,),
     )
@@ -91,7 +91,7 @@ def _edna(work: Work) -> _Search:
         f"{work[s.IN_SAMPLE]:.3g}, and a replicate of such a sample finds it with a chance of "
         f"{work[s.IN_REPLICATE]:.3g}. These values were set by hand, and are taken as known.",
         mixes.sample_blanks(work, samples, replicates),
-        work.truth.doubts,
+        pilot_doubts(work.truth),
         mixes.EDNA_METHODS,
         (s.IN_SAMPLE, s.IN_REPLICATE),
     )
@@ -131,15 +131,16 @@ def part(work: Work) -> Part:
         ("A visit is", details.visit),
         (
             "What was assumed",
-            f"{search.detection} Detection at this site is no harder than that. Each attempt is "
-            "independent of the others, and the species neither arrives nor leaves between them.",
+            f"{search.detection} The species is no harder to find at this site than where those "
+            "chances were measured. Each attempt is independent of the others, and the species "
+            "neither arrives nor leaves between them.",
         ),
         effort,
         ("What a blank result shows", _shows(search, confidence, work[shared.PSI])),
         (
             "What it does not show",
             "It does not prove that the species is absent: such a search misses it at "
-            f"{percent(1 - blanks.chance)} of the sites where it is present. It says nothing about "
+            f"{missed(blanks.chance)} of the sites where it is present. It says nothing about "
             "other seasons or years, about land that was not searched, or about a population so "
             "small that it is harder to find than was assumed.",
         ),

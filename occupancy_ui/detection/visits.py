@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from occupancy_core.notes import Note
 from occupancy_core.planning.absence.visits import Clearance, clearance
 from occupancy_core.truth import Truth
 from occupancy_core.wording import counted
 from occupancy_ui.detection import conditions
 from occupancy_ui.detection.settings import BLANKS, CONFIDENCE
 from occupancy_ui.detection.wording import achieved, stated, verdict
+from occupancy_ui.effect.wording import with_article
 from occupancy_ui.figures import detection
 from occupancy_ui.report.part import Chart, Part, Table
 from occupancy_ui.settings import Work, shared
@@ -21,16 +21,11 @@ BLANKS_TITLE = "What the blank visits show"
 INPUTS = (*shared.SPECIES, CONFIDENCE)
 _OTHER_P = (0.2, 0.3, 0.4, 0.5)
 _ABOUT_OCCUPANCY = ("pilot_uncertain", "low_prior")
+"""Notes that have no bearing on the chance of finding the species."""
 
 
 def search_of(work: Work) -> Clearance:
     return clearance(work.truth, work[CONFIDENCE] / 100, conditions.chosen(work))
-
-
-def notes(work: Work, search: Clearance, *, about_occupancy: bool) -> tuple[Note, ...]:
-    """The chance of finding the species does not rest on ψ, so those notes stand apart."""
-    every = (*work.truth.doubts, *search.remarks)
-    return tuple(note for note in every if (note.code in _ABOUT_OCCUPANCY) == about_occupancy)
 
 
 def visit_length(work: Work) -> str:
@@ -49,19 +44,19 @@ def methods(search: Clearance) -> str:
 
 
 def _finding(work: Work, search: Clearance) -> str:
-    detection_of = search.detection
+    p, lower = search.detection.estimate, search.detection.lower
     setting = conditions.described(work)
+    share = f"{100 * p:.3g}%" if lower is None else f"about {percent(p)}"
     lead = (
-        f"Make {counted(search.visits, 'visit')} to a site for a {stated(search.confidence)} "
-        "chance of finding the species if it is there, when each visit detects it "
-    ).replace(" a 8", " an 8")
-    if detection_of.lower is None or search.at_lower is None:
-        return f"{lead}{100 * detection_of.estimate:.3g}% of the time.{visit_length(work)}"
+        f"Make {counted(search.visits, 'visit')} to a site for "
+        f"{with_article(stated(search.confidence))} chance of finding the species if it is there, "
+        f"when each visit detects it {share} of the time{f' (with {setting})' if setting else ''}."
+    )
+    if lower is None or search.at_lower is None:
+        return lead + visit_length(work)
     return (
-        f"{lead}about {100 * detection_of.estimate:.2g}% of the time".replace("1e+02", "100")
-        + (f" (with {setting})." if setting else ".")
-        + f" That allows for the pilot's doubt. At the lower limit of its detection, "
-        f"{100 * detection_of.lower:.2g}%, it would take {search.at_lower:,}.{visit_length(work)}"
+        f"{lead} That allows for the pilot's doubt. At the lower limit of its detection, "
+        f"{percent(lower)}, it would take {search.at_lower:,}.{visit_length(work)}"
     )
 
 
@@ -107,7 +102,7 @@ def visits_part(work: Work, search: Clearance) -> Part:
     return Part(
         VISITS_TITLE,
         _finding(work, search),
-        notes=notes(work, search, about_occupancy=False),
+        notes=tuple(note for note in search.remarks if note.code not in _ABOUT_OCCUPANCY),
         charts=(chart,),
         tables=(_table(search),),
         explanation=f"{doubt}The last column also brings the chance that the site is occupied "
@@ -147,7 +142,7 @@ def _prior_finding(search: Clearance) -> str:
     )
 
 
-def prior_part(work: Work, search: Clearance) -> Part:
+def prior_part(_work: Work, search: Clearance) -> Part:
     chart = Chart(
         detection.after_blanks(search),
         "The chance that a site is occupied falls with each blank visit",
@@ -155,7 +150,7 @@ def prior_part(work: Work, search: Clearance) -> Part:
     return Part(
         PRIOR_TITLE,
         _prior_finding(search),
-        notes=(*work.truth.doubts, *notes(work, search, about_occupancy=True)),
+        notes=search.remarks,
         charts=(chart,),
         methods="The chance that a site is occupied after blank visits follows from Bayes' rule, "
         "with the assumed occupancy as the prior.",
@@ -177,7 +172,7 @@ def blanks_part(work: Work, search: Clearance) -> Part:
     return Part(
         BLANKS_TITLE,
         finding + visit_length(work),
-        notes=(*work.truth.doubts, *search.remarks),
+        notes=search.remarks,
         methods=methods(search),
         inputs=(*INPUTS, BLANKS),
     )

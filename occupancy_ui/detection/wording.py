@@ -10,12 +10,19 @@ def stated(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
+def _rounded_down(chance: float) -> float:
+    scale = 100 if chance > 0.999 else 10
+    return math.floor(round(100 * chance * scale, 6)) / scale
+
+
 def achieved(chance: float) -> str:
     """Rounded down, so that 94.97% cannot pass for 95%."""
-    if chance > 0.9999:
-        return "over 99.99%"
-    decimals = 2 if chance > 0.999 else 1
-    return f"{math.floor(round(100 * chance * 10**decimals, 6)) / 10**decimals:g}%"
+    return "over 99.99%" if chance > 0.9999 else f"{_rounded_down(chance):g}%"
+
+
+def missed(chance: float) -> str:
+    """What `achieved` leaves of 100%."""
+    return "under 0.01%" if chance > 0.9999 else f"{100 - _rounded_down(chance):.4g}%"
 
 
 def verdict(blanks: Blanks, search: str, confidence: float) -> str:

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from occupancy_core.notes import codes, doubts_in
 from occupancy_ui import text, widgets
 from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import Question
+from occupancy_ui.report.part import Part
 from occupancy_ui.settings import shared
 from occupancy_ui.shell import session
 from occupancy_ui.widgets.groups import source
@@ -67,6 +69,18 @@ def _more(asked: Question, typed: bool) -> None:
         widgets.draw(s.MAX_SITES_FIRST)
     widgets.draw(s.MOST_VISITS)
     widgets.draw(s.ALPHA)
+
+
+def offer_own_detection(asked: Question, plan: Part) -> None:
+    """The cure for the warning that detection could pass for occupancy."""
+    if "detection_shared" not in codes(doubts_in(plan.notes)):
+        return
+    if asked.effect.name:
+        text.note("To guard against that, let detection depend on this covariate too in Analysis.")
+    elif not question.from_pilot(asked.work):
+        changes = {s.SECOND_P: s.SECOND_P.nearest(asked.work[shared.P])}
+        help = "The survey then estimates detection in each habitat, which takes more visits."
+        widgets.button("Plan for detection to differ too", changes, help=help)
 
 
 def own_design(asked: Question) -> None:

@@ -21,14 +21,12 @@ OWN_TITLE = "Your own design for the habitat effect"
 
 _EXPLANATION = (
     "Power is the chance of a significant result in the right direction, if the effect is real. "
-    "A false alarm is a significant result when there is no effect. Surveys that overstate an "
-    "effect are the likeliest to be significant: the exaggeration is how many times too large a "
-    "significant estimate is on average, on the logit scale."
+    "A false alarm is a significant result when there is no effect. The exaggeration is how "
+    "many times too large a significant estimate is on average, on the logit scale."
 )
-_SHARED_P = info(
-    "detection_shared",
-    "The plan takes detection not to depend on this habitat. If it does and the model ignores "
-    "that, a difference in detection can pass for one in occupancy.",
+_DASH = (
+    " A dash means that too many estimates would be 0 or 1 for the size of the effect to be "
+    "measured."
 )
 
 
@@ -60,7 +58,7 @@ def _notes(asked: Question, plan: EffectPlan) -> tuple[Note, ...]:
     pilot, notes = asked.work.pilot, [*plan.remarks, *asked.work.truth.doubts]
     if pilot and pilot.visit_days:
         notes.append(info("visit_length", f"A visit is {counted(pilot.visit_days, 'day')}."))
-    return (*notes, *([] if asked.effect.p_differs else [_SHARED_P]))
+    return tuple(notes)
 
 
 def _groups(asked: Question, plan: EffectPlan) -> Table:
@@ -146,10 +144,11 @@ def layouts_part(asked: Question) -> Part:
     given_up = next(note.text for note in plans[ENDS].remarks if note.code == "ends_hide_shape")
     return Part(
         LAYOUTS_TITLE,
-        f"Sites at both ends show a steady trend most cheaply, but at a price. {given_up}",
+        f"A steady trend is usually cheapest to show from its two ends. {given_up}",
+        notes=asked.work.truth.doubts,
         tables=(Table(cells),),
-        explanation="Each row is the cheapest design of its kind. A dash means that too many "
-        "estimates would be 0 or 1 for the size of the effect to be measured.",
+        explanation="Each row is the cheapest design of its kind."
+        + ("" if all(plan.power.exaggeration_holds for plan in plans.values()) else _DASH),
         inputs=asked.inputs,
     )
 

@@ -40,24 +40,27 @@ def described(effect: HabitatEffect) -> str:
     return f"a change in occupancy from {low} {first} to {high} {second}"
 
 
+def _times(visits: int) -> str:
+    return "twice each" if visits == 2 else f"{visits:,} times each"
+
+
 def fieldwork(effect: HabitatEffect, plan: EffectPlan) -> str:
     """The design, to follow "survey"."""
     if plan.layout != GROUPS:
         ((sites, visits),) = plan.groups
-        return f"{counted(sites, 'site')}, {PLACED[plan.layout]}, {visits:,} times each"
+        return f"{counted(sites, 'site')}, {PLACED[plan.layout]}, {_times(visits)}"
     (one, other), (first, second) = plan.groups, places(effect)
     if effect.name:
         second = f"where it is {effect.labels[1]}"
     if one.visits != other.visits:
         return (
-            f"{counted(one.sites, 'site')} {first} {one.visits:,} times each, and "
-            f"{counted(other.sites, 'site')} {second} {other.visits:,} times each"
+            f"{counted(one.sites, 'site')} {first} {_times(one.visits)}, and "
+            f"{counted(other.sites, 'site')} {second} {_times(other.visits)}"
         )
     if one == other and not effect.name:
-        return f"{counted(one.sites, 'site')} in each group, {one.visits:,} times each"
+        return f"{counted(one.sites, 'site')} in each group, {_times(one.visits)}"
     return (
-        f"{counted(one.sites, 'site')} {first} and {other.sites:,} {second}, "
-        f"{one.visits:,} times each"
+        f"{counted(one.sites, 'site')} {first} and {other.sites:,} {second}, {_times(one.visits)}"
     )
 
 

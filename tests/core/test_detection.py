@@ -4,8 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from occupancy_core import InputError, cumulative_detection, visits_needed
-from occupancy_core.detection import blanks_needed, occupied_given_blanks
+from occupancy_core.detection import occupied_given_blanks
+from occupancy_core.planning.absence.visits import clearance
 from occupancy_core.simulate import simulate
+from occupancy_core.truth import Truth
 from tests.support import reference
 
 DESIGN = reference("design")
@@ -19,7 +21,7 @@ def test_published_visits_for_95_percent():
 
 def test_reference_blanks_until_5_percent():
     case = DESIGN["computed_from_methods_md"]["blanks_until_occupied_below_5_percent"]
-    assert [blanks_needed(psi, case["p"]) for psi in case["prior"]] == case["visits"]
+    assert [clearance(Truth(psi, case["p"])).by_prior for psi in case["prior"]] == case["visits"]
 
 
 @pytest.mark.parametrize(
@@ -33,10 +35,6 @@ def test_an_exact_hit_needs_no_further_visit(p, confidence, visits):
 def test_visits_needed_is_the_first_to_reach_the_target(p, confidence):
     visits = visits_needed(p, confidence)
     assert 1 - (1 - p) ** visits >= confidence - 1e-9 > 1 - (1 - p) ** (visits - 1) - 1e-9
-
-
-def test_a_prior_at_or_below_the_risk_needs_no_visit():
-    assert blanks_needed(0.05, 0.3, 1 - 0.95) == blanks_needed(0.01, 0.3) == 0
 
 
 def test_broadcasts_and_holds_at_the_ends():

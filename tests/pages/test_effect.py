@@ -13,7 +13,7 @@ from occupancy_core.survey import Survey
 from occupancy_ui.effect import settings as s
 from occupancy_ui.settings import Work, link
 from occupancy_ui.shell.links import EFFECT
-from tests.pages.running import enter, figures, open_page, words, work_of
+from tests.pages.running import click, enter, figures, open_page, words, work_of
 
 
 def marked(app):
@@ -28,7 +28,13 @@ def test_the_first_view_is_the_cores_plan():
     assert marked(app) == (plan.sites, plan.power.simulated)
     assert f"{plan.groups[0].sites} sites in each group" in words(app)
     assert len(app.slider) == 4
-    assert not app.warning
+
+
+def test_one_click_guards_against_a_difference_in_detection():
+    app = open_page(EFFECT)
+    assert app.warning
+    assert not click(app, "Plan for detection to differ").warning
+    assert work_of(app)[s.SECOND_P] == 0.3
 
 
 def test_each_group_has_its_own_cost_detection_and_limit():

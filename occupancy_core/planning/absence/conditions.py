@@ -9,7 +9,8 @@ import numpy as np
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError, choice
-from occupancy_core.fitting.matrices import Indices, Matrices, at_visits
+from occupancy_core.fitting.grouping import Indices
+from occupancy_core.fitting.matrices import Matrices, at_visits
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import names_in
 from occupancy_core.notes import Note

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -128,7 +128,7 @@ def clearance(
     """The visits that it takes, allowing for the doubt of the truth's pilot if it has one."""
     risk = 1 - probability("confidence", confidence, one=False)
     detection, pilot = detectability(truth, conditions), truth.pilot
-    visits, remarks = detection.visits_for(risk), [*detection.remarks]
+    visits, remarks = detection.visits_for(risk), [*pilot_doubts(truth), *detection.remarks]
     if pilot and pilot.fit and conditions:
         remarks += condition_remarks(pilot.fit, conditions)
     if pilot and pilot.spread:
@@ -158,6 +158,20 @@ def clearance(
         else None,
         by_prior=by_prior,
         remarks=tuple(remarks),
+    )
+
+
+def pilot_doubts(truth: Truth) -> tuple[Note, ...]:
+    """The truth's doubts. That about its occupancy is narrowed, since little here rests on it."""
+    ends = truth.pilot.psi_interval if truth.pilot else None
+    interval = f" (95% interval {ends[0]:.2f} to {ends[1]:.2f})" if ends else ""
+    text = (
+        f"The pilot's occupancy is uncertain{interval}, and so is the chance that a blank site is "
+        "occupied. The chance of finding the species does not rest on it."
+    )
+    return tuple(
+        replace(note, text=text) if note.code == "pilot_uncertain" else note
+        for note in truth.doubts
     )
 
 

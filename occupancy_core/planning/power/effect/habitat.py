@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Group
 from occupancy_core.errors import InputError, choice, probability
-from occupancy_core.fitting.matrices import Indices, distinct
+from occupancy_core.fitting.grouping import Indices, distinct
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.power.effect.simulation import detection_logit
 from occupancy_core.planning.power.effect.study import EffectStudy

@@ -8,7 +8,8 @@ from scipy.special import expit
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.columns import Coefficient
-from occupancy_core.fitting.matrices import Indices, Matrices
+from occupancy_core.fitting.grouping import Indices
+from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.fitting.terms import Term, names_in, term_label
 from occupancy_core.planning.power.effect.habitat import (

@@ -12,6 +12,7 @@ from occupancy_core.design import Group
 from occupancy_core.errors import InputError, repeat_visits, whole_number
 from occupancy_core.notes import Note
 from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.power.effect.confounding import confounding
 from occupancy_core.planning.power.effect.habitat import ENDS, HabitatEffect
 from occupancy_core.planning.power.effect.simulation import EffectPower, power_of, run_effort
 from occupancy_core.planning.power.effect.study import EffectStudy
@@ -19,8 +20,9 @@ from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 
-_RUNS = (4000, 2000, 1000, 500)
-_EFFORT = 2.5e9
+_RUNS = {4000: 6e4, 2000: 6e5, 1000: 3e6, 500: 1e7}
+"""Runs -> the most work in each at which so many are affordable."""
+
 _FEWEST_RUNS = 200
 
 
@@ -76,7 +78,8 @@ def signal_of(power: float, alpha: float, runs: int) -> float:
 
 def runs_for(study: EffectStudy) -> int:
     """As many simulated surveys as a page can wait for."""
-    return next((runs for runs in _RUNS if runs * run_effort(study) <= _EFFORT), _FEWEST_RUNS)
+    effort = run_effort(study)
+    return next((runs for runs, most in _RUNS.items() if effort <= most), _FEWEST_RUNS)
 
 
 def judge_effect(
@@ -104,6 +107,8 @@ def judge_effect(
     if power.simulated + power.margin > 1:
         signal = max(signal, float(np.sqrt(study.evidence(study.sites[None])[0])))
     remarks = [*effect.remarks, *power.remarks]
+    if not effect.p_differs:
+        remarks.append(confounding(study, alpha, power.runs, seed))
     if layout == ENDS:
         text = (
             "With sites only at the two ends, you cannot see the shape of the response. A peak, a "

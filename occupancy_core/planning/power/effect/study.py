@@ -10,7 +10,8 @@ from occupancy_core.arrays import Floats
 from occupancy_core.detection import chance_of_detection
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.columns import Coding, Submodel, build_submodel
-from occupancy_core.fitting.matrices import Counts, Indices, Matrices, distinct
+from occupancy_core.fitting.grouping import Indices, distinct
+from occupancy_core.fitting.matrices import Counts, Matrices
 from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.solver.maximum import search_near
 from occupancy_core.planning.information import information
@@ -126,8 +127,11 @@ class EffectStudy:
         """The reduced model's highest log-likelihoods, and whether each search converged."""
         row = self.reduced.row
         merged = Counts(_by_row(counts.found, row), _by_row(counts.blank, row), counts.score)
-        peaks = search_near(self.reduced, merged, np.delete(self.theta, self.full.split - 1))
-        return peaks.value, peaks.converged
+        # With few rows, many surveys come out the same, and one fit serves them all.
+        first, same = distinct([*merged.found.T, *merged.blank.T, *merged.score.round(9).T])
+        near = np.delete(self.theta, self.full.split - 1)
+        peaks = search_near(self.reduced, merged[first], near)
+        return peaks.value[same], peaks.converged[same]
 
     def draw(self, theta: Floats, runs: int, rng: np.random.Generator) -> Counts:
         """Surveys under a truth. Whole kinds are drawn at once, so many sites cost no more."""

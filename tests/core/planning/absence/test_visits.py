@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import expit
+from scipy.special import expit, logit, softmax
 
 from occupancy_core import InputError, fit
-from occupancy_core.detection import blanks_needed
+from occupancy_core.examples import camera_grid
 from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.notes import codes
 from occupancy_core.planning.absence.conditions import conditions_of
 from occupancy_core.planning.absence.visits import clearance, visits_needed
@@ -54,6 +56,17 @@ def test_a_pilot_from_a_link_keeps_its_doubt(case):
 def test_a_pilot_without_an_interval_says_that_its_doubt_is_not_counted():
     pilot = replace(pilot_with(12, 3, 6, 10), fit=None, p_interval=None)
     assert "doubt_unknown" in codes(clearance(pilot.truth).remarks)
+
+
+def test_short_visits_count_as_they_do_in_the_fit():
+    fitted = fit(camera_grid(), working_days=True)
+    matrices = solution_of(fitted).matrices
+    assert matrices.short
+    psi, p = (axis.ravel() for axis in np.meshgrid(*[(np.arange(100) + 0.5) / 100] * 2))
+    counts = matrices.observed()[np.zeros(len(p), int)]
+    weights = softmax(occupancy_likelihood(matrices, counts, logit([psi, p]).T).value)
+    chance = clearance(pilot_of(fitted, "cameras").truth).chance_after(4)
+    assert chance == pytest.approx(1 - weights @ (1 - p) ** 4, abs=1e-5)
 
 
 def test_a_huge_pilot_leaves_no_doubt():
@@ -109,7 +122,8 @@ def test_uneven_detection_is_warned_of():
 @pytest.mark.parametrize("psi", [0.001, 0.05, 0.06, 0.3, 0.6, 0.99])
 def test_a_low_occupancy_never_shortens_the_search(psi):
     result = clearance(Truth(psi, 0.3))
-    assert result.blanks == max(9, blanks_needed(psi, 0.3))
+    first = next(k for k in range(99) if psi * 0.7**k / (1 - psi + psi * 0.7**k) <= 0.05 + 1e-12)
+    assert (result.by_prior, result.blanks) == (first, max(9, first))
     assert ("low_prior" in codes(result.remarks)) == (psi < 0.5)
     assert [result.after(made).enough for made in (0, 8, 9)] == [False, False, True]
 

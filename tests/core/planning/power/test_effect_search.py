@@ -5,8 +5,10 @@ from scipy.special import expit, logit
 
 from occupancy_core import InputError, fit, read_survey
 from occupancy_core.design import Group
+from occupancy_core.fitting.checks.term_tests import term_tests
 from occupancy_core.notes import codes
 from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.power.effect.confounding import ODDS_RATIO, confounded_alarms
 from occupancy_core.planning.power.effect.habitat import ENDS, EVEN, GROUPS, PILOT, typed_effect
 from occupancy_core.planning.power.effect.pilot import levels_of, pilot_effect, plannable_terms
 from occupancy_core.planning.power.effect.plan import judge_effect
@@ -104,8 +106,7 @@ def test_a_pilots_plan_has_the_power_that_fit_finds_in_fresh_surveys(pilot):
         winds = rng.normal(size=(100, 3))
         histories, _ = draw_histories(psi.to_numpy(), expit(sure + wind * winds), rng)
         survey = Survey(histories, table.reset_index(drop=True), {"wind": winds})
-        full, reduced = (fit(survey, t, ["wind"]) for t in (["habitat", "height"], ["height"]))
-        found.append(2 * (full.log_likelihood - reduced.log_likelihood) > 3.841)
+        found.append(term_tests(fit(survey, ["habitat", "height"], ["wind"]))[0].significant)
     assert 0.3 < plan.power.simulated < 0.9
     assert np.mean(found) == pytest.approx(plan.power.simulated, abs=0.08)
 
@@ -171,6 +172,20 @@ def test_the_wetas_nominal_80_percent_is_about_67():
         study, _ = typed_effect(low, high, effect.pools(GROUPS)[0].p).study(GROUPS, plan.groups)
         powers.append(simulated_tests(study, study.theta, "ratio", 500, 1).power(1, 0.05))
     assert np.mean(powers) == pytest.approx(plan.averaged, abs=0.03)
+
+
+def test_ignored_detection_raises_the_false_alarms_that_fit_finds_and_modelling_it_cures_them():
+    study, _ = typed_effect(0.4, 0.7, 0.3).study(GROUPS, [Group(150, 3)] * 2)
+    group, rng = np.repeat([0.0, 1.0], 150), np.random.default_rng(0)
+    p = np.tile(expit(logit(0.3) + np.log(ODDS_RATIO) * (group - 0.5))[:, None], 3)
+    alarms = []
+    for _ in range(200):
+        histories, _ = draw_histories(expit(logit([0.4, 0.7]).mean()), p, rng)
+        survey = Survey(histories, pd.DataFrame({"x": group}))
+        alarms.append([term_tests(fit(survey, ["x"], on_p))[0].significant for on_p in ([], ["x"])])
+    ignored, modelled = np.mean(alarms, axis=0)
+    assert confounded_alarms(study, 0.05, 4000, 0) == pytest.approx(ignored, abs=0.07)
+    assert modelled < 0.09 < 0.15 < ignored
 
 
 def test_equal_occupancies_are_refused():
