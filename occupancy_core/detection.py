@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logit, xlog1py
+from scipy.special import xlog1py
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, probabilities, probability, whole_numbers
@@ -47,9 +47,3 @@ def visits_at(p: float, log_ratio: float) -> int:
         return 0
     # Rounding keeps an exact hit, such as 0.5³ = 1 − 0.875, from costing another visit.
     return 1 if p == 1 else max(1, math.ceil(round(log_ratio / math.log1p(-p), 9)))
-
-
-def blanks_needed(psi: float, p: float, risk: float = 0.05) -> int:
-    """The fewest blank visits that bring the chance of occupancy from `psi` down to `risk`."""
-    prior, risk = probability("psi", psi, one=False), probability("risk", risk, one=False)
-    return visits_at(p, round(float(logit(risk) - logit(prior)), 12))

@@ -13,6 +13,7 @@ from occupancy_core.constant.counts import Tally
 from occupancy_core.detection import visits_at
 from occupancy_core.errors import InputError, probability
 from occupancy_core.fitting.matrices import Matrices
+from occupancy_core.fitting.places import inflation
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.notes import Note
 from occupancy_core.planning.absence.conditions import ConditionValue, visit_columns
@@ -99,14 +100,17 @@ def of_fit(fit: Fit, conditions: Mapping[str, ConditionValue] | None = None) -> 
     """Detection covariates that `conditions` does not set vary as they did in the pilot."""
     solution = solution_of(fit)
     matrices = solution.matrices
+    # Seasons at the same places may say less about p than as many places would.
+    of_p = solution.mean_gradients(matrices.observed())[1:]
+    widening = max(float(inflation(matrices, solution.covariance, of_p)[0]), 1.0)
     if matrices.size > 2 or conditions:
-        return _over_coefficients(solution, conditions or {})
-    values, weights = _over_likelihood(matrices)
+        return _over_coefficients(solution, conditions or {}, widening)
+    values, weights = _over_likelihood(matrices, widening)
     lower = np.interp(0.025, np.cumsum(weights) - weights / 2, values)
     return Detectability(values, weights, fit.p, float(lower))
 
 
-def _over_likelihood(matrices: Matrices) -> tuple[Floats, Floats]:
+def _over_likelihood(matrices: Matrices, widening: float) -> tuple[Floats, Floats]:
     """The likelihood of p under flat priors on ψ and p, on a grid that closes in on its mass."""
     counts, effort = matrices.observed(), matrices.trials.sum(axis=0)
     lengths, kind = np.unique(effort, return_inverse=True)
@@ -116,9 +120,10 @@ def _over_likelihood(matrices: Matrices) -> tuple[Floats, Floats]:
     for _ in range(_ZOOMS):
         axes = np.linspace(ends[:, 0], ends[:, 1], _GRID, axis=1)
         psi, p = expit(axes[0])[:, None], expit(axes[1])
-        height = tally.log_likelihood(psi, p) + np.log(psi * (1 - psi)) + np.log(p * (1 - p))
+        height = tally.log_likelihood(psi, p)
         if matrices.short and counts.short is not None:
             height += matrices.short.correction(axes[1][:, None])[0] @ counts.short[0]
+        height = height / widening + np.log(psi * (1 - psi)) + np.log(p * (1 - p))
         inside = np.nonzero(height > height.max() - _NEGLIGIBLE)
         edges = np.clip([[at.min() - 1, at.max() + 1] for at in inside], 0, _GRID - 1)
         ends, wider = np.take_along_axis(axes, edges, axis=1), ends
@@ -128,7 +133,7 @@ def _over_likelihood(matrices: Matrices) -> tuple[Floats, Floats]:
 
 
 def _over_coefficients(
-    solution: Solution, conditions: Mapping[str, ConditionValue]
+    solution: Solution, conditions: Mapping[str, ConditionValue], widening: float
 ) -> Detectability:
     """Coefficients drawn from their normal doubt, at each of the pilot's sites in turn."""
     matrices = solution.matrices
@@ -140,7 +145,7 @@ def _over_coefficients(
     def site_means(deltas: Floats) -> Floats:
         return (expit(np.tensordot(deltas, z, 1)) * made).sum(axis=-1) / made.sum(axis=1)
 
-    p = site_means(delta + _normal_draws(firm @ firm.T))
+    p = site_means(delta + _normal_draws(widening * firm @ firm.T))
     visits = made.sum(axis=1) / made.sum()
     occupied = expit(solution.theta[: matrices.split] @ matrices.x)[matrices.row[sites]] + 1e-12
     weights = np.tile(occupied / occupied.sum() / len(p), len(p))

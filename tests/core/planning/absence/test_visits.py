@@ -69,6 +69,17 @@ def test_short_visits_count_as_they_do_in_the_fit():
     assert chance == pytest.approx(1 - weights @ (1 - p) ** 4, abs=1e-5)
 
 
+def test_a_survey_entered_once_for_each_of_four_seasons_is_no_surer_than_once():
+    once = simulate(0.6, 0.45, 30, 3, 0).survey
+    seasons = tuple(np.repeat(list("1234"), 30))
+    copied = Survey(np.tile(once.detections, (4, 1)), places=once.places * 4, seasons=seasons)
+    single, stacked, apart = (
+        clearance(pilot_of(fit(survey), "").truth).chance_after(5)
+        for survey in (once, copied, Survey(copied.detections))
+    )
+    assert abs(stacked - single) < abs(apart - single) / 2
+
+
 def test_a_huge_pilot_leaves_no_doubt():
     result = clearance(pilot_with(100_000, 3, 40_000, 60_000).truth)
     p = result.detection.estimate
