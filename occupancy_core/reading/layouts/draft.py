@@ -90,6 +90,14 @@ def require_filled(column: TextColumn, among: np.ndarray, what: str) -> None:
         raise InputError(f"{where}. Every row needs its {what}. Fill it down if it repeats.")
 
 
+def require_seasons(roles: Roles, among: np.ndarray) -> None:
+    """A season called “NA” would be one more season."""
+    for column in roles.columns(Role.SEASON):
+        if (unknown := column.missing[column.codes] & among).any():
+            where = column.describe(int(unknown.argmax()))
+            raise InputError(f"{where}. Every row needs its season. Fill it down if it repeats.")
+
+
 def ways_to_tell_apart(roles: Roles, columns: list[TextColumn]) -> dict[str, dict[str, Any]]:
     """Answers that make one of these columns the species or the season of repeated rows."""
     options = {}

@@ -20,6 +20,7 @@ from occupancy_core.reading.layouts.draft import (
     Draft,
     place_names,
     require_filled,
+    require_seasons,
     season_names,
     site_covariates,
 )
@@ -46,10 +47,15 @@ def read_long(roles: Roles, answers: Answers) -> Draft:
     if not roles.one(Role.SITE):
         raise Question(
             "The file seems to have one row for each visit. Which column names the site?",
-            {c.name: with_role(Role.SITE, c.name) for c in table.columns[:50] if not c.is_binary},
+            {
+                c.name: with_role(Role.SITE, c.name)
+                for c in table.columns[:50]
+                if not (c.is_binary or roles.given[c.name] is Role.DATE)
+            },
         )
-    for column in roles.columns(Role.SITE, Role.SEASON, Role.VISIT):
+    for column in roles.columns(Role.SITE, Role.VISIT):
         require_filled(column, np.ones(rows, dtype=bool), roles.given[column.name])
+    require_seasons(roles, np.ones(rows, dtype=bool))
     sites = combined_keys(roles.columns(Role.SITE, Role.SEASON), rows)
     count = int(sites.max()) + 1
     check_size(count, 1)

@@ -26,7 +26,7 @@ from occupancy_core.reading.layouts.site_questions import ask_about_new_year
 from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
 from occupancy_core.reading.tables.values import read_covariate
 from occupancy_core.survey import MAX_VISITS
-from occupancy_core.wording import counted, quoted
+from occupancy_core.wording import counted, quoted, rows_named
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 
@@ -93,7 +93,11 @@ def number_visits(
         return _within_site(sites, order), []
     if (undated := np.isnan(days) & made).any():
         where = roles.columns(Role.DATE)[0].describe(int(undated.argmax()))
-        raise InputError(f"{where}. Every visit needs its date, or a column with its number.")
+        rows = roles.table.rows[undated].tolist()
+        raise Question(
+            f"{where}. Every visit needs its date, or a column with its number.",
+            {f"Leave out {rows_named(rows)}": {"skip_rows": [*answers.skip_rows, *rows]}},
+        )
     ranks = np.unique(days, return_inverse=True)[1]
     visits = _within_site(sites, ranks)
     species = roles.columns(Role.SPECIES)

@@ -31,7 +31,7 @@ def with_seasons(draft: Draft, answers: Answers) -> Draft:
         draft = by_visit_counts(draft, answers.season_visits)
     elif draft.seasons is None:
         draft = _from_covariate(draft, answers)
-    return by_dates(draft) if getattr(answers, "split_seasons", False) else draft
+    return by_dates(draft) if answers.split_seasons else draft
 
 
 def _from_covariate(draft: Draft, answers: Answers) -> Draft:

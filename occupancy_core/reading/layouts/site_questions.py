@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
 from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Aside, Question, Role, with_role
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import TextColumn, combined_keys
+from occupancy_core.reading.cells.column import TextColumn, combined_keys, splits
 from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS
 from occupancy_core.reading.roles.assignment import Roles
-from occupancy_core.wording import listed, rows_named
+from occupancy_core.wording import listed, quoted, rows_named
 
 _NOT_A_PLACE = (names.CONDITION | names.DETECTION) - {"y", "pa"}
 _NOT_A_PLACE |= {"key", "legend", "temperature", "observers", "julian", "doy", "raining", "moon"}
@@ -28,6 +29,7 @@ def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
     if days is None:
         months = [c for c in roles.table.columns if names.tokens(c.name) == ["month"]]
         if not months:
+            _ask_about_two_years(roles, year)
             return
         days = 30.0 * (12 * year.amounts[year.codes] + months[0].amounts[months[0].codes])
     sites = combined_keys(roles.columns(Role.SITE), len(days))
@@ -39,11 +41,26 @@ def ask_about_new_year(roles: Roles, days: np.ndarray | None) -> None:
             f"{year.describe(int(order[close.argmax() + 1]))}, only {gaps[close][0]:.0f} days "
             "after a visit to that site in the year before. Does one season run past New Year? "
             "For several such seasons, label them in that column as 2023/24 and so on.",
-            {
-                "Yes: all visits are one season": with_role(Role.IGNORE, year.name),
-                "No: each year is a season": with_role(Role.SEASON, year.name),
-            },
+            _one_season_or_several(year),
         )
+
+
+def _ask_about_two_years(roles: Roles, year: TextColumn) -> None:
+    """Without dates, visits that are numbered on into the next year could be one winter's."""
+    visit = roles.one(Role.VISIT)
+    if visit and np.ptp(year.amounts) == 1 and not splits([visit], year):
+        raise Question(
+            f"The visits are numbered on from one {quoted(year.name)} to the next. Does one season "
+            "run past New Year?",
+            _one_season_or_several(year),
+        )
+
+
+def _one_season_or_several(year: TextColumn) -> dict[str, dict[str, Any]]:
+    return {
+        "Yes: all visits are one season": with_role(Role.IGNORE, year.name),
+        "No: each year is a season": with_role(Role.SEASON, year.name),
+    }
 
 
 def ask_about_labelled_rows(roles: Roles, answers: Answers, notes: list[Note]) -> None:

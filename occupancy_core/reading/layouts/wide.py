@@ -28,6 +28,7 @@ from occupancy_core.reading.layouts.draft import (
     Draft,
     place_names,
     require_filled,
+    require_seasons,
     season_names,
     site_covariates,
     ways_to_tell_apart,
@@ -71,7 +72,8 @@ def read_wide(roles: Roles, answers: Answers) -> Draft:
     else:
         check_size(rows, len(visits))
         detections = _read_visits(roles, answers, visits, numbers, signs[1:], notes)
-    _check_sites(roles, ~np.isnan(detections).all(axis=1))
+    require_seasons(roles, surveyed := ~np.isnan(detections).all(axis=1))
+    _check_sites(roles, surveyed)
     labels = [str(n) for n in numbers] or [v.name for v in visits if v.named]
     by_site = site_covariates(roles, answers, np.arange(rows), rows, notes)
     families, left_out = covariate_families(

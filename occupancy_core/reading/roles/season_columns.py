@@ -6,6 +6,7 @@ import pandas as pd
 from occupancy_core.reading.answers import Answers, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, combined_keys, repeats, splits
+from occupancy_core.reading.cells.season_labels import named_years
 from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS, rough_days
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.clues import is_season
@@ -35,7 +36,10 @@ def _parts_seasons(roles: Roles, known: list[TextColumn], column: TextColumn) ->
         return True
     if is_season(column):
         # Visits may be numbered on from year to year. With one a year, they are no seasons.
-        return visit is None or splits([*known, column], visit)
+        years = named_years(
+            column.levels[~column.missing].tolist()
+        ) is not None or "season" not in names.tokens(column.name)
+        return visit is None or (years and splits([*known, column], visit))
     if date is None or not splits([*known, column], date):
         return False
     days = rough_days(date, Answers())
@@ -47,6 +51,8 @@ def _follow_after_breaks(known: list[TextColumn], sessions: TextColumn, days: np
     rows = pd.DataFrame(
         {"site": combined_keys(known, len(days)), "session": sessions.keys, "day": days}
     )
-    steps = rows.dropna().sort_values("day").groupby("site").diff()
+    steps = (
+        rows[~sessions.missing[sessions.codes]].dropna().sort_values("day").groupby("site").diff()
+    )
     breaks = steps["day"][steps["session"].fillna(0) != 0]
     return bool(breaks.size and breaks.min() >= SHORTEST_BREAK_DAYS)

@@ -17,6 +17,7 @@ from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.table import Table
 from occupancy_core.wording import listed
 
+_HISTORY = "history"
 _BySeason = dict[str, dict[str, TextColumn]]
 
 
@@ -25,7 +26,7 @@ def stacked(table: Table, answers: Answers) -> Table | None:
 
     None if the names mark no seasons, or if the user has picked among the columns as they stand.
     """
-    groups = _by_season(table, any_number=getattr(answers, "split_seasons", False))
+    groups = _by_season(table, any_number=answers.split_seasons)
     if not _holds_the_visits(table, groups):
         return None
     marked = [column for group in groups.values() for column in group.values()]
@@ -55,6 +56,25 @@ def stacked(table: Table, answers: Answers) -> Table | None:
         cut_from={row: min(places[cut:]) for row, cut in table.cut_from.items()},
         notes=(*table.notes, note),
         seasons_stacked=len(seasons),
+        unplaced=_unplaced(table, homes, seasons),
+    )
+
+
+def _unplaced(table: Table, homes: dict[TextColumn, str], seasons: list[str]) -> tuple[str, ...]:
+    """0/1 columns among the seasons' own, or that have a season and no visit in their name."""
+    marked = [place for place, column in enumerate(table.columns) if column in homes]
+    return tuple(
+        column.name
+        for place, column in enumerate(table.columns)
+        if column not in homes
+        and column.is_binary
+        and not names.CONDITION & set(names.tokens(column.name))
+        and (
+            marked[0] < place < marked[-1]
+            or (
+                place in (marked[0] - 1, marked[-1] + 1) and split_season(column.name)[0] in seasons
+            )
+        )
     )
 
 
@@ -69,6 +89,8 @@ def _by_season(table: Table, *, any_number: bool) -> _BySeason:
     spellings: dict[str, str] = {}
     for column in table.columns if table.has_header and not table.grid.roles else ():
         season, rest = split_season(column.name, any_number=any_number)
+        if season and _holds_histories(column, rest):
+            rest = _HISTORY
         if season and rest and column.named:
             name, season = _series_name(rest), spellings.setdefault(folded(season), season)
             if (
@@ -76,12 +98,25 @@ def _by_season(table: Table, *, any_number: bool) -> _BySeason:
                 is not column
             ):
                 return {}
-    visited = {season for name, group in groups.items() if _stem(name) != name for season in group}
+    visited = {
+        season
+        for name, group in groups.items()
+        if _stem(name) != name or name == _HISTORY
+        for season in group
+    }
     # A covariate of some other year, such as cover1990, belongs to the site.
     kept = {
         name: {s: c for s, c in group.items() if s in visited} for name, group in groups.items()
     }
     return {name: group for name, group in kept.items() if len(group) > 1 or _stem(name) != name}
+
+
+def _holds_histories(column: TextColumn, rest: str) -> bool:
+    """Under “ch2019”, or under a bare year if a leading zero shows that they are no counts."""
+    if names.means(rest, names.HISTORY, names.HISTORY_PARTS):
+        return clues.holds_histories(column, named=True)
+    zeros = not rest and any(text[:2] in ("00", "01") for text in column.levels[:200])
+    return zeros and clues.holds_histories(column)
 
 
 def _series_name(rest: str) -> str:
@@ -101,7 +136,9 @@ def _holds_the_visits(table: Table, groups: _BySeason) -> bool:
     for name, group in groups.items():
         if _stem(name) != name and len(group) > 1:
             series[" ".join(names.tokens(_stem(name)))] += group.values()
-    if not any(len(group) > 2 and clues.plausible(stem, group) for stem, group in series.items()):
+    if _HISTORY not in groups and not any(
+        len(group) > 2 and clues.plausible(stem, group) for stem, group in series.items()
+    ):
         return False
     marked = {column for group in groups.values() for column in group.values()}
     others = clues.families([column for column in table.columns if column not in marked])

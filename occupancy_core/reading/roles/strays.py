@@ -37,8 +37,17 @@ def _candidates(roles: Roles, family: list[TextColumn]) -> list[TextColumn]:
     return [c for c in spare if c in family or c.number is None or series[folded(c.stem)] < 2]
 
 
-def _question(strays: list[TextColumn]) -> Question:
+def _question(strays: list[TextColumn], roles: Roles) -> Question:
     every, one = [column.name for column in strays], len(strays) == 1
+    if roles.table.seasons_stacked > 1 and any(column.headings is None for column in strays):
+        return Question(
+            f"{listed(every)} may hold a visit, but the season and the visit's number are not both "
+            "in its name. Name it like the other visits, or say what else it is.",
+            {
+                "A covariate of the site": with_role(Role.SITE_COVARIATE, *every),
+                "Leave it out": with_role(Role.IGNORE, *every),
+            },
+        )
     options = {"Another visit" if one else "More visits": with_role(Role.DETECTION, *every)}
     if not one:
         options |= {
@@ -71,8 +80,10 @@ def ask_about_strays(roles: Roles, family: list[TextColumn]) -> None:
             column, family, place[column] - place[family[0]], place[column] - place[family[-1]]
         )
     ]
+    if roles.table.seasons_stacked > 1:
+        strays = [c for c in roles.spare if c in strays or c.name in roles.table.unplaced]
     if strays:
-        raise _question(strays)
+        raise _question(strays, roles)
 
 
 def _is_stray(
@@ -84,7 +95,7 @@ def _is_stray(
     if not column.named:
         return column.is_binary and past_first > 0 and past_last <= 1
     stem, own, words = folded(family[0].stem), folded(column.stem), names.tokens(column.name)
-    if column.is_binary and not names.CONDITION & set(words):
+    if not names.CONDITION & set(words) and (column.is_binary or not family[0].is_binary):
         between, near = past_first > 0 > past_last, past_first > -4 and past_last < 4
         dated = any(map(is_dated, words)) and is_dated(family[0].name)
         timed = _WHEN & set(words) or (is_dated(words[-1]) if words else False)
@@ -119,7 +130,7 @@ def neighbour_notes(roles: Roles) -> list[Note]:
             f"{listed([column.name for column in alike])} holds 0 and 1 just as a visit would, but "
             "was read as a covariate. If it is a visit, its detections are missing."
         )
-        return [Aside("possible_visit", text, question=_question(alike))]
+        return [Aside("possible_visit", text, question=_question(alike, roles))]
     text = f"Read as a covariate, and not as a visit: {listed([c.name for c in beside])}."
     return [info("binary_covariates", text)]
 

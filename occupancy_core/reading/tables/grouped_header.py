@@ -1,5 +1,6 @@
 """Headers in which one name, such as “Visit 1”, “2019” or “Newt”, spans several columns."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
@@ -15,6 +16,11 @@ from occupancy_core.reading.spelling import MISSING, detection_value, folded
 
 _TOP_ROWS = 20
 _SERIES = names.VISIT | names.PERIOD | names.DETECTION | {"v"}
+
+
+def plain_whole(text: str) -> str:
+    """A whole number without the decimals that some programs add."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
 def _spans(top: np.ndarray, bottom: np.ndarray, below: np.ndarray) -> bool:
@@ -82,7 +88,7 @@ def _joined(top: np.ndarray, bottom: np.ndarray) -> list[str]:
         elif (number := _visit_number(name)) is not None:
             joined.append(f"{group} {number}".strip())
         elif is_season_label(group):
-            joined.append(f"{name} {group}" if totals[name] > 1 else name)
+            joined.append(f"{name} {group}" if own or totals[name] > 1 else name)
         elif (number := _visit_number(group)) is not None:
             joined.append(f"{name} {number}")
         else:
@@ -94,8 +100,11 @@ def _find(rows: np.ndarray) -> tuple[int, list[str]] | None:
     """The position of the upper row among the first rows of a sheet, and the joined names."""
     first = int(((rows != "").sum(axis=1) > 1).argmax())
     for place in range(first, min(first + 5, len(rows) - 2)):
-        if (groups := _groups_of_visits(rows[place], rows[place + 1])) is not None:
-            return place, _joined(groups, rows[place + 1])
+        top, bottom = (
+            np.array(list(map(plain_whole, row)), dtype=object) for row in rows[place : place + 2]
+        )
+        if (groups := _groups_of_visits(top, bottom)) is not None:
+            return place, _joined(groups, bottom)
         if place == first and _spans(*rows[place : place + 3]):
             return place, _joined(*rows[place : place + 2])
     return None

@@ -15,7 +15,11 @@ from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.formats.grid import Grid
 from occupancy_core.reading.tables.data_rows import data_rows, left_out_like_data
-from occupancy_core.reading.tables.grouped_header import spread_names, with_one_header_row
+from occupancy_core.reading.tables.grouped_header import (
+    plain_whole,
+    spread_names,
+    with_one_header_row,
+)
 from occupancy_core.reading.tables.header import find_header
 from occupancy_core.reading.tables.merged import body_cells
 from occupancy_core.wording import listed, quoted, rows_named
@@ -25,7 +29,8 @@ from occupancy_core.wording import listed, quoted, rows_named
 class Table:
     """`header_row` is 0 if there is none. `cut_from` gives, for each row that stops before the
     last column, the position in `columns` of the first cell that it lacks. `restarts` is True
-    if the header comes again further down. The file's rows come `seasons_stacked` times over."""
+    if the header comes again further down. The file's rows come `seasons_stacked` times over,
+    and `unplaced` then names the columns that look like visits, but whose season is not known."""
 
     grid: Grid
     columns: list[TextColumn]
@@ -35,6 +40,7 @@ class Table:
     notes: tuple[Note, ...]
     restarts: bool = False
     seasons_stacked: int = 1
+    unplaced: tuple[str, ...] = ()
 
     @property
     def rows(self) -> np.ndarray:
@@ -99,13 +105,21 @@ def make_table(grid: Grid, header_row: int | None = None, skip_rows: Sequence[in
     columns = []
     for j, name, original in zip(kept, _distinct(given, kept), given, strict=True):
         codes, used = pd.factorize(cells[:, j])
-        columns.append(TextColumn(name, grid.words[used], codes, rows, named=bool(original)))
+        column = TextColumn(name, grid.words[used], codes, rows, named=bool(original))
+        labels = names.is_season_name(name) or names.is_session_name(name)
+        columns.append(_without_decimals(column) if labels else column)
     short = body[(grid.lengths[body] <= kept[-1]) & (grid.lengths[body] > left + 1)]
     cuts = np.searchsorted(kept, grid.lengths[short])
     cut_from = dict(zip(grid.rows[short].tolist(), cuts.tolist(), strict=True))
     restarts = bool((grid.cells[occupied[start:]] == heading).all(axis=1).any())
     number = 0 if header is None else int(grid.rows[occupied[header]])
     return Table(grid, columns, number, header is not None, cut_from, tuple(notes), restarts)
+
+
+def _without_decimals(column: TextColumn) -> TextColumn:
+    """The year 2019.0 is 2019."""
+    recode, levels = pd.factorize(np.array(list(map(plain_whole, column.levels)), dtype=object))
+    return replace(column, levels=levels, codes=recode[column.codes])
 
 
 def _locate(

@@ -133,6 +133,39 @@ def test_new_sites_each_year_are_seasons_unless_the_user_says_otherwise():
     assert read(text, roles={"year": "site category"}).extent == "6 sites"
 
 
+def test_visits_numbered_on_into_the_next_year_may_be_one_winter():
+    text = "site,year,visit,y | A,2023,1,0 | A,2023,2,1 | A,2024,3,1 | A,2024,4,0"
+    winter, years = (read(text, **answer) for answer in question(text, "New Year").values())
+    assert (histories(winter), winter.warnings, histories(years)) == (["0110"], (), ["01", "10"])
+    parts = text.replace("year", "season").replace("2023", "spring").replace("2024", "summer")
+    assert histories(read(parts)) == ["0110"]
+
+
+@pytest.mark.parametrize("cell", ["", "NA"])
+def test_a_row_needs_its_season(cell):
+    for text in ("y1,y2 | A,2023,0,1 | A,{},1,1", "visit,y | A,2023,1,0 | A,{},1,1"):
+        with pytest.raises(InputError, match=r"Row 3.*needs its season"):
+            read(f"site,year,{text.format(cell)}")
+
+
+def test_years_with_decimals_and_histories_under_years():
+    assert read("site,year,y1,y2 | A,2023.0,0,1 | A,2024.0,1,1").seasons == ("2023", "2024")
+    assert histories(read("site,2023,2024 | A,010,001 | B,110,000")) == ["010", "110", "001", "000"]
+
+
+@pytest.mark.parametrize("names", [",2,3,1,2,3", "n/a,2,3,1,2,3", "1,,3,1,2,3", "1,2,3,1,x,3"])
+def test_a_visit_that_lost_its_number_is_not_dropped_or_put_in_every_season(names):
+    options = question(
+        f",2023,,,2024,, | site,{names} | A,0,1,1,0,1,0 | B,1,0,0,0,0,1", "may hold a visit"
+    )
+    assert list(options) == ["A covariate of the site", "Leave it out"]
+
+
+def test_a_visit_without_a_date_can_be_left_out():
+    text = "site,date,y | A,2024-05-01,0 | A,,1 | A,2024-05-09,0"
+    assert histories(answered(text, "needs its date", "Leave out row 3")) == ["00"]
+
+
 def test_mornings_and_evenings_are_no_seasons():
     rows = [
         f"{s},{part},2024-05-0{d},{d % 2}"

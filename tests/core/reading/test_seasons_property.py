@@ -120,6 +120,26 @@ WITH_YEARS = {
     "visit1_2019": lambda s: (s.named(lambda _, year, j: f"visit{j}_{year}"), {}),
     "2019 night 1": lambda s: (s.named(lambda _, year, j: f"{year} night {j}"), {}),
     "2019a": lambda s: (s.named(lambda _, year, j: f"{year}{'abcde'[j - 1]}"), {}),
+    "a history a year": lambda s: (
+        [
+            ["site", *(f"ch{y}" for y in s.years)],
+            *([f"P{i + 1}", *r] for i, r in enumerate(s.cells)),
+        ],
+        {},
+    ),
+    "years with decimals": lambda s: (
+        two_rows(s, lambda y, j: f"{y}.0" if j == 1 else "", "{}.0"),
+        {},
+    ),
+    "under titles": lambda s: (
+        [
+            ["Owl survey"],
+            ["Made by", "the club"],
+            [],
+            *two_rows(s, lambda y, j: y if j == 1 else ""),
+        ],
+        {},
+    ),
     "data frame": lambda s: (frame(s), {}),
     "dates as headings": lambda s: (s.named(lambda _, year, j: day(year, j)), SPLIT),
     "a series of dates": lambda s: (dated_columns(s), SPLIT),
@@ -132,7 +152,7 @@ WITH_YEARS = {
             ["site", "year", "visit", "y"],
             *([p, d.year, k * len(s.visits) + j, y] for p, k, j, d, y in s.made),
         ],
-        {},
+        {"roles": {"year": "season"}} if len(s.years) == 2 else {},
     ),
     "long, sessions": lambda s: (
         [["site", "session", "date", "y"], *([p, k + 1, d, y] for p, k, _, d, y in s.made)],
