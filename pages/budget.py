@@ -14,8 +14,8 @@ from occupancy_ui.budget import (
     uncertain,
 )
 from occupancy_ui.budget.question import advice_for
-from occupancy_ui.budget.settings import SEVERAL
 from occupancy_ui.report import screen
+from occupancy_ui.settings.shared import FOR_SEVERAL
 from occupancy_ui.shell import session
 
 with st.sidebar:
@@ -31,7 +31,7 @@ screen.evidence(part)
 with show.section(options.TITLE, "options") as is_open:
     if is_open:
         options.draw(advice)
-if advice.even and not work[SEVERAL]:
+if advice.even and not work[FOR_SEVERAL]:
     for key, test in (("designs", designs), ("uncertain", uncertain), ("assumptions", assumptions)):
         with show.section(test.TITLE, key) as is_open:
             if is_open:

@@ -41,7 +41,7 @@ INNER_LAYERS = {
         "engine",
         "advice power absence",
     ],
-    "reading": ["formats", "cells", "tables", "roles", "layouts", "pipeline"],
+    "reading": ["formats", "cells", "tables", "roles", "layouts", "exports", "records", "pipeline"],
 }
 
 

@@ -30,7 +30,7 @@ def has_own_plan(work: Work) -> bool:
 
 def truths_of(work: Work) -> tuple[Truth, ...]:
     """What the page plans for, each with its pilot."""
-    if work[s.SEVERAL]:
+    if work[shared.FOR_SEVERAL]:
         if not work.species:
             raise InputError(
                 "The table of species is empty. Add a row for each under Several species, or fill "
@@ -71,7 +71,7 @@ def question_of(work: Work) -> BudgetQuestion:
 def advice_for(work: Work) -> Advice:
     """Species' names are a user's text, so their advice stays out of the shared cache."""
     return compute.job(
-        "Working out the plan", advise, question_of(work), shared=not work[s.SEVERAL]
+        "Working out the plan", advise, question_of(work), shared=not work[shared.FOR_SEVERAL]
     )
 
 
@@ -80,8 +80,8 @@ def inputs_of(work: Work) -> tuple[Setting[Any], ...]:
     own, in_visits = has_own_plan(work), work[shared.UNIT] == shared.SITE_VISITS
     cheapest = work[s.CHEAPEST] and not own
     used: list[tuple[object, tuple[Setting[Any], ...]]] = [
-        (not work[s.SEVERAL], shared.SPECIES),
-        (work[s.SEVERAL], (s.SEVERAL, shared.SEVERAL)),
+        (not work[shared.FOR_SEVERAL], shared.SPECIES),
+        (work[shared.FOR_SEVERAL], (shared.FOR_SEVERAL, shared.SEVERAL)),
         (True, (s.CHEAPEST if cheapest else budget_setting(work), shared.UNIT)),
         (work[shared.UNIT] == shared.MONEY, (shared.CURRENCY,)),
         (True, (shared.SETUP,) if in_visits else (shared.SITE_COST, shared.VISIT_COST)),

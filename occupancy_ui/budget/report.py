@@ -7,9 +7,9 @@ from occupancy_core import InputError
 from occupancy_core.planning.advice import Advice
 from occupancy_ui.budget import answer, assumptions, designs, options, uncertain
 from occupancy_ui.budget.question import advice_for, inputs_of, truths_of
-from occupancy_ui.budget.settings import SEVERAL
 from occupancy_ui.report.part import Offer, Part
 from occupancy_ui.settings import Work
+from occupancy_ui.settings.shared import FOR_SEVERAL
 
 ONLY_EVEN = (
     "This test is for one species with one detection, and the same visits at every site. To try "
@@ -34,7 +34,7 @@ def _following(
 
 
 def _one_species(work: Work) -> bool:
-    return not work[SEVERAL]
+    return not work[FOR_SEVERAL]
 
 
 PARTS = (

@@ -98,13 +98,6 @@ MOST_REVISITED = Number(
     placeholder="All",
 )
 
-SEVERAL = Switch(
-    "budget.several",
-    "Plan for several species",
-    "One plan for all the species in a table, in which the hardest species does as well as it can.",
-    False,
-)
-
 DESIGN = Choice(
     "budget.design",
     "Design",
@@ -197,8 +190,9 @@ MISSED = Number(
 SETTINGS = (
     *shared.SPECIES,
     *shared.COSTS,
+    shared.FOR_SEVERAL,
     shared.SEVERAL,
     *(BUDGET, AMOUNT, TARGET, RELATIVE, RELATIVE_TARGET, CHEAPEST),
-    *(MAX_SITES_AVAILABLE, SCOPE, MOST_VISITS, MOST_REVISITED, SEVERAL, DESIGN, METHOD, *OWN_PLAN),
+    *(MAX_SITES_AVAILABLE, SCOPE, MOST_VISITS, MOST_REVISITED, DESIGN, METHOD, *OWN_PLAN),
     *(USE_PILOT, PSI_LOW, PSI_HIGH, P_LOW, P_HIGH, USE_PILOT_SPREAD, SPREAD, MISSED),
 )

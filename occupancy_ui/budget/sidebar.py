@@ -41,13 +41,13 @@ def _own_plan() -> None:
     widgets.draw(s.OWN_VISITS)
     if has_own_plan(session.work()):
         widgets.draw(s.OWN_GROUPS)
-        if not session.work()[s.SEVERAL]:
+        if not session.work()[shared.FOR_SEVERAL]:
             widgets.draw(s.OWN_DETECTION)
 
 
 def _species() -> None:
     work = session.work()
-    if work[s.SEVERAL]:
+    if work[shared.FOR_SEVERAL]:
         widgets.draw(shared.SEVERAL)
     else:
         widgets.species()
@@ -68,7 +68,7 @@ def draw() -> None:
             widgets.draw(setting)
     with st.container():
         widgets.costs()
-    widgets.draw(s.SEVERAL)
+    widgets.draw(shared.FOR_SEVERAL)
     _panel("Target precision", (s.TARGET, s.RELATIVE, s.CHEAPEST), _target)
     limits = (s.MAX_SITES_AVAILABLE, s.MOST_VISITS, s.MOST_REVISITED)
     _panel("Sites available, and other limits", limits, _limits)

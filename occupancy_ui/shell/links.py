@@ -1,6 +1,5 @@
 """The pages, and links between them. A page's address is its script's name, and is a promise."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
@@ -35,15 +34,6 @@ SECTIONS = {
     "Analyse a survey": [YOUR_DATA, ANALYSIS],
     "Take it away": [REPORT],
     "Learn": [LIKELIHOOD, MPLE, TOUR, GLOSSARY],
-}
-_ROOT = Path(__file__).parents[2]
-_UNBUILT = [
-    page for page in (EFFECT, CAMERAS, REPORT, GLOSSARY) if not (_ROOT / page.script).exists()
-]
-SECTIONS = {
-    name: kept
-    for name, pages in SECTIONS.items()
-    if (kept := [p for p in pages if p not in _UNBUILT])
 }
 
 

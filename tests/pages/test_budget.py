@@ -75,7 +75,7 @@ def test_a_plan_of_ones_own_may_have_groups_and_a_detection_for_each_visit():
 
 def test_several_species_share_a_plan_and_their_names_stay_text():
     changes = {
-        settings.SEVERAL: True,
+        shared.FOR_SEVERAL: True,
         shared.SEVERAL: SPECIES,
         settings.BUDGET: 680,
         shared.SETUP: 0.3,
