@@ -8,14 +8,14 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
-from occupancy_core import fit, read_survey
+from occupancy_core import fit, plan_deployment, read_survey
 from occupancy_core.fitting.checks.uneven_detection import uneven_detection
 from occupancy_core.fitting.checks.visit_length import visit_length
-from occupancy_core.planning.deployment import plan_deployment
 
 COYOTES = Path(__file__).parents[2] / "shared" / "data" / "coyote_daily.csv"
-YEAR = {"season_days": 365, "visit_days": 1}
+YEAR: dict[str, Any] = {"season_days": 365, "visit_days": 1}
 CASES = {
     "500 units over 365 one-day visits, p 0.05": lambda _: plan_deployment(
         0.4, 0.05, units=500, **YEAR

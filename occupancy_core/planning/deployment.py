@@ -100,9 +100,16 @@ def _judged(
 ) -> Deployment:
     plan = judge(truths, _design(rotation, season), goal)
     remarks = (*shortfalls(plan, goal), *plan.remarks, *_assumptions(rotation, season))
+    if plan.no_detections > MAX_EMPTY and not season.rounds:
+        text = (
+            "Every rotation may well detect nothing, so this is the one that risks that least, "
+            "and not the one with the lowest error."
+        )
+        remarks = (info("least_risk", text), *remarks)
     judged = {each.name: getattr(plan, each.name) for each in fields(plan) if each.init}
+    judged["remarks"] = remarks
     return Deployment(
-        **judged | {"remarks": remarks},
+        **judged,
         units=units,
         rounds=rotation.rounds,
         sites_set=rotation.sites_set,

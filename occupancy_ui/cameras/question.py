@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from occupancy_core import InputError
 from occupancy_core.notes import Note
 from occupancy_core.planning import deployment_season as seasons
 from occupancy_core.planning.deployment import Deployment, plan_and_curve
 from occupancy_core.planning.goal import Goal
 from occupancy_core.truth import Truth
 from occupancy_ui import compute
+from occupancy_ui.budget.answer import doubts
 from occupancy_ui.cameras import settings
 from occupancy_ui.settings import Work, shared
 
@@ -34,6 +36,11 @@ def start(work: Work) -> date:
 
 def answer(work: Work) -> Answer:
     given, per_day = species(work), work[settings.PER] == "day"
+    if not given:
+        raise InputError(
+            "The table of species is empty. Add a row for each under Several species, or fill the "
+            "table from a file on the Your data page."
+        )
     days = work[settings.VISIT_DAYS] or seasons.pilot_visit_days(given) or seasons.USUAL_VISIT_DAYS
     season = seasons.Season(
         work[settings.SEASON_DAYS],
@@ -52,6 +59,5 @@ def answer(work: Work) -> Answer:
     plan, curve = compute.job(
         "Comparing the rotations", plan_and_curve, truths, units, season, goal, shared=shared
     )
-    doubts = [doubt for each in given for doubt in each.doubts]
-    notes = (*plan.remarks, *doubts, *seasons.length_notes(days, given, per_day))
+    notes = (*plan.remarks, *doubts(given), *seasons.length_notes(days, given, per_day))
     return Answer(plan, curve, goal, notes)

@@ -17,11 +17,11 @@ from occupancy_ui.settings import Setting, Work, shared
 def _finding(plan: Deployment, work: Work) -> str:
     units, sites = counted(plan.units, work[settings.KIND]), counted(plan.sites_set, "site")
     run = f"{counted(plan.rounds, 'round')} of {counted(plan.days_at_site, 'day')}"
-    advice = (
-        f"You need {units}. Run {run}, to cover {sites}."
-        if work[settings.FIND] == "units"
-        else f"Run {run}. Your {units} will cover {sites}."
-    )
+    advice = f"Run {run}. Your {units} will cover {sites}."
+    if work[settings.FIND] == "units":
+        advice = f"You need {units}. Run {run}, to cover {sites}."
+    elif not (plan.adequate or plan.season.rounds):
+        advice = f"No rotation of {units} is good enough. The best is {run}, at {sites}."
     truth, (low, high) = plan.limiting.truth, likely_range(plan.low, plan.high)
     whose = f" of {quoted(truth.name)}, which limits the plan," if len(plan.species) > 1 else ""
     return (

@@ -8,6 +8,12 @@ from occupancy_ui.cameras import question, settings
 from occupancy_ui.settings import Setting, shared
 from occupancy_ui.shell import session
 
+_USUAL: tuple[Setting, ...] = (
+    settings.MOVE_DAYS,
+    settings.FAILURE,
+    settings.START,
+    shared.FOR_SEVERAL,
+)
 _SELDOM: tuple[Setting, ...] = (
     *(settings.RELATIVE, settings.MAX_SITES_SET, settings.ROUNDS),
     *(settings.KIND, settings.SEED),
@@ -33,10 +39,11 @@ def _species() -> None:
 
 def draw() -> None:
     finding_units = widgets.draw(settings.FIND) == "units"
-    widgets.draw(settings.TARGET if finding_units else settings.UNITS)
+    first: Setting = settings.TARGET if finding_units else settings.UNITS
+    widgets.draw(first)
     widgets.draw(settings.SEASON_DAYS)
     _species()
-    for setting in (settings.MOVE_DAYS, settings.FAILURE, settings.START, shared.FOR_SEVERAL):
+    for setting in _USUAL:
         widgets.draw(setting)
     others: list[Setting] = [settings.TARGET] * (not finding_units) + list(_SELDOM)
     changed = any(session.work()[each] != each.default for each in others)

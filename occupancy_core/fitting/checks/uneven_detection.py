@@ -23,7 +23,7 @@ MAX_SPREAD = 3.0
 """The highest SD of logit p. At 3, a p of 0.5 runs from 0.007 to 0.993 over nine sites in ten."""
 
 CLEAR_GAIN = 2.0
-"""In AIC units. Where detection is in truth even, about 1 survey in 50 gains so much."""
+"""In AIC units. Where detection is in truth even, at most about 1 survey in 50 gains so much."""
 
 MAX_CELLS = 20_000_000
 
