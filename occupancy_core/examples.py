@@ -51,7 +51,7 @@ def _names(stem: str, count: int) -> tuple[str, ...]:
 
 def pond_survey() -> Survey:
     """A simulated pilot: newts in 60 ponds, searched on four nights."""
-    rng = np.random.default_rng(4)
+    rng = np.random.default_rng(5)
     ponds, nights = 60, 4
     fish = rng.choice(["absent", "present"], ponds, p=[0.6, 0.4])
     shade = rng.uniform(0, 90, ponds).round()
@@ -60,7 +60,7 @@ def pond_survey() -> Survey:
     psi = np.where(fish == "present", 0.3, 0.7)
     histories, _ = draw_histories(psi, expit(-0.3 + 0.25 * (water - 12.5)), rng)
     note = (
-        "Simulated (seed 4). Newts live in 70% of ponds without fish and 30% of ponds with fish. "
+        "Simulated (seed 5). Newts live in 70% of ponds without fish and 30% of ponds with fish. "
         "Shade makes no difference. They are easier to find in warmer water."
     )
     return Survey(

@@ -10,25 +10,24 @@ from occupancy_ui.report import catalogue, contents, picker, screen, web_page, w
 from occupancy_ui.shell import address, links, session
 
 text.answer(
-    "Download a report to share, and save the project so that you or a colleague can go on with it."
+    "Save the project so that you or a colleague can go on with it, and download a report to share."
 )
-about, keeping = st.columns((3, 2), gap="large")
-with about:
-    st.subheader("About the project", anchor=False)
-    details.draw()
-with keeping:
-    st.subheader("Save or open", anchor=False)
-    file.draw()
+file.draw()
 
-work = session.work()
 st.subheader("The report", anchor=False)
-picker.draw(work)
-parts = [
-    (catalogue.made(offer, work), address.url(work, page)) for page, offer in catalogue.chosen(work)
-]
+downloads = st.container(horizontal=True)
+progress = st.container()
+text.note("Tick the parts that it should hold. Each uses the settings that its page has now.")
+picker.draw(session.work())
+st.subheader("About the project", anchor=False)
+details.draw()
+
+with progress:
+    parts = catalogue.make_chosen()
+work = session.work()
 report = contents.assemble(work, parts, address.url(work, links.REPORT), date.today())
 
-with st.container(horizontal=True):
+with downloads:
     show.download(
         "Download the report",
         lambda: web_page.write(report),
@@ -42,6 +41,7 @@ with st.container(horizontal=True):
         "survey-plan.docx",
         help="The text and the tables, to edit for a grant or a permit. It has no charts.",
     )
+st.subheader("What the report says", anchor=False)
 text.note(
     "The report gives the findings below with their charts, tables and settings. It ends with the "
     "assumptions, the methods, the references and a link back to the planner."

@@ -11,7 +11,7 @@ from occupancy_ui.report import pins
 from occupancy_ui.report.part import Offer, Part
 from occupancy_ui.report.settings import ADDED, OMITTED
 from occupancy_ui.settings import Text, Work, table
-from occupancy_ui.shell import links
+from occupancy_ui.shell import address, links, session
 
 _SURVEY_PAGES = {
     links.YOUR_DATA: ("your_data",),
@@ -72,10 +72,22 @@ def main_keys(page_name: str) -> list[str]:
     return [offer.key for each in listed for offer in each if offer.main]
 
 
-def made(offer: Offer, work: Work) -> Part:
+def _made(offer: Offer, work: Work) -> Part:
     """The part, or the reason why these settings give none."""
     try:
         return offer.make(work)
     except InputError as error:
         finding = "This part could not be worked out."
         return Part(offer.title, finding, notes=(Note("part_refused", str(error)),))
+
+
+def make_chosen() -> list[tuple[Part, str]]:
+    """This visitor's chosen parts, each with the address of its page."""
+
+    def every(work: Work) -> list[tuple[Part, str]]:
+        return [(_made(offer, work), address.url(work, page)) for page, offer in chosen(work)]
+
+    before = session.work()
+    parts = every(before)
+    # A check of the model keeps its verdict, which must then stand beside the other parts too.
+    return parts if session.work() is before else every(session.work())

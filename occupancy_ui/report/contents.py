@@ -1,6 +1,6 @@
 """What the report says, and in what order. `web_page` and `word` only set it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -31,10 +31,6 @@ class Section(NamedTuple):
     inputs: Table | None = None
     link: str = ""
 
-    @property
-    def tables(self) -> tuple[Table, ...]:
-        return self.part.tables + ((self.inputs,) if self.inputs else ())
-
 
 @dataclass(frozen=True)
 class Report:
@@ -63,16 +59,25 @@ def _about(work: Work) -> tuple[tuple[str, str], ...]:
     return tuple((label, value) for label, value in rows.items() if value.strip())
 
 
-def _section(work: Work, part: Part, link: str) -> Section:
-    rows = work.inputs(*part.inputs)
-    inputs = Table(pd.DataFrame(rows, columns=["Setting", "Value"]), "What this part rests on")
-    return Section(part, inputs if rows else None, link)
+def _sections(work: Work, parts: Sequence[tuple[Part, str]]) -> Iterator[Section]:
+    """The pilot comes before the first plan, and a page's settings are printed once."""
+    sources = pilot.parts(work, [part for part, _ in parts])
+    printed: dict[str, set[tuple[str, str]]] = {}
+    for part, link in parts:
+        if pilot.rests_on_species(part):
+            yield from map(Section, sources)
+            sources = []
+        rows, earlier = work.inputs(*part.inputs), printed.setdefault(link, set())
+        new = [row for row in dict.fromkeys(rows) if row not in earlier]
+        caption = "Further settings for this part" if earlier & set(rows) else "The settings"
+        earlier.update(new)
+        inputs = Table(pd.DataFrame(new, columns=["Setting", "Value"]), caption)
+        yield Section(part, inputs if new else None, link)
 
 
 def assemble(work: Work, parts: Sequence[tuple[Part, str]], link: str, day: date) -> Report:
     """The report of these parts, each given with its page's address. `link` reopens them all."""
-    sections = [Section(source) for source in pilot.parts(work, [part for part, _ in parts])]
-    sections += [_section(work, part, address) for part, address in parts]
+    sections = tuple(_sections(work, parts))
     every = [section.part for section in sections]
     author = work.details.author.strip()
     made = f"Made with Occupancy Planner on {day.day} {day:%B %Y}."
@@ -82,7 +87,7 @@ def assemble(work: Work, parts: Sequence[tuple[Part, str]], link: str, day: date
         author=author,
         byline=f"{author.rstrip('.')}. {made}" if author else made,
         about=_about(work),
-        sections=tuple(sections),
+        sections=sections,
         assumptions=tuple(dict.fromkeys([*ASSUMPTIONS, *further])),
         methods=tuple(dict.fromkeys(part.methods for part in every if part.methods)),
         references=tuple(sorted({cited.full for part in every for cited in part.references})),

@@ -17,7 +17,6 @@ def _box(offer: Offer, wanted: bool) -> None:
     st.checkbox(
         text.plain(offer.title),
         key=key,
-        help="Puts this part in the report, with the settings that its page has now.",
         on_change=lambda: session.change(
             catalogue.ticked(session.work(), [offer.key], st.session_state[key])
         ),

@@ -50,11 +50,15 @@ def _from_pilot(truth: Truth, pilot: Pilot) -> Part:
     )
 
 
+def rests_on_species(part: Part) -> bool:
+    return not {*shared.SPECIES, shared.SEVERAL}.isdisjoint(part.inputs)
+
+
 def parts(work: Work, others: Sequence[Part]) -> list[Part]:
     """The source of each ψ and p that the other parts rest on."""
-    used = {setting.name for part in others for setting in part.inputs}
-    truths = [work.truth] if used & {setting.name for setting in shared.SPECIES} else []
-    truths += work.species if shared.SEVERAL.name in used else ()
+    used = {setting for part in others for setting in part.inputs}
+    truths = [] if used.isdisjoint(shared.SPECIES) else [work.truth]
+    truths += work.species if shared.SEVERAL in used else ()
     found = [_from_pilot(truth, truth.pilot) for truth in truths if truth.pilot]
     if guessed := [truth.name for truth in truths if not truth.pilot]:
         whose = f" for {', '.join(guessed)}" if found and all(guessed) else ""

@@ -13,6 +13,7 @@ from occupancy_ui.show import html_table
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 _ROWS_KEPT_TOGETHER = 15
+_COLUMNS_ON_A_PHONE = 4
 
 
 def _beside(suffix: str) -> str:
@@ -34,7 +35,8 @@ def _anchor(address: str, label: str) -> str:
 
 def _table(table: Table) -> str:
     kind = "long" if len(table.cells) > _ROWS_KEPT_TOGETHER else "short"
-    cells = f'<div class="wide">{html_table(table.cells)}</div>'
+    width = "wide" if table.cells.shape[1] > _COLUMNS_ON_A_PHONE else "narrow"
+    cells = f'<div class="{width}">{html_table(table.cells)}</div>'
     return f'<figure class="{kind}">{_element("figcaption", table.caption)}{cells}</figure>'
 
 
@@ -54,8 +56,10 @@ def _section(section: Section) -> Iterator[str]:
         yield key_figures_html(part.key_figures)
     yield from (_element("p", warning, "warning") for warning in part.warnings)
     yield from map(_chart, part.charts)
-    yield from map(_table, section.tables)
+    yield from map(_table, part.tables)
     yield _element("p", part.small_print, "note")
+    if section.inputs:
+        yield _table(section.inputs)
     if section.link:
         yield f'<p class="note on-screen">{_anchor(section.link, "Open this in the planner")}</p>'
 

@@ -2,11 +2,12 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
 import docx
 from docx.document import Document
+from docx.enum.style import WD_STYLE_TYPE
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -17,6 +18,8 @@ from occupancy_ui.report.part import Table
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_PROPERTY = 255
+_CELL = "Table Text"
+_PAGE_WIDTH, _PAGE_HEIGHT, _TEXT_WIDTH = 210, 297, 166
 _BLUE = RGBColor.from_string("0B6E99")
 
 
@@ -35,12 +38,22 @@ def _labelled(document: Document, label: str, text: str, style: str | None = Non
     paragraph.add_run(f" {_legal(text)}")
 
 
+def _room_for(column: Sequence[str]) -> int:
+    """In characters: a heading may wrap between its words, and so may a long cell."""
+    heading, *cells = column
+    return 4 + min(40, max(map(len, [*heading.split(), *cells]), default=0))
+
+
 def _table(document: Document, table: Table) -> None:
     _paragraphs(document, [table.caption], "Caption")
     grid = document.add_table(0, table.cells.shape[1], "Light List Accent 1")
-    for values in (table.cells.columns, *table.cells.to_numpy(dtype=object)):
-        for cell, value in zip(grid.add_row().cells, values, strict=True):
-            cell.text = _legal(value)
+    rows = [list(map(_legal, row)) for row in (table.cells, *table.cells.to_numpy(dtype=object))]
+    needs = [_room_for(column) for column in zip(*rows, strict=True)]
+    for column, need in zip(grid.columns, needs, strict=True):
+        column.width = Mm(_TEXT_WIDTH * need / sum(needs))
+    for row in rows:
+        for cell, text in zip(grid.add_row().cells, row, strict=True):
+            cell.text, cell.paragraphs[0].style = text, _CELL
     # The heading row is repeated on each page.
     grid.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
     document.add_paragraph()
@@ -64,18 +77,21 @@ def _section(document: Document, section: Section) -> None:
         _labelled(document, value, label, "List Bullet")
     for warning in part.warnings:
         _labelled(document, "Warning.", warning)
-    for table in section.tables:
+    for table in part.tables:
         _table(document, table)
     _paragraphs(document, [part.small_print])
+    if section.inputs:
+        _table(document, section.inputs)
 
 
 def _blank(report: Report) -> Document:
     document = docx.Document()
     page, about = document.sections[0], document.core_properties
-    page.page_width, page.page_height = Mm(210), Mm(297)
-    page.left_margin = page.right_margin = Mm(22)
+    page.page_width, page.page_height = Mm(_PAGE_WIDTH), Mm(_PAGE_HEIGHT)
+    page.left_margin = page.right_margin = Mm((_PAGE_WIDTH - _TEXT_WIDTH) / 2)
     document.styles["Normal"].font.name = "Calibri"
     document.styles["Caption"].paragraph_format.keep_with_next = True
+    document.styles.add_style(_CELL, WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
     about.title = _legal(report.title)[:_LONGEST_PROPERTY]
     about.author = _legal(report.author)[:_LONGEST_PROPERTY]
     about.comments = ""
