@@ -95,7 +95,8 @@ class _Call:
                 job.abandon()
             if pause != _FIRST_PAUSE:
                 place.empty()
-        return self.results.put(self.key, self._pickled([job.outcome for job in jobs]))
+        pickled = self._pickled([job.outcome for job in jobs])
+        return self.results.put(self.key, pickled, self.function)
 
     def _pickled(self, outcomes: list[Any]) -> bytes:
         for outcome in outcomes:

@@ -2,44 +2,59 @@
 
 import pickle
 import threading
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from cachetools import LRUCache
+from cachetools import FIFOCache, LRUCache
+
+_LARGE_KINDS = 3
 
 
 class Found(NamedTuple):
     result: Any
 
 
+class _Large(NamedTuple):
+    key: bytes
+    found: Found
+    size: int
+
+
 class Results:
-    """Small results are kept pickled. The latest that is too large for the budget is kept as it is,
-    so that a large survey is in memory once."""
+    """Small results are kept pickled, within the budget.
+
+    Of those too large for it, the latest of each `kind` is kept as it is. So a large survey is in
+    memory once, and its reading and its fit do not push each other out.
+    """
 
     def __init__(self, budget: int) -> None:
         self._lock = threading.Lock()
         self._usual: LRUCache[bytes, bytes] = LRUCache(budget, lambda item: len(item) + 500)
-        self._large: dict[bytes, Found] = {}
-        self._large_size = 0
+        self._large: FIFOCache[Hashable, _Large] = FIFOCache(_LARGE_KINDS)
+
+    def _large_one(self, key: bytes) -> Found | None:
+        return next((each.found for each in self._large.values() if each.key == key), None)
 
     def __contains__(self, key: bytes) -> bool:
         with self._lock:
-            return key in self._usual or key in self._large
+            return key in self._usual or self._large_one(key) is not None
 
     @property
     def size(self) -> int:
         """In bytes, as pickled."""
-        return int(self._usual.currsize) + self._large_size
+        with self._lock:
+            return int(self._usual.currsize) + sum(each.size for each in self._large.values())
 
     def get(self, key: bytes) -> Found | None:
         with self._lock:
-            pickled, large = self._usual.get(key), self._large.get(key)
+            pickled, large = self._usual.get(key), self._large_one(key)
         return Found(pickle.loads(pickled)) if pickled else large
 
-    def put(self, key: bytes, pickled: bytes) -> Found:
+    def put(self, key: bytes, pickled: bytes, kind: Hashable = None) -> Found:
         found = Found(pickle.loads(pickled))
         with self._lock:
             if len(pickled) > self._usual.maxsize / 2:
-                self._large, self._large_size = {key: found}, len(pickled)
+                self._large[kind] = _Large(key, found, len(pickled))
             else:
                 self._usual[key] = pickled
         return found

@@ -102,3 +102,5 @@ def test_the_result_cache_is_bounded():
     kept = [number for number in range(100) if b"%d" % number in results]
     assert kept == [*range(81, 98, 2), 98, 99]
     assert results.get(b"98").result is results.get(b"98").result
+    results.put(b"fit", pickle.dumps(b"x" * 50_000), "another kind")
+    assert b"98" in results
