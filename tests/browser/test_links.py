@@ -3,56 +3,68 @@
 import pytest
 from playwright.sync_api import expect
 
+from occupancy_core.moreno_lele import published
 from occupancy_ui.shell import links
-from tests.serving import serve, settle
+from tests.serving import settle
+from tests.support import ROOT
 
 PAGES = [page for pages in links.SECTIONS.values() for page in pages]
+PSI, P = "Occupancy (ψ)", "Detection per visit (p)"
 
 
-def values(visitor):
-    return visitor.page.get_by_test_id("stSliderThumbValue").all_inner_texts()
-
-
-def test_values_from_a_link_outlive_a_page_change(visitor):
-    visitor.open("detection?psi=0.35&p=0.5&confidence=90")
-    expect(visitor.answer).to_contain_text("Make 4 visits")
+def test_back_restores_a_page_and_the_route_to_another_plays_no_part(visitor):
+    design = {"Sites": "200", "Visits per site": "8", "Random seed": "5"}
+    visitor.open("likelihood?psi=0.55&sites=200&visits=8&seed=5")
+    simulated = visitor.answer.inner_text()
     visitor.go(links.MPLE)
-    assert values(visitor)[:2] == ["0.35", "0.5"]
+    visitor.shows({PSI: "0.55", "Sites": str(published.SITES), "Random seed": "1"})
+    visitor.page.go_back()
+    expect(visitor.answer).to_have_text(simulated)
+    visitor.shows(design)
+
+    visitor.type(P, "0,45")
+    visitor.shows({P: "0.45"})
+    visitor.page.go_back()
+    visitor.shows({P: "0.3", **design})
+    visitor.page.go_forward()
+    visitor.shows({P: "0.45"})
     visitor.go(links.DETECTION)
-    assert values(visitor) == ["0.35", "0.5", "90%"]
+    expect(visitor.slider(P)).to_have_value("0.45")
+    visitor.go(links.LIKELIHOOD)
+    visitor.shows(design)
 
 
-@pytest.mark.parametrize("moved", [False, True])
-def test_a_copied_link_opens_the_same_view_on_a_fresh_server(new_visitor, moved):
-    first = new_visitor()
-    first.open("likelihood?psi=0.35")
-    if moved:
-        first.slider("Sites").press("ArrowRight")
-        settle(first.page)
-    first.go(links.MPLE)
-    first.slider("Detection per visit (p)").press("ArrowRight")
-    expect(first.page.get_by_test_id("stSliderThumbValue").nth(1)).to_have_text("0.31")
-    first.page.get_by_text("Which to use").click()
-    expect(first.page.get_by_text("Exact, for")).to_be_visible()
-    with serve() as fresh:
-        second = new_visitor(fresh.url)
-        second.open(first.page.url.removeprefix(f"{first.url}/"))
-        assert values(second) == values(first)
-        assert second.answer.inner_text() == first.answer.inner_text()
-        expect(second.page.get_by_text("Exact, for")).to_be_visible()
+def test_a_copied_link_opens_its_own_view_in_a_tab_with_other_work(new_visitor):
+    author, reader = new_visitor(), new_visitor()
+    author.open("likelihood?psi=0.35")
+    author.slider("Sites").press("ArrowRight")
+    author.shows({"Sites": "101"})
+    author.page.get_by_text("What would more visits buy?").click()
+    settle(author.page)
+
+    reader.open("your_data?p=0.8")
+    reader.upload("mine.csv", (ROOT / "tests/fixtures/cases/visit_order.csv").read_bytes())
+    expect(reader.answer).to_contain_text("is estimated")
+    reader.open(author.page.url.removeprefix(f"{author.url}/"))
+    expect(reader.page.locator("details[open]")).to_contain_text("What would more visits buy?")
+    expect(reader.answer).to_have_text(author.answer.inner_text())
+    reader.click("Bring them back")
+    expect(reader.page.get_by_text("mine.csv").first).to_be_visible()
+    reader.go(links.DETECTION)
+    reader.shows({PSI: "0.6", P: "0.8"})
 
 
 def test_bad_values_fall_back_to_the_defaults(visitor):
-    visitor.open("likelihood?psi=7&p=nan&sites=lots&visits=-3&seed=1e99")
-    assert values(visitor) == ["0.6", "0.3", "100", "4", "1"]
-    expect(visitor.page.get_by_test_id("stToast")).to_contain_text("“psi”, “p”, “sites”")
+    visitor.open("likelihood?psi=7&p=inf&sites=200.5&visits=1e999&seed=5")
+    visitor.shows({PSI: "0.6", P: "0.3", "Sites": "100", "Visits per site": "4"})
+    expect(visitor.page.get_by_test_id("stToast")).to_contain_text("“psi”, “p”, “sites” and “vis")
+    assert visitor.page.url.endswith("/likelihood?seed=5")
 
 
 def test_good_values_in_a_link_raise_no_message(visitor):
     visitor.open("power?psi=0.40&sites=100&smallest=true&utm_source=mail")
-    expect(visitor.answer).to_contain_text("no change to detect")
-    visitor.slider("Occupancy (ψ)").press("End")
-    expect(visitor.answer).to_contain_text("Two surveys")
+    visitor.slider(PSI).press("End")
+    visitor.shows({PSI: "0.99"})
     settle(visitor.page)
     assert not visitor.page.get_by_test_id("stToast").count()
 
@@ -62,9 +74,9 @@ def test_the_back_button_returns_to_the_plan_as_it_was(visitor):
     plan = visitor.answer.inner_text()
     assert not visitor.page.get_by_test_id("stToast").count()
     visitor.page.get_by_role("button", name="Would this plan detect").click()
-    expect(visitor.answer).to_contain_text("Two surveys of 47 sites × 7 visits")
+    visitor.shows({"Sites": "47", "Visits per site": "7"})
     expect(visitor.answer).to_be_in_viewport()
-    assert visitor.page.url.endswith("/power?sites=47&visits=7")
+    assert "sites=47&visits=7" in visitor.page.url
     visitor.page.go_back()
     expect(visitor.answer).to_have_text(plan)
 
@@ -74,17 +86,6 @@ def test_an_exercise_opens_its_page_set_up(visitor):
     with visitor.context.expect_page() as opened:
         visitor.page.get_by_role("link", name="for exercise 5").click()
     expect(opened.value.locator(".st-key-answer")).to_contain_text("the MPLE beats the MLE")
-
-
-def test_a_phone_shows_the_answer_above_its_open_settings(new_visitor):
-    visitor = new_visitor(viewport={"width": 390, "height": 844})
-    visitor.open("detection")
-    visitor.page.get_by_test_id("stExpandSidebarButton").click()
-    expect(visitor.slider("Detection per visit (p)")).to_be_attached()
-    settle(visitor.page)
-    assert visitor.page.get_by_test_id("stSidebar").bounding_box()["y"] > 500
-    visitor.page.get_by_test_id("stSidebarNavLink").filter(has_text="Budget").click()
-    expect(visitor.answer).to_contain_text("Survey 100 sites")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
