@@ -18,8 +18,8 @@ PIN = "<b>Plan</b> [A](http://pins.invalid)"
 
 def load(visitor, name, survey):
     visitor.go(links.YOUR_DATA)
-    content = cleaned_csv(survey)
-    visitor.upload(name, content.encode() if isinstance(content, str) else content)
+    # So few sites leave occupancy uncertain, which every plan must then say.
+    visitor.upload(name, "\n".join(cleaned_csv(survey).splitlines()[:37]).encode())
     expect(visitor.page.get_by_text(f"{name}: ").first).to_be_visible()
 
 
@@ -69,7 +69,7 @@ def test_a_project_gives_the_same_numbers_warnings_and_report_on_a_fresh_server(
     colleague = new_visitor()
     colleague.open(page.url.removeprefix(f"{author.url}/"))
     assert findings(colleague) == planned
-    expect(colleague.page.get_by_text("come from a pilot of 60 sites (95%")).to_be_visible()
+    expect(colleague.page.get_by_text("come from a pilot of 36 sites (95%")).to_be_visible()
     assert not re.search("ponds|fish", page.url)
 
     # Another survey is loaded, and the pilot still means the first.
