@@ -64,6 +64,7 @@ def test_a_project_gives_the_same_numbers_warnings_and_report_on_a_fresh_server(
     unfold(author, "pin this plan")
     page.get_by_role("textbox", name="Name of this plan").fill(PIN)
     author.click("Pin this plan")
+    unfold(author, "pin this plan")
 
     # A colleague with the link alone is told as much of the pilot as the author is.
     colleague = new_visitor()

@@ -11,8 +11,8 @@ CONTROLS = (
     "slider select_slider radio selectbox multiselect number_input text_input text_area checkbox "
     "toggle button download_button link_button file_uploader button_group"
 )
-# A slider's box and a table's cells share the help of the slider or the table.
-HELPED_NEARBY = re.compile(r"-set-.*-(typed|add|\d+-\w+)$")
+# A slider's box, a table's cells and the report's tick boxes share the help of what they are in.
+HELPED_NEARBY = re.compile(r"(-set-.*-(typed|add|\d+-\w+)|_part_\w+)$")
 
 
 def with_every_section_open(page, survey):
