@@ -33,10 +33,6 @@ class Solution:
     sharpness: float
 
     @property
-    def design(self) -> Matrices:
-        return self.matrices
-
-    @property
     def seasons(self) -> int:
         """How many there are among the sites used."""
         seasons = self.survey.seasons

@@ -1,3 +1,5 @@
+import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,7 +11,7 @@ from playwright.sync_api import expect
 from occupancy_core import fit
 from occupancy_core.examples import with_covariates
 from occupancy_core.files.cleaned_table import cleaned_csv
-from occupancy_ui.shell.links import ANALYSIS, DETECTION
+from occupancy_ui.shell.links import ANALYSIS, DETECTION, YOUR_DATA
 from tests.serving import ROOT, settle
 
 SURVEY = with_covariates()
@@ -17,8 +19,7 @@ SURVEY = with_covariates()
 
 def analyse(visitor, survey):
     visitor.open("your_data")
-    file = {"name": "pilot.csv", "mimeType": "text/csv", "buffer": cleaned_csv(survey).encode()}
-    visitor.page.locator("input[type=file]").first.set_input_files(file)
+    visitor.upload("pilot.csv", cleaned_csv(survey).encode())
     expect(visitor.answer).to_contain_text("Occupancy is estimated")
     visitor.go(ANALYSIS)
 
@@ -49,14 +50,56 @@ def test_from_upload_to_a_script_that_repeats_the_analysis(visitor, tmp_path):
     page.get_by_role("button", name="Run the bootstrap").last.click()
     expect(page.get_by_text("Percentile intervals from 1,000 resamples")).to_be_visible()
     unfold(page, "Download the results")
-    for label in "Estimates", "Cleaned survey", "Python script":
-        with page.expect_download() as saving:
-            page.locator("[data-testid=stDownloadButton] button:visible", has_text=label).click()
-        saving.value.save_as(tmp_path / saving.value.suggested_filename)
+    for label, name in (
+        ("Estimates", "estimates.csv"),
+        ("Cleaned survey", "cleaned_survey.csv"),
+        ("Python script", "analysis.py"),
+    ):
+        (tmp_path / name).write_bytes(visitor.download(re.compile(f"{label}$")))
+        settle(page)
     assert pd.read_csv(tmp_path / "estimates.csv")["estimate"][0] == pytest.approx(known.psi)
-    run = f"import runpy, sys; sys.path.append({str(ROOT)!r}); runpy.run_path('analysis.py')"
-    printed = subprocess.check_output([sys.executable, "-c", run], cwd=tmp_path, text=True)
+    # As the page says: the two files go in the planner's folder.
+    expect(page.get_by_text("beside run").first).to_be_visible()
+    shutil.copytree(ROOT / "occupancy_core", tmp_path / "occupancy_core")
+    printed = subprocess.check_output([sys.executable, "analysis.py"], cwd=tmp_path, text=True)
     assert f"Mean occupancy: {str(known.psi)[:8]}" in printed
+
+
+def test_the_models_outlast_a_changed_role_another_input_a_damaged_file_and_a_reload(visitor):
+    page = visitor.page
+    analyse(visitor, SURVEY)
+    pick(page, "Occupancy depends on", "habitat")
+    visitor.click("Keep this model")
+    pick(page, "Detection depends on", "wind")
+
+    def change_a_role():
+        page.get_by_text("Check or change how the file was read").click()
+        settle(page)
+        page.get_by_test_id("data-grid-canvas").first.focus()
+        for key in ("ArrowDown", "ArrowRight", "Enter"):
+            page.keyboard.press(key, delay=200)
+        page.get_by_role("option", name="Left out").click()
+        expect(page.get_by_text(f"{SURVEY.totals[1] - 160} visits").first).to_be_visible()
+
+    def look_at_the_counts():
+        for way in "Type four counts", "Upload a file":
+            page.get_by_text(way, exact=True).click()
+            settle(page)
+
+    def drop_a_damaged_file():
+        visitor.upload("bad.xlsx", b"PK\x03\x04")
+        expect(page.get_by_text("damaged").first).to_be_visible()
+
+    for mishap in change_a_role, look_at_the_counts, drop_a_damaged_file, page.reload:
+        visitor.go(YOUR_DATA)
+        mishap()
+        settle(page)
+        visitor.go(ANALYSIS)
+        if not page.get_by_text("The best supported").is_visible():
+            unfold(page, "Which model is best")
+        expect(page.get_by_role("cell", name="ψ(")).to_have_text(
+            ["ψ(habitat) p(wind)", "ψ(habitat) p(.)", "ψ(.) p(.)"]
+        )
 
 
 def test_names_and_levels_stay_text_and_out_of_the_address(visitor):
@@ -68,7 +111,7 @@ def test_names_and_levels_stay_text_and_out_of_the_address(visitor):
     analyse(visitor, replace(SURVEY, site_covariates=pd.DataFrame({name: habitat})))
     pick(page, "Occupancy depends on", name)
     unfold(page, "Coefficients")
-    unfold(page, "Which of the models")
+    unfold(page, "Which model is best")
     expect(page.get_by_text("The best supported")).to_be_visible()
     shown = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     for words in (
