@@ -114,6 +114,7 @@ def carry_button(fitted: Fitted, primary: bool = True) -> None:
     summary = fitted.summary
     psi, p = summary.for_planning
     if psi == 1:
+        links.link(links.BUDGET, "An occupancy of 1 cannot guide a plan. Plan from your own guess")
         return
     source = "these averages" if summary.seasons > 1 else "these estimates"
     if st.button(

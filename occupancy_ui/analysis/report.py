@@ -1,16 +1,16 @@
-"""What Analysis offers to the report."""
+"""What Analysis offers to the report. A check that fails there is kept, as on the page."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from occupancy_core import bootstrap
-from occupancy_core.fitting.checks.closure import closure_check
-from occupancy_core.fitting.checks.goodness import goodness_of_fit
+from occupancy_core.fitting.checks.closure import CLOSURE_IN_DOUBT, closure_check
+from occupancy_core.fitting.checks.goodness import POOR_FIT, goodness_of_fit
 from occupancy_core.notes import doubts_in
 from occupancy_ui import compute
 from occupancy_ui.analysis import check_parts, coefficient_parts, estimate_parts
 from occupancy_ui.analysis.fitted import Fitted, as_chosen, chosen_model
-from occupancy_ui.analysis.models import to_compare
+from occupancy_ui.analysis.models import record, to_compare
 from occupancy_ui.report.part import Offer, Part
 from occupancy_ui.settings import Work
 
@@ -22,12 +22,16 @@ def _bootstrap(fitted: Fitted) -> Part:
 
 def _goodness(fitted: Fitted) -> Part:
     arguments = check_parts.goodness_arguments(fitted)
-    return check_parts.goodness(fitted, compute.job("Testing the fit", goodness_of_fit, *arguments))
+    result = compute.job("Testing the fit", goodness_of_fit, *arguments)
+    record(fitted.fit.model, POOR_FIT, result.doubts)
+    return check_parts.goodness(fitted, result)
 
 
 def _closure(fitted: Fitted) -> Part:
     arguments = check_parts.closure_arguments(fitted)
-    return check_parts.closure(fitted, compute.job("Checking closure", closure_check, *arguments))
+    result = compute.job("Checking closure", closure_check, *arguments)
+    record(fitted.fit.model, CLOSURE_IN_DOUBT, result.doubts)
+    return check_parts.closure(fitted, result)
 
 
 def _has_survey(work: Work) -> bool:

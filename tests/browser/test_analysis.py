@@ -15,6 +15,7 @@ from occupancy_ui.shell.links import ANALYSIS, DETECTION, YOUR_DATA
 from tests.serving import ROOT, settle
 
 SURVEY = with_covariates()
+SURVEY = replace(SURVEY, site_covariates=SURVEY.site_covariates[["elevation", "habitat"]])
 
 
 def analyse(visitor, survey):

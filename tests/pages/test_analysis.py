@@ -10,10 +10,12 @@ from occupancy_core.fitting.intervals import mean_occupancy
 from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import codes
 from occupancy_core.simulate import simulate
-from occupancy_core.survey import Survey
+from occupancy_core.survey import Survey, survey_from_counts
+from occupancy_ui.analysis.report import PARTS
+from occupancy_ui.analysis.settings import REFITS
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
-from occupancy_ui.shell.links import ANALYSIS, DETECTION, LIKELIHOOD, YOUR_DATA
+from occupancy_ui.shell.links import ANALYSIS, DETECTION, EFFECT, LIKELIHOOD, REPORT, YOUR_DATA
 from tests.core.fitting.fieldwork import cameras, permanent_sites
 from tests.pages.running import click, downloaded, figures, open_page, rerun, words, work_of
 from tests.support import sample
@@ -203,3 +205,34 @@ def test_surveys_without_an_estimate(histories, expected):
     app = open_page(ANALYSIS, Survey(histories))
     assert "cannot be estimated" in words(app)
     assert expected in words(app)
+
+
+@pytest.mark.parametrize(
+    "survey", [Survey(np.array([[1.0, 1], [0, 0]] * 9)), survey_from_counts(20, 3, 5, 5)]
+)
+def test_an_estimate_on_a_boundary_reaches_a_plan_with_its_warning(survey):
+    app = click(open_page(ANALYSIS, survey), "Plan a survey")
+    assert not app.error
+    assert codes(work_of(app).pilot.doubts) & {"detection_at_one", "occupancy_at_one"}
+
+
+def test_a_term_goes_to_the_plan_for_its_effect_with_the_whole_model():
+    model = Model((("elevation",), ("habitat",)), (("wind",),))
+    app = open_page(ANALYSIS, with_covariates(), Work(model=model))
+    assert "| Occupancy: habitat | 4.36 | 1 | P = 0.037 |" in words(app)
+    click(app, "Plan to show the effect of habitat")
+    assert app.title[0].value == EFFECT.title
+    assert work_of(app).pilot.fit.model == model
+    assert "meadow" in words(app)
+
+
+def test_every_part_reaches_the_report_and_a_failed_check_stands_beside_the_estimates():
+    survey = simulate(0.8, np.repeat([0.9, 0.1], 150)[:, None], 300, 6).survey
+    work = Work(model=Model((), (("visit",),))).changed({REFITS: 100})
+    app = open_page(REPORT, survey, work)
+    for offer in PARTS:
+        app.checkbox(key=f"_part_{offer.key}").check()
+        rerun(app)
+    report = downloaded(app, "Download the report").decode()
+    assert all(offer.title in report for offer in PARTS)
+    assert report.index("failed the test of fit") < report.rindex("Which covariates matter")

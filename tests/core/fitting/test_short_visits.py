@@ -47,7 +47,10 @@ def test_a_short_last_visit_brings_no_bias(days, within, ignoring):
     summaries = [summarise_survey(survey, Model(), ["mle"]) for survey in surveys]
     medians = np.median([(each.fit.psi, each.fit.p) for each in summaries], axis=0)
     assert_allclose(medians, (0.5, 0.4), atol=within)
-    assert np.mean([each.mean.lower < 0.5 < each.mean.upper for each in summaries]) >= 0.92
+    coverage = np.mean([each.mean.lower < 0.5 < each.mean.upper for each in summaries])
+    mean = np.mean([each.fit.psi for each in summaries])
+    print(f"{days} days: median ψ and p {medians.round(3)}, mean ψ {mean:.3f}, coverage {coverage}")
+    assert coverage >= 0.92
     assert np.median([fit(survey).psi for survey in surveys[:60]]) > ignoring
 
 
