@@ -45,7 +45,8 @@ from occupancy_core.reading.roles import clues
 from occupancy_core.reading.roles.assignment import SITE_ROLES, VISIT_ROLES, Roles
 from occupancy_core.reading.roles.replicates import by_sample
 from occupancy_core.reading.roles.species import species_rows
-from occupancy_core.reading.tables.values import read_detections, read_histories
+from occupancy_core.reading.tables.histories import read_histories
+from occupancy_core.reading.tables.values import read_detections
 from occupancy_core.survey import check_size
 from occupancy_core.wording import counted, listed, quoted
 

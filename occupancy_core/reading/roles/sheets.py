@@ -1,5 +1,6 @@
 """Which sheet holds the survey, and the covariates that the other sheets add to it."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -117,7 +118,7 @@ def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
         return roles, "sheet_unmatched"
     columns = [_aligned(column, positions) for column in columns]
     if _holds_detections(roles, other, columns):
-        stem, number = names.split_number(other.grid.name)
+        stem, number = names.split_number(re.sub(r"\.[a-z]{3,4}$", "", other.grid.name))
         visit = number is not None and names.means(stem, names.VISIT | names.PERIOD - names.SESSION)
         return roles, "sheet_of_a_visit" if visit else "sheet_of_other_detections"
     taken = {folded(column.name) for column in table.columns}
@@ -190,7 +191,8 @@ def _holds_detections(roles: Roles, other: Table, columns: list[TextColumn]) -> 
     binary = [column for column in columns if column.is_binary or column.is_empty]
     if other.has_header and roles.table.has_header:
         theirs = {folded(c.name) for c in columns if c in binary or (c.is_counts and c.has_zero)}
-        return any(folded(visit.name) in theirs for visit in visits) and not (
+        own = [v.name if v.headings is None else v.headings[0] for v in visits]
+        return any(folded(name) in theirs for name in own) and not (
             names.CONDITION & set(names.tokens(other.grid.name))
         )
     if _is_another_species(other, columns, len(visits)):

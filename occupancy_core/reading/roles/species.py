@@ -5,11 +5,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
+import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Question, Role
-from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import TextColumn, splits
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.values import read_labels
@@ -34,16 +36,40 @@ def _members(column: TextColumn, notes: list[Note]) -> list[set[str]]:
     return [_species_in(label, known) if label in known else set() for label in labels]
 
 
+def _with_genus(roles: Roles, column: TextColumn, wanted: str | None) -> tuple[Roles, str | None]:
+    """Put the genus before the epithets, if two genera share one or the user gave a full name."""
+    genus = next((c for c in roles.spare if names.tokens(c.name) == ["genus"]), None)
+    if genus is None:
+        return roles, wanted
+    named = ~(column.missing[column.codes] | genus.missing[genus.codes])
+    codes, levels = pd.factorize(np.where(named, genus.texts + " " + column.texts, column.texts))
+    shared = named.any() and splits([column.take(named)], genus.take(named))
+    if not (
+        shared or folded(str(wanted)) in set(map(folded, levels)) - set(map(folded, column.levels))
+    ):
+        return roles, wanted
+    fits = {
+        folded(name) for name in levels if folded(name.partition(" ")[2]) == folded(str(wanted))
+    }
+    full = replace(column, levels=levels, codes=codes)
+    table = replace(roles.table, columns=[full if c is column else c for c in roles.table.columns])
+    roles = replace(roles, table=table).overruling(
+        Role.IGNORE, genus, reason="part of the species' name"
+    )
+    return roles, fits.pop() if len(fits) == 1 else wanted
+
+
 def choose_species(roles: Roles, answers: Answers) -> Roles:
     """Settle which of the species in the species column is meant."""
     if (column := roles.one(Role.SPECIES)) is None:
         return roles
+    roles, wanted = _with_genus(roles, column, answers.species)
+    column = roles.columns(Role.SPECIES)[0]
     notes: list[Note] = []
     members = _members(column, notes)
     species = tuple(sorted(set().union(*members), key=str.casefold))
     if not species:
         raise InputError(f"Column {quoted(column.name)} names no species.")
-    wanted = answers.species
     matches = [s for s in species if wanted is None or folded(s) == folded(str(wanted))]
     if len(matches) != 1:
         lacking = "" if wanted is None else f"There is no {quoted(wanted)} in the file. "

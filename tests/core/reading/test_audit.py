@@ -137,6 +137,16 @@ def test_a_site_that_is_taken_for_a_total():
     assert not read("site,y1,y2 | A,0,1 | B,0,0 | C,1,0 | Total,1,1").warnings
 
 
+def test_two_genera_that_share_an_epithet_are_not_pooled():
+    text = (
+        "site,visit,genus,species | A,1,Martes,americana | A,2,Antilocapra,americana | "
+        "B,1,Canis,latrans | B,2,,none"
+    )
+    assert histories(read(text, species="Martes americana")) == ["10", "00"]
+    assert histories(read(text, species="latrans")) == ["00", "10"]
+    assert "Martes americana" in question(text, "Which species", species="americana")
+
+
 def long_with(name, value):
     rows = [f"P{i},{j},{value(i, j)},{(i + j) % 2}" for i in range(10) for j in (1, 2, 3)]
     return read(" | ".join([f"site,visit,{name},y", *rows]))

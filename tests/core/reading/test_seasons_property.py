@@ -104,6 +104,18 @@ def frame(study):
     )
 
 
+def cameras(study, *, sessions):
+    """Each visit is a week, and a camera runs until its last visit ends."""
+    records = [[site, f"{date} 21:30", "Owl"] for site, _, _, date, y in study.made if y == "1"]
+    periods = [
+        [site, day(year, 1), day(year, weeks + 1) - datetime.timedelta(1), k + 1][: 3 + sessions]
+        for site, k, year, history in study.rows
+        if (weeks := len(history.strip(".")))
+    ]
+    site_list = as_source([["site", "start", "end", "session"][: 3 + sessions], *periods], ",")
+    return [["site", "timestamp", "species"], *records], {"site_list": site_list}
+
+
 SPLIT = {"split_seasons": True}
 # Each gives a table or a file, and the arguments that it needs. These name the years or the dates.
 WITH_YEARS = {
@@ -140,6 +152,8 @@ WITH_YEARS = {
         ],
         {},
     ),
+    "cameras, sessions": lambda s: cameras(s, sessions=True),
+    "cameras, dates": lambda s: cameras(s, sessions=False),
     "data frame": lambda s: (frame(s), {}),
     "dates as headings": lambda s: (s.named(lambda _, year, j: day(year, j)), SPLIT),
     "a series of dates": lambda s: (dated_columns(s), SPLIT),

@@ -97,3 +97,12 @@ def test_another_species_is_no_covariate_but_the_weather_is(visits):
 def test_a_sheet_for_each_visit_is_doubted():
     sheets = {f"Visit {j}": [["site", "seen"], ["A", j - 1], ["B", 0]] for j in (1, 2)}
     assert "Visit 2" in warned(read_survey(xlsx(**sheets)))["sheet_of_a_visit"]
+
+
+def test_another_species_with_its_years_side_by_side():
+    header = ["site", "y2019_1", "y2019_2", "y2020_1", "y2020_2"]
+    book = xlsx(
+        Fox=[header, ["A", 0, 1, 1, 0], ["B", 0, 0, 0, 1]],
+        Owl=[header, ["A", 1, 1, 0, 0], ["B", 0, 1, 0, 0]],
+    )
+    assert list(read_survey(book).site_covariates) == ["year"]
