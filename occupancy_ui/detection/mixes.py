@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from occupancy_core.notes import info
 from occupancy_core.planning.absence.mix import (
     Mix,
     Sampling,
@@ -31,10 +30,9 @@ EDNA_METHODS = (
     "An eDNA sample was taken to hold DNA with chance θ, and each of its r PCR replicates to find "
     "that with chance p, so that a sample detects the species with chance θ(1 − (1 − p)^r)."
 )
-TAKEN_AS_KNOWN = info(
-    "typed_as_known",
+_TAKEN_AS_KNOWN = (
     "These chances of detection are taken as known, so enter cautious values. A pilot's doubt is "
-    "not counted here.",
+    "not counted here."
 )
 _ROWS_SHOWN = 6
 
@@ -89,7 +87,8 @@ def mix_part(work: Work) -> Part:
     return Part(
         MIX_TITLE,
         finding,
-        notes=(*mix.remarks, TAKEN_AS_KNOWN),
+        notes=mix.remarks,
+        explanation=_TAKEN_AS_KNOWN,
         methods=f"{MIX_METHODS} The cheapest mix was found by integer programming.",
         inputs=(s.CONFIDENCE, s.KINDS),
     )
@@ -134,9 +133,9 @@ def edna_part(work: Work) -> Part:
     return Part(
         EDNA_TITLE,
         finding,
-        notes=(TAKEN_AS_KNOWN,),
         tables=(Table(cells),),
-        explanation="More replicates cannot make up for a sample that holds no DNA.",
+        explanation="More replicates cannot make up for a sample that holds no DNA. "
+        + _TAKEN_AS_KNOWN,
         methods=EDNA_METHODS,
         inputs=inputs,
     )

@@ -11,7 +11,7 @@ from occupancy_core.planning.absence.visits import Blanks, pilot_doubts
 from occupancy_core.wording import counted, quoted
 from occupancy_ui.detection import conditions, mixes, visits
 from occupancy_ui.detection import settings as s
-from occupancy_ui.detection.wording import achieved, missed, stated, verdict
+from occupancy_ui.detection.wording import achieved, missed, stated, verdict, visit_length
 from occupancy_ui.report.part import Part, Table
 from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
@@ -52,7 +52,7 @@ def _alike(work: Work) -> _Search:
     return _Search(
         bool(made),
         counted(blanks.visits, "visit"),
-        detection + visits.visit_length(work),
+        detection + visit_length(work),
         blanks,
         doubts_in(search.remarks),
         visits.methods(search),

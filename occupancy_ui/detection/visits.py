@@ -7,8 +7,7 @@ from occupancy_core.truth import Truth
 from occupancy_core.wording import counted
 from occupancy_ui.detection import conditions
 from occupancy_ui.detection.settings import BLANKS, CONFIDENCE
-from occupancy_ui.detection.wording import achieved, stated, verdict
-from occupancy_ui.effect.wording import with_article
+from occupancy_ui.detection.wording import achieved, stated, verdict, visit_length, with_article
 from occupancy_ui.figures import detection
 from occupancy_ui.report.part import Chart, Part, Table
 from occupancy_ui.settings import Work, shared
@@ -26,11 +25,6 @@ _ABOUT_OCCUPANCY = ("pilot_uncertain", "low_prior")
 
 def search_of(work: Work) -> Clearance:
     return clearance(work.truth, work[CONFIDENCE] / 100, conditions.chosen(work))
-
-
-def visit_length(work: Work) -> str:
-    days = work.pilot.visit_days if work.pilot else None
-    return f" A visit is {counted(days, 'day')}." if days else ""
 
 
 def methods(search: Clearance) -> str:

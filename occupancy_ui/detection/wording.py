@@ -3,6 +3,8 @@
 import math
 
 from occupancy_core.planning.absence.visits import Blanks
+from occupancy_core.wording import counted
+from occupancy_ui.settings import Work
 
 
 def stated(share: float) -> str:
@@ -38,3 +40,15 @@ def verdict(blanks: Blanks, search: str, confidence: float) -> str:
     return (
         f"{found} That is short of the target of {stated(confidence)}, so it does not show absence."
     )
+
+
+def visit_length(work: Work) -> str:
+    """A sentence to add, if the pilot's visits were cut from dated records."""
+    days = work.pilot.visit_days if work.pilot else None
+    return f" A visit is {counted(days, 'day')}." if days else ""
+
+
+def with_article(percent: str) -> str:
+    """Such as "an 80%" or "a 67%"."""
+    vowel = percent.startswith(("8", "11%", "18%", "over", "under"))
+    return f"{'an' if vowel else 'a'} {percent}"

@@ -1,17 +1,17 @@
 """From a visitor's settings to the core's effect, goals and plans."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from occupancy_core import InputError
 from occupancy_core.fitting.terms import Term, term_label
-from occupancy_core.notes import Note
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.effect.habitat import (
     EVEN,
     GROUPS,
     HabitatEffect,
+    effect_without_model,
     typed_effect,
 )
 from occupancy_core.planning.power.effect.pilot import levels_of, pilot_effect, plannable_terms
@@ -20,12 +20,6 @@ from occupancy_core.planning.power.effect.search import cheapest_design
 from occupancy_ui import compute
 from occupancy_ui.effect import settings as s
 from occupancy_ui.settings import Setting, Work, shared
-
-_BY_LINK = Note(
-    "effect_without_model",
-    "This effect came with its doubt but without the pilot's survey, so the plan leaves out any "
-    "other terms of the pilot's model. It may ask for too few sites.",
-)
 
 
 def terms(work: Work) -> dict[str, Term]:
@@ -77,8 +71,7 @@ def effect_of(work: Work) -> HabitatEffect:
         term, levels = chosen_term(work)
         return pilot_effect(work.pilot.fit, term, chosen_levels(work, levels))
     along, low, high, doubt = _linked_effect(work)
-    effect = replace(typed_effect(low, high, p, gradient=bool(along)), remarks=(_BY_LINK,))
-    return effect.in_doubt(doubt * abs(effect.slope))
+    return effect_without_model(low, high, p, doubt, gradient=bool(along))
 
 
 def for_links(effect: HabitatEffect, p: float) -> tuple[tuple[float, ...], ...]:

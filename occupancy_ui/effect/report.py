@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from occupancy_core.notes import Note, info
 from occupancy_core.planning.power.effect.habitat import ENDS, HabitatEffect
 from occupancy_core.planning.power.effect.plan import EffectPlan
-from occupancy_core.wording import counted, quoted
+from occupancy_core.wording import quoted
+from occupancy_ui.detection.wording import visit_length, with_article
 from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import Question
@@ -31,7 +31,7 @@ _DASH = (
 
 
 def _chance(effect: HabitatEffect, plan: EffectPlan) -> str:
-    chance = wording.with_article(percent(plan.power.simulated))
+    chance = with_article(percent(plan.power.simulated))
     sentence = f"{chance} chance of showing {wording.described(effect)}."
     if plan.averaged is None:
         return sentence
@@ -52,13 +52,6 @@ def _key_figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
         KeyFigure(percent(plan.power.false_alarms), "False alarms"),
         KeyFigure(_exaggeration(plan), "Exaggeration, if significant"),
     )
-
-
-def _notes(asked: Question, plan: EffectPlan) -> tuple[Note, ...]:
-    pilot, notes = asked.work.pilot, [*plan.remarks, *asked.work.truth.doubts]
-    if pilot and pilot.visit_days:
-        notes.append(info("visit_length", f"A visit is {counted(pilot.visit_days, 'day')}."))
-    return tuple(notes)
 
 
 def _groups(asked: Question, plan: EffectPlan) -> Table:
@@ -112,9 +105,9 @@ def plan_part(asked: Question) -> Part:
     )
     return Part(
         PLAN_TITLE,
-        finding,
+        finding + visit_length(asked.work),
         key_figures=_key_figures(asked.work, plan),
-        notes=_notes(asked, plan),
+        notes=(*plan.remarks, *asked.work.truth.doubts),
         charts=(chart,),
         tables=(_groups(asked, plan),) if asked.two_groups else (),
         explanation=f"{_EXPLANATION} {_precision(plan)}",
@@ -157,9 +150,10 @@ def own_part(asked: Question) -> Part:
     plan, effect = asked.own_plan(), asked.effect
     return Part(
         OWN_TITLE,
-        f"If you survey {wording.fieldwork(effect, plan)}, you have {_chance(effect, plan)}",
+        f"If you survey {wording.fieldwork(effect, plan)}, you have {_chance(effect, plan)}"
+        + visit_length(asked.work),
         key_figures=_key_figures(asked.work, plan),
-        notes=_notes(asked, plan),
+        notes=(*plan.remarks, *asked.work.truth.doubts),
         explanation=_precision(plan),
         methods=_methods(asked, plan),
         references=(MACKENZIE_2002,),

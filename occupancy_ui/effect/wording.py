@@ -70,9 +70,3 @@ def cost(plan: EffectPlan) -> str:
 
 def cost_label(unit: str) -> str:
     return "Cost" if unit == shared.MONEY else f"Cost in {unit}"
-
-
-def with_article(percent: str) -> str:
-    """Such as "an 80%" or "a 67%"."""
-    vowel = percent.startswith(("8", "11%", "18%", "over", "under"))
-    return f"{'an' if vowel else 'a'} {percent}"

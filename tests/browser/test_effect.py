@@ -26,7 +26,7 @@ def report(page):
 
 @pytest.mark.parametrize(
     ("file", "term", "occupancies", "layouts"),
-    [("weta.xls", "Browsed", "0.48 0.76", 0), ("trout_wide.csv", "elevation", "0.04 0.89", 3)],
+    [("weta.xls", "Browsed", "0.48 0.76", 0), ("trout_wide.csv", "elevation", "0.05 0.91", 3)],
 )
 def test_from_upload_to_a_plan_for_the_effect_and_its_report(
     visitor, file, term, occupancies, layouts

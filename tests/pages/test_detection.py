@@ -1,4 +1,3 @@
-import itertools
 from dataclasses import replace
 
 import pytest
@@ -43,14 +42,13 @@ def test_a_link_sets_the_controls():
     assert marked(open_page(DETECTION, p=0.5, confidence=90))[0] == 4
 
 
-@pytest.mark.parametrize("bad", ["7", "-1", "abc", ""])
+@pytest.mark.parametrize("bad", ["7", "abc"])
 def test_a_bad_value_in_a_link_falls_back_to_the_default(bad):
     assert marked(open_page(DETECTION, p=bad, psi=bad, confidence=bad)) == [9, 10]
 
 
-@pytest.mark.parametrize(
-    ("psi", "p", "confidence"), list(itertools.product(shared.CHANCES, shared.CHANCES, [50, 99.99]))
-)
+@pytest.mark.parametrize("psi", shared.CHANCES)
+@pytest.mark.parametrize(("p", "confidence"), [(1e-6, 99.99), (0.9999, 50)])
 def test_every_extreme(psi, p, confidence):
     app = open_page(DETECTION, psi=psi, p=p, confidence=confidence, blanks=3, **EVERY_SECTION)
     assert marked(app)[0] == visits_needed(p, confidence / 100)

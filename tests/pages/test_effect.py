@@ -61,13 +61,13 @@ def test_too_few_sites_are_warned_of():
 
 
 def test_equal_occupancies_are_explained_and_can_be_mended():
-    app = open_page(EFFECT, low=0.7)
+    app = open_page(EFFECT, low=0.7, p=0.6)
     assert app.error
     assert figures(enter(app, s.LOW, 0.4))
 
 
 def test_an_own_design_is_judged():
-    app = open_page(EFFECT, own="true", own_sites=20, own_visits=7)
+    app = open_page(EFFECT, own="true", own_sites=20, own_visits=7, p=0.6)
     assert "If you survey 20 sites in the first group" in words(app)
 
 

@@ -185,6 +185,6 @@ def _uneven(detection: Detectability, visits: int, risk: float) -> Note:
     return Note(
         "uneven_detection",
         "Detection differed between the pilot's sites, and the species is easiest to miss where "
-        f"it is hard to detect. Allowing for that, {counted(visits, 'visit')} would give only "
-        f"about {chance}%, and it would take {detection.visits_for(risk):,} or more.",
+        f"it is hard to detect. Allowing for that, {counted(visits, 'visit')} would give "
+        f"about {chance}% at best, and it would take {detection.visits_for(risk):,} or more.",
     )

@@ -157,3 +157,16 @@ def typed_effect(
     if gradient:
         layouts = {EVEN: (pool(*EVEN_STEPS),), ENDS: (pool(0, 1),)}
     return HabitatEffect(slope, layouts, ends, p_high is not None)
+
+
+def effect_without_model(
+    low: float, high: float, p: float, doubt: float, *, gradient: bool = False
+) -> HabitatEffect:
+    """A pilot's effect as a link holds it. `doubt` is its standard error as a share of itself."""
+    text = (
+        "This effect came with its doubt but without the pilot's survey, so the plan leaves out "
+        "any other terms of the pilot's model. It may ask for too few sites."
+    )
+    effect = typed_effect(low, high, p, gradient=gradient)
+    effect = replace(effect, remarks=(Note("effect_without_model", text),))
+    return effect.in_doubt(doubt * abs(effect.slope))

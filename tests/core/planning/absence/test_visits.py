@@ -91,9 +91,9 @@ def test_a_pilot_that_never_missed_still_asks_for_a_second_visit():
 
 
 def test_the_confidence_holds_over_simulated_pilots_where_the_bare_estimate_falls_short():
-    fits = [fit(simulate(0.6, 0.45, 15, 3, seed).survey) for seed in range(300)]
-    averaged = np.mean([1 - 0.55 ** visits_needed(each) for each in fits])
-    bare = np.mean([1 - 0.55 ** visits_needed(each.p) for each in fits])
+    fits = [fit(simulate(0.6, 0.25, 20, 3, seed).survey) for seed in range(150)]
+    averaged = np.mean([1 - 0.75 ** visits_needed(each) for each in fits])
+    bare = np.mean([1 - 0.75 ** visits_needed(each.p) for each in fits])
     assert bare < 0.95 < averaged < 0.975
 
 

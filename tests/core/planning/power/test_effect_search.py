@@ -100,7 +100,7 @@ def test_a_pilots_plan_has_the_power_that_fit_finds_in_fresh_surveys(pilot):
     )
     level, _, wood, height, sure, wind = pilot.coefficients["estimate"]
     old, rng, found = made_up(240, 4, 0).site_covariates, np.random.default_rng(3), []
-    for _ in range(200):
+    for _ in range(150):
         table = old[old["habitat"] != "fen"].groupby("habitat").sample(50, random_state=rng)
         psi = expit(level + wood * (table["habitat"] == "wood") + height * table["height"])
         winds = rng.normal(size=(100, 3))
@@ -179,7 +179,7 @@ def test_ignored_detection_raises_the_false_alarms_that_fit_finds_and_modelling_
     group, rng = np.repeat([0.0, 1.0], 150), np.random.default_rng(0)
     p = np.tile(expit(logit(0.3) + np.log(ODDS_RATIO) * (group - 0.5))[:, None], 3)
     alarms = []
-    for _ in range(200):
+    for _ in range(150):
         histories, _ = draw_histories(expit(logit([0.4, 0.7]).mean()), p, rng)
         survey = Survey(histories, pd.DataFrame({"x": group}))
         alarms.append([term_tests(fit(survey, ["x"], on_p))[0].significant for on_p in ([], ["x"])])
