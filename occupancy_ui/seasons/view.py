@@ -1,6 +1,7 @@
 """What Analysis shows first of a survey with seasons, and the way from there to a plan."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -12,7 +13,7 @@ from occupancy_ui.power import settings as power
 from occupancy_ui.report import screen
 from occupancy_ui.seasons import report
 from occupancy_ui.seasons.settings import BY_SEASON, FLUCTUATION
-from occupancy_ui.settings import Work
+from occupancy_ui.settings import Setting, Work
 from occupancy_ui.shell import links, session
 
 _PROGRAMME_YEARS = 10
@@ -51,7 +52,7 @@ def _carry(survey: Survey, name: str, work: Work) -> None:
     except InputError:
         turnover = None
     baseline = baseline_of(survey, name, report.trend_of(survey, work), turnover)
-    changes = {
+    changes: dict[Setting[Any], Any] = {
         power.SITES: baseline.sites,
         power.VISITS: baseline.visits,
         power.FLUCTUATION: baseline.fluctuation,

@@ -50,7 +50,7 @@ class Chain:
         chunks = (slice(start, start + size) for start in range(0, len(self.places), size))
         parts = [self._hidden(chance, other, rate, chunk) for chunk in chunks]
         parts.append(self._detections(chance, other, rate))
-        return Expansion(*(sum(each) for each in zip(*parts, strict=True)))
+        return Expansion(*(np.sum(each, axis=0) for each in zip(*parts, strict=True)))
 
     def _detections(self, chance: Floats, other: Floats, rate: Floats) -> Expansion:
         """The visits to places in seasons when they are known to have been occupied."""
@@ -74,15 +74,15 @@ class Chain:
         steps, (k, batch) = len(unseen), chance.shape
 
         gained, kept, scale = np.empty((3, *unseen.shape))
-        after_empty = after_full = np.ones(unseen.shape[1:])
+        # The chance of the later records if the place is occupied now, over that if it is empty.
+        ratio = np.ones(unseen.shape[1:])
         for t in reversed(range(steps)):
-            vacant, taken = empty[t] * after_empty, unseen[t] * after_full
+            vacant, taken = empty[t], unseen[t] * ratio
             by_gain, by_staying = gain[t] * taken, stay[t] * taken
             after_empty = stay_empty[t] * vacant + by_gain
             after_full = loss[t] * vacant + by_staying
             gained[t], kept[t] = by_gain / after_empty, by_staying / after_full
-            scale[t] = after_empty
-            after_empty, after_full = 1.0, after_full / after_empty  # type: ignore[assignment]
+            scale[t], ratio = after_empty, after_full / after_empty
 
         memory, full = kept - gained, np.zeros((steps + 1, *unseen.shape[1:]))
         for t in range(steps):

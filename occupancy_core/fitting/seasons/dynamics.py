@@ -84,7 +84,7 @@ def dynamics(survey: Survey, by_season: Collection[str] = ()) -> Dynamics:
     A skipped year moves occupancy on at the rates of the last season before it.
     """
     asked = by_season if np.iterable(by_season) and not isinstance(by_season, str) else [by_season]
-    varying = {choice("by_season", part, PARTS) for part in asked}  # type: ignore[arg-type]
+    varying = {choice("by_season", part, PARTS) for part in asked}
     records = records_of(survey)
     _check(records)
     step, steps = _steps(records.times)
@@ -169,7 +169,7 @@ def _chain(records: Records, steps: np.ndarray, varying: set[str]) -> tuple[Chai
             f"A model of {len(names)} coefficients is past the limit for a survey of this size. "
             "Let fewer of its parts vary by season."
         )
-    blank, empty = by_step(np.maximum(kinds, 0)), 1 - by_step(kinds < 0)
+    blank, empty = by_step(np.maximum(kinds, 0)), np.where(by_step(kinds < 0), 0.0, 1.0)
     hits, missed = by_step(records.hits), by_step(records.missed)
     return Chain(blank, empty, places * 1.0, records.lengths, hits, missed, *owners), names
 

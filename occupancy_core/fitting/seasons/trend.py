@@ -15,7 +15,7 @@ from occupancy_core.fitting.seasons.each_season import (
     season_estimates,
     season_intervals,
 )
-from occupancy_core.fitting.seasons.line import checked_fluctuation, covariance_of, fit_line
+from occupancy_core.fitting.seasons.line import Line, checked_fluctuation, covariance_of, fit_line
 from occupancy_core.fitting.seasons.records import Records, Visits, records_of
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.survey import Survey
@@ -25,6 +25,7 @@ ALPHA = 0.05
 _Z = float(ndtri(1 - ALPHA / 2))
 _MOSTLY = 0.8
 _FEW_SEASONS = 5
+_NOTABLE_DRIFT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +92,14 @@ def trend(survey: Survey, fluctuation: float = 0) -> Trend:
         "p": fitted.p,
         "line": line.mean + line.slope * (records.times - line.centre),
     }
+    causes = _other_causes(records, fitted, line, fluctuation)
     return Trend(
         float(line.slope),
         float(line.se),
         float(2 * ndtr(-abs(line.slope) / line.se)),
         pd.DataFrame(table, index=pd.Index(records.names, name="season")),
         float(line.fluctuation),
-        (*records.remarks, *_season_notes(records, fitted), *_design_notes(records, fluctuation)),
+        (*records.remarks, *_season_notes(records, fitted), *causes, *_site_notes(records)),
     )
 
 
@@ -117,7 +119,7 @@ def _named(records: Records, which: Flags) -> str:
 
 
 def _season_notes(records: Records, fitted: Estimates) -> Iterator[Note]:
-    empty = ~records.found.any(axis=1)
+    empty = records.found.sum(axis=1) == 0
     if empty.any():
         yield Note(
             "season_without_detections",
@@ -140,7 +142,7 @@ def _season_notes(records: Records, fitted: Estimates) -> Iterator[Note]:
         )
 
 
-def _design_notes(records: Records, fluctuation: float) -> Iterator[Note]:
+def _site_notes(records: Records) -> Iterator[Note]:
     surveyed = records.surveyed
     recurring = (surveyed.sum(axis=0) > 1).any()
     shared = (surveyed[0] & surveyed[-1]).sum() / max(surveyed[0].sum(), surveyed[-1].sum())
@@ -151,9 +153,27 @@ def _design_notes(records: Records, fluctuation: float) -> Iterator[Note]:
             f"{which} from season to season. The trend is only right if each season's sites "
             "stand for the same area, and were not added or dropped for what was found there.",
         )
-    if not fluctuation and len(records.names) < _FEW_SEASONS:
-        yield info(
+
+
+def _other_causes(
+    records: Records, fitted: Estimates, line: Line, fluctuation: float
+) -> Iterator[Note]:
+    """What else could have made a trend that is significant."""
+    if abs(line.slope) <= _Z * line.se:
+        return
+    known = ~np.isnan(fitted.psi)
+    if not fluctuation and known.sum() < _FEW_SEASONS:
+        yield Note(
             "few_seasons",
-            f"With only {len(records.names)} seasons, a lasting trend is hard to tell from good "
-            "and bad years. If the species has those, give their size as the fluctuation.",
+            f"With only {known.sum()} seasons, a lasting trend is hard to tell from good and bad "
+            "years. See whether it still holds if you allow for those, for instance with 0.05.",
+        )
+    times = records.times[known]
+    drift = np.polyfit(times - times[0], fitted.p[known], 1)[0] * (times[-1] - times[0])
+    if drift * np.sign(line.slope) > _NOTABLE_DRIFT * fitted.p[known].mean():
+        yield Note(
+            "detection_moved_too",
+            f"Detection {'fell' if drift < 0 else 'rose'} too, by about {abs(drift):.2f} in all. "
+            "The estimates allow for that. But if the species is much harder to find at some "
+            "sites than at others, part of the trend may be a change in detection alone.",
         )

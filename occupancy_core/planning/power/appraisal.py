@@ -7,12 +7,12 @@ import numpy as np
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, probability
-from occupancy_core.notes import Note, codes, info
+from occupancy_core.notes import Note, codes
 from occupancy_core.planning.power.formula import formula_sites, power_by_sites
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.simulation import analyse, draw
 from occupancy_core.planning.power.trend_power import TrendPower, power_of
-from occupancy_core.planning.power.trials import SEED, Trials, runs_for, too_large
+from occupancy_core.planning.power.trials import APPROXIMATED, SEED, Trials, runs_for, too_large
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 
@@ -68,7 +68,7 @@ def check_question(programme: Programme, target: float) -> None:
 def appraise(programme: Programme, target: float, progress: Progress | None = None) -> Appraisal:
     check_question(programme, target)
     trials, own = Trials(progress), programme.sites[0]
-    power = power_of(programme, runs_for(programme), SEED, trials.tick)
+    power = power_of(programme, runs_for(programme), trials.simulated)
     needed = trials.sites_needed(programme, target)
     # The search is approximate, and must not contradict the simulation of these very sites.
     if power.simulated >= target and "too_many_alarms" not in codes(power.remarks):
@@ -78,11 +78,10 @@ def appraise(programme: Programme, target: float, progress: Progress | None = No
     remarks = list(power.remarks)
     if needed is None:
         remarks.append(_out_of_reach(programme, target))
-    elif too_large(programme.with_sites(needed)):
-        text = "The sites needed come from the formula, since they are too many to simulate."
-        remarks.append(info("sites_by_formula", text))
+    if too_large(programme.with_sites(max(needed or 0, own))):
+        remarks.append(APPROXIMATED)
     usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
-    fluctuating = trials.verdicts(usual).towards(usual)
+    fluctuating = trials.simulated(usual).towards(usual)
     by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, trials)
     return Appraisal(power, needed, by_formula, fluctuating, fall, tuple(remarks))
 
@@ -112,7 +111,7 @@ def smallest_rise(
 
 def _nearest(programme: Programme, target: float, fall: bool, trials: Trials) -> Detectable | None:
     found = trials.nearest_change(programme, target, fall)
-    return found and Detectable(found, trials.power(found))
+    return Detectable(found, trials.power(found)) if found else None
 
 
 def examples(programme: Programme, runs: int = 8) -> Examples:

@@ -15,24 +15,24 @@ from occupancy_core.planning.solve import least
 from occupancy_core.protocols import STANDARD
 
 
-def slope_variances(programme: Programme) -> tuple[float, float]:
-    """The variance of the slope from sampling, which more sites reduce, and from the years."""
-    years, sites = np.array(programme.years), np.array(programme.sites, float)
-    line = programme.line
-    psi, memories = line[years], programme.memories(line)
+def sampling_covariance(programme: Programme) -> Floats:
+    """The covariance of the surveys' estimates. They are related through the permanent sites."""
+    line, sites = programme.line, np.array(programme.sites, float)
+    psi, memories = line[list(programme.years)], programme.memories(line)
+    between = np.zeros((len(psi), len(psi)))
+    for at in range(len(memories)):
+        between[at, at + 1 :] = psi[at] * (1 - psi[at]) * memories[at:].cumprod()
+    between *= programme.permanent_sites / np.outer(sites, sites)
     own = STANDARD.site_variance(psi, programme.p, programme.visits) / sites
-    contrast = (years - years.mean()) / (len(years) * years.var())
-    earlier = between = 0.0
-    for at, memory in enumerate(memories):
-        earlier = (earlier + contrast[at] * psi[at] * (1 - psi[at]) / sites[at]) * memory
-        between += 2 * earlier * contrast[at + 1] / sites[at + 1]
-    sampling = contrast**2 @ own + between * programme.permanent_sites
-    return max(float(sampling), 0), programme.fluctuation**2 * float(contrast @ contrast)
+    return between + between.T + np.diag(own)
 
 
 def power_by_sites(programme: Programme) -> Callable[[ArrayLike], Floats]:
     """Power as a function of the sites in the first survey, with the others in proportion."""
-    sampling, yearly = slope_variances(programme)
+    years = np.array(programme.years)
+    contrast = (years - years.mean()) / (len(years) * years.var())
+    sampling = contrast @ sampling_covariance(programme) @ contrast
+    yearly = programme.fluctuation**2 * contrast @ contrast
     slope = abs(programme.psi_last - programme.psi_first) / programme.years[-1]
     z = critical_value(programme.alpha, programme.sides)
 

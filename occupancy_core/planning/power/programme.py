@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from occupancy_core.arrays import Floats
 from occupancy_core.design import MAX_PLAN_SITES
@@ -171,7 +170,7 @@ def _checked_visits(visits: float) -> int:
     return int(repeat_visits(whole_number("visits", visits, 1, MAX_VISITS)))
 
 
-def _checked_years(years: ArrayLike) -> tuple[int, ...]:
+def _checked_years(years: Sequence[int]) -> tuple[int, ...]:
     listed = list(years) if np.iterable(years) and not isinstance(years, str) else []
     if len(listed) < 2:
         raise InputError(

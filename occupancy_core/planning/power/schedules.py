@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from occupancy_core.notes import Note, info
+from occupancy_core.notes import Note
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.appraisal import USUAL_FLUCTUATION, check_question
 from occupancy_core.planning.power.formula import formula_sites
 from occupancy_core.planning.power.programme import Programme, survey_years
-from occupancy_core.planning.power.trials import SLACK, Trials, too_large
+from occupancy_core.planning.power.trials import APPROXIMATED, SLACK, Trials, too_large
 from occupancy_core.progress import Progress
 
 GAPS = (1, 2, 3, 5)
@@ -103,7 +103,9 @@ def _cheapest(programme: Programme, target: float, goal: Goal, trials: Trials) -
         if best:
             most = min(most, math.floor(option.sites[0] * lowest / floor * (1 - SLACK / 2)))
         # One trial settles it where even the most sites that could win do not reach the target.
-        hopeful = most >= option.sites[0] and trials.power(option.with_sites(most)) >= target
+        hopeful = not best or (
+            most >= option.sites[0] and trials.power(option.with_sites(most)) >= target
+        )
         sites = trials.sites_needed(option, target, most=most) if hopeful else None
         if sites and (cost := cost_of(option.with_sites(sites), goal)) < lowest:
             best, lowest, failures = option.with_sites(sites), cost, 0
@@ -132,6 +134,5 @@ def _remarks(each: list[Schedule], cheapest: Schedule | None, target: float) -> 
             text += " Two surveys cannot measure such years, or tell them from a lasting change."
         found.append(Note("cheapest_is_fragile", text))
     if any(schedule.best and too_large(schedule.best.programme) for schedule in each):
-        text = "Programmes that are too large to simulate were judged by the formula."
-        found.append(info("sites_by_formula", text))
+        found.append(APPROXIMATED)
     return tuple(found)

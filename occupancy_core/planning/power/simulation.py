@@ -80,7 +80,7 @@ def _follow_sites(
     """Fill `counts`. One random number decides whether a site is occupied, and its count."""
     lasting = np.pad(memories, ((0, 0), (1, 0)))
     if_empty = np.maximum(psi - lasting * np.roll(psi, 1, axis=1), 1e-30)
-    lasting, if_empty = (each.astype(np.float32)[..., None] for each in (lasting, if_empty))
+    lasting, if_empty = np.array([lasting, if_empty], np.float32)[..., None]
     at_least = [each[::-1].cumsum()[::-1] for each in chances]
     for rows in _slices(len(counts), counts.shape[2]):
         occupied = np.zeros(counts[rows, 0].shape, bool)

@@ -1,7 +1,7 @@
 """How often a monitoring programme would show a change in occupancy."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -106,15 +106,16 @@ def trend_power(
         alpha=alpha,
         sides=sides,
     )
-    return power_of(programme, whole_number("runs", runs, 1, MAX_RUNS), check_seed(seed))
+    runs, seed = whole_number("runs", runs, 1, MAX_RUNS), check_seed(seed)
+    return power_of(programme, runs, lambda each: simulate_tests(each, runs, seed))
 
 
 def power_of(
-    programme: Programme, runs: int, seed: int = 0, progress: Progress | None = None
+    programme: Programme, runs: int, simulate: Callable[[Programme], Verdicts]
 ) -> TrendPower:
-    found = simulate_tests(programme, runs, seed, progress)
+    """`simulate` makes the `runs`, of this programme and of its twin with no trend."""
+    found, steady = simulate(programme), simulate(replace(programme, psi_last=programme.psi_first))
     simulated, empty = found.towards(programme), found.empty
-    steady = simulate_tests(replace(programme, psi_last=programme.psi_first), runs, seed, progress)
     alarms = steady.falls + steady.rises if programme.sides == 2 else steady.towards(programme)
     formula, margin = formula_power(programme), 1.96 * math.sqrt(simulated * (1 - simulated) / runs)
     remarks = []

@@ -1,12 +1,17 @@
 """Searches by simulation: the sites that a programme needs, and the least change that it shows."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from threading import Lock
 
+import numpy as np
+from cachetools import LRUCache, cached
 from scipy.special import ndtri
 
 from occupancy_core.design import MAX_PLAN_SITES
-from occupancy_core.planning.power.formula import formula_power, formula_sites
+from occupancy_core.fitting.seasons.line import fit_line
+from occupancy_core.notes import info
+from occupancy_core.planning.power.formula import formula_power, formula_sites, sampling_covariance
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.trend_power import Verdicts, simulate_tests, work
 from occupancy_core.planning.power.two_surveys import critical_value
@@ -17,7 +22,13 @@ SEED = 0
 FEWEST_RUNS, MOST_RUNS = 2_000, 10_000
 SLACK = 0.025
 MAX_SEARCH_WORK = 40_000
-"""A search takes the formula's word for a programme of more `work`, where it is accurate."""
+"""A search approximates a programme of more `work`, since its sites are too many to follow."""
+
+APPROXIMATED = info(
+    "too_large_to_follow",
+    "Some of the programmes that were searched have too many permanent sites to simulate. They "
+    "were judged by a large-sample approximation, which is too hopeful if detections are few.",
+)
 
 _QUICK = 5_000_000
 _RARE = 0.2
@@ -32,28 +43,47 @@ def too_large(programme: Programme) -> bool:
     return work(programme) > MAX_SEARCH_WORK
 
 
+def approximate_tests(programme: Programme) -> Verdicts:
+    """The same test, on normal estimates with the formula's covariance.
+
+    The formula alone would not do: however many the sites, the test loses some power by estimating
+    good and bad years.
+    """
+    years, covariance = np.array(programme.years), sampling_covariance(programme)
+    spread = covariance + programme.fluctuation**2 * np.eye(len(years))
+    rng, runs = np.random.default_rng(SEED), min(MOST_RUNS, _QUICK // covariance.size)
+    psi = rng.multivariate_normal(programme.line[years], spread, runs, check_valid="ignore")
+    line = fit_line(years * 1.0, psi, covariance, programme.fluctuation)
+    z = critical_value(programme.alpha, programme.sides) * line.se
+    return Verdicts(float(np.mean(line.slope < -z)), float(np.mean(line.slope > z)), 0)
+
+
+@cached(LRUCache(4096), key=lambda programme, progress: programme, lock=Lock())
+def _simulated(programme: Programme, progress: Progress) -> Verdicts:
+    """Kept, since a search for sites is the same whatever the sites, and so for the change."""
+    return simulate_tests(programme, runs_for(programme), SEED, progress)
+
+
 @dataclass
 class Trials:
-    """Simulates each programme once. `expected` is about how many batches the whole job has."""
+    """The simulations of one job. `expected` is about how many batches the job has."""
 
     progress: Progress | None = None
     expected: int = 10
-    _done: dict[Programme, Verdicts] = field(default_factory=dict)
     _batches: int = 0
 
-    def tick(self, share: float) -> None:
+    def _tick(self, share: float) -> None:
         self._batches += share < 1
         if self.progress:
             self.progress(1 - math.exp(-2 * self._batches / self.expected))
 
+    def simulated(self, programme: Programme) -> Verdicts:
+        return _simulated(programme, self._tick)
+
     def verdicts(self, programme: Programme) -> Verdicts:
-        if programme not in self._done:
-            self._done[programme] = simulate_tests(programme, runs_for(programme), SEED, self.tick)
-        return self._done[programme]
+        return approximate_tests(programme) if too_large(programme) else self.simulated(programme)
 
     def power(self, programme: Programme) -> float:
-        if too_large(programme):
-            return formula_power(programme)
         return self.verdicts(programme).towards(programme)
 
     def sites_needed(
@@ -72,8 +102,6 @@ class Trials:
             return self.power(programme.with_sites(sites)) >= target
 
         fewest = max(fewest, by_formula)
-        if too_large(programme.with_sites(fewest)):
-            return fewest
         # z + Φ⁻¹(power) grows about as √sites, so one trial says roughly where to look.
         z = critical_value(programme.alpha, programme.sides)
         reached = self.power(programme.with_sites(fewest))
@@ -96,9 +124,7 @@ class Trials:
 
         def far_enough(steps: int) -> bool:
             """Power drops again in a fall so deep that the last survey often finds nothing."""
-            if reaches(steps):
-                return True
-            return after(steps) in self._done and self._done[after(steps)].empty > 1 - target
+            return reaches(steps) or self.verdicts(after(steps)).empty > 1 - target
 
         found = least(lambda steps: formula_power(after(steps)) >= target, 1, most)
         for test in (far_enough, reaches) if fall else (reaches,):

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.special import expit
 
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.profile import profile_interval
@@ -12,6 +13,8 @@ from occupancy_core.fitting.seasons.baseline import baseline_of
 from occupancy_core.fitting.seasons.dynamics import dynamics
 from occupancy_core.fitting.seasons.trend import trend
 from occupancy_core.notes import Note, codes
+from occupancy_core.planning.power.programme import Programme
+from occupancy_core.planning.power.simulation import Draws, analyse
 from occupancy_core.survey import Survey
 from tests.core.fitting.seasons.surveys import occupied, owls, stacked, visited
 from tests.support import reference
@@ -133,18 +136,42 @@ def test_a_season_with_short_visits_is_at_its_maximum():
         ([0, 0, 0, 0], "season_without_detections", np.nan),
         ([1, np.nan, np.nan, np.nan], "season_without_repeats", np.nan),
         ([1, 0, 0, 0], "season_on_boundary", 1),
-        ([1, 1, 1, 1], "few_seasons", 0.5),
+        ([1, 1, 1, 1], None, 0.5),
     ],
 )
 def test_awkward_seasons(last, code, psi):
     histories = steady(np.random.default_rng(6), 3)
     histories[2, :30], histories[2, 30:] = last, np.multiply(last, 0)
     found = trend(stacked(histories))
-    assert code in codes(found.remarks)
+    assert {c for c in codes(found.remarks) if c.startswith("season_")} == {code} - {None}
     assert found.seasons.psi.iloc[2] == pytest.approx(psi, nan_ok=True)
     assert 0 < found.se < 1
     if np.isnan(psi):
         assert found.se == pytest.approx(trend(stacked(histories[:2])).se)
+
+
+def test_other_causes_of_a_significant_trend_are_warned_of():
+    rng = np.random.default_rng(7)
+    states = occupied(rng, 1000, 2, 0.5, 0, 0)
+    uneven = expit(rng.normal(0, 1.5, (1000, 1)) + np.array([1, -1])[:, None, None])
+    false = trend(stacked(visited(rng, states, uneven, 4)))
+    assert false.significant
+    assert codes(false.remarks) == {"few_seasons", "detection_moved_too"}
+    real = stacked(visited(rng, occupied(rng, 1000, 2, 0.6, 0, 0.5), 0.5, 4))
+    assert codes(trend(real).remarks) == {"few_seasons"}
+    assert trend(real, 0.05).significant
+    assert not trend(real, 0.05).remarks
+
+
+@pytest.mark.parametrize("seasons", [2, 10])
+def test_false_trends_are_rare_although_sites_differ_for_good(seasons):
+    """Neither persistence nor detection is the same at all sites, as the planning model has it."""
+    rng, shape = np.random.default_rng(seasons), (2000, seasons, 60)
+    states = rng.random(shape) < rng.beta(0.3, 0.3, (2000, 1, 60))
+    counts = states * rng.binomial(4, expit(rng.normal(-0.4, 1, (2000, 1, 60))), shape)
+    programme = Programme.of(0.5, 0.5, 0.4, 60, 4, range(seasons), persistence=0.9)
+    line = analyse(programme, Draws(np.zeros((3, *shape[:2])), counts.astype(np.uint8)))[1]
+    assert 0.02 < np.mean(np.abs(line.slope) > 1.96 * line.se) <= 0.075
 
 
 def test_a_species_that_is_always_found_has_no_trend():

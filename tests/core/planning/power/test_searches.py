@@ -7,11 +7,11 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import codes
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.appraisal import appraise, examples, smallest_rise
-from occupancy_core.planning.power.formula import formula_sites
+from occupancy_core.planning.power.formula import formula_power, formula_sites
 from occupancy_core.planning.power.programme import Programme, survey_years
 from occupancy_core.planning.power.schedules import compare_schedules, cost_of
-from occupancy_core.planning.power.trend_power import power_of
-from occupancy_core.planning.power.trials import Trials
+from occupancy_core.planning.power.trend_power import simulate_tests
+from occupancy_core.planning.power.trials import Trials, approximate_tests
 from occupancy_core.planning.solve import least
 from tests.core.planning.power.test_trend_power import enumerated_power
 
@@ -20,7 +20,7 @@ OWLS = Programme.of(0.6, 0.42, 0.49, 140, 4, range(10), persistence=0.87)
 
 def afresh(programme):
     """The power with random numbers that no search has seen."""
-    return power_of(programme, 6000, seed=99).simulated
+    return simulate_tests(programme, 6000, 99).towards(programme)
 
 
 def test_the_sites_and_the_fall_reach_the_target_by_enumeration():
@@ -42,7 +42,7 @@ def test_the_owls():
 
 def test_no_fall_is_promised_where_the_last_survey_would_find_nothing():
     rare = Programme.of(0.2, 0.1, 0.3, 100, 4)
-    assert power_of(replace(rare, psi_last=0.03), 1).formula > 0.8
+    assert formula_power(replace(rare, psi_last=0.03)) > 0.8
     assert appraise(rare, 0.8).fall is None
 
 
@@ -53,10 +53,14 @@ def test_good_and_bad_years_put_a_ceiling_on_power():
     assert afresh(programme.with_sites(10**8)) < 0.75
 
 
-def test_sites_too_many_to_simulate_come_from_the_formula():
-    found = appraise(replace(OWLS, psi_last=0.59), 0.8)
-    assert found.sites == found.formula_sites > 10_000
-    assert "sites_by_formula" in codes(found.remarks)
+def test_the_approximation_for_very_many_sites_keeps_what_the_formula_misses():
+    large = Programme.of(0.6, 0.55, 0.49, 1800, 4, [0, 5, 9], persistence=0.87)
+    simulated = afresh(large)
+    assert approximate_tests(large).falls == pytest.approx(simulated, abs=0.025)
+    assert formula_power(large) > simulated + 0.06
+    slight = appraise(replace(OWLS, psi_last=0.59), 0.8)
+    assert slight.sites > slight.formula_sites > 10_000
+    assert "too_large_to_follow" in codes(slight.remarks)
 
 
 def test_the_schedules_of_the_owls():

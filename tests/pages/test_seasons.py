@@ -1,0 +1,60 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from occupancy_core import dynamics, trend
+from occupancy_core.examples import monitoring_programme
+from occupancy_ui.power import settings as power
+from occupancy_ui.seasons.settings import BY_SEASON, FLUCTUATION
+from occupancy_ui.shell.links import ANALYSIS
+from tests.core.fitting.seasons.surveys import occupied, stacked, visited
+from tests.pages.running import click, enter, figures, open_page, words, work_of
+
+SURVEY = monitoring_programme()
+
+
+def test_a_survey_with_seasons_opens_on_its_trend():
+    app, found = open_page(ANALYSIS, SURVEY, seasons="true"), trend(SURVEY)
+    assert f"Occupancy fell by {-found.slope:.3f} a year" in words(app).splitlines()[0]
+    assert figures(app)[0]["layout"]["xaxis"]["ticktext"] == list(found.seasons.index)
+    assert f"| 2025 | 80 | {found.seasons.psi['2025']:.2f} |" in words(app)
+    assert "no clear trend" in words(enter(app, FLUCTUATION, 0.3))
+
+
+def test_turnover_follows_what_varies():
+    app = open_page(ANALYSIS, SURVEY, turnover="true")
+    assert f"AIC of {dynamics(SURVEY, ['detection']).aic:,.1f}" in words(app)
+    said = words(enter(app, BY_SEASON, ["extinction"]))
+    found = dynamics(SURVEY, ["extinction"])
+    assert f"| Extinction after 2021 | {found.seasons.extinction['2021']:.2f} |" in said
+
+
+def test_one_button_carries_the_survey_to_planning():
+    rng = np.random.default_rng(0)
+    states = occupied(rng, 300, 6, 0.6, 0.3, 0.2)
+    states[1::2] &= rng.random((3, 300)) < 0.8
+    survey = stacked(visited(rng, states, 0.5, 4), visit_days=7)
+    app = click(open_page(ANALYSIS, survey), "Plan monitoring")
+    work, line, turnover = work_of(app), trend(survey), dynamics(survey, ["detection"])
+    programme = power.programme_of(work)
+    assert programme.psi_first == line.seasons.psi.iloc[-1]
+    assert programme.p[0] == pytest.approx(0.5, abs=0.02)
+    assert programme.fluctuation == line.fluctuation > 0.03
+    memory = (programme.persistence - programme.psi_first) / (1 - programme.psi_first)
+    assert memory == pytest.approx(1 - turnover.colonisation - turnover.extinction)
+    assert (programme.sites, work.pilot.visit_days) == ((300,) * 10, 7)
+
+
+def test_new_sites_each_season_have_a_trend_but_no_turnover():
+    survey = replace(SURVEY, places=SURVEY.site_names)
+    app = open_page(ANALYSIS, survey, turnover="true")
+    assert "more than one season" in app.error[0].value
+    assert power.programme_of(work_of(click(app, "Plan monitoring"))).persistence is None
+
+
+def test_a_survey_that_can_show_no_trend_says_why():
+    histories = np.zeros((2, 20, 3))
+    histories[0, :8, :2] = 1
+    said = words(open_page(ANALYSIS, stacked(histories, [2020, 2021])))
+    assert "“2021” had no detections" in said
