@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from occupancy_core.notes import Note, info
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.appraisal import (
     USUAL_FLUCTUATION,
@@ -41,10 +40,9 @@ def schedules(work: Work) -> Schedules:
     return compute.job("Comparing schedules", compare_schedules, *question(work), goal, shared=True)
 
 
-def _about_the_pilot(work: Work) -> tuple[Note, ...]:
+def _visit(work: Work) -> str:
     days = work.pilot.visit_days if work.pilot else None
-    visit = [info("visit_days", f"A visit is {counted(days, 'day')}.")] if days else []
-    return (*work.truth.doubts, *visit)
+    return f" A visit is {counted(days, 'day')}." if days else ""
 
 
 def power_part(work: Work) -> Part:
@@ -75,9 +73,9 @@ def power_part(work: Work) -> Part:
     ]
     return Part(
         "Power to detect a change",
-        finding,
+        finding + _visit(work),
         key_figures=key_figures,
-        notes=(*found.remarks, *_about_the_pilot(work)),
+        notes=(*found.remarks, *work.truth.doubts),
         charts=(Chart(figures.by_sites(programme, target, found), BY_SITES),),
         tables=(Table(pd.DataFrame(rows, columns=["Result", "By the formula", "By simulation"])),),
         explanation=f"The answer comes from {power.runs:,} simulated programmes, with surveys "
@@ -106,7 +104,7 @@ def smallest_part(work: Work) -> Part:
         "The smallest change that could be detected",
         f"With {target:.0%} power, this programme can detect "
         f"{wording.change(fall.programme) if fall else 'no fall, however large'}.",
-        notes=_about_the_pilot(work),
+        notes=work.truth.doubts,
         charts=(Chart(chart, "Power rises with the size of the change"),),
         tables=(Table(pd.DataFrame(rows, columns=["Smallest change", "Simulated power"])),),
         inputs=settings.inputs(work),
@@ -120,7 +118,7 @@ def examples_part(work: Work) -> Part:
         "What the results could look like",
         f"The test found the change in {drawn.shown.sum()} of these {len(drawn.shown)} simulated "
         "programmes. Each thin line joins the estimates of one, and all have the same true trend.",
-        notes=_about_the_pilot(work),
+        notes=work.truth.doubts,
         charts=(Chart(figures.examples(programme, drawn), "Estimates scatter around the truth"),),
         inputs=settings.inputs(work),
     )
@@ -160,8 +158,8 @@ def schedules_part(work: Work) -> Part:
     limits = [limit for limit in settings.LIMITS if work[limit]]
     return Part(
         "The cost of monitoring, and the cheapest schedule",
-        finding,
-        notes=(*found.remarks, *_about_the_pilot(work)),
+        finding + _visit(work),
+        notes=(*found.remarks, *work.truth.doubts),
         tables=(Table(pd.DataFrame(map(row, found.each), columns=columns)),),
         explanation="Costs are for the whole programme, at today's prices. A site's own cost is "
         "paid once, when it is first used. The first and the last survey say most about a trend. "

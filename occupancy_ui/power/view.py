@@ -8,7 +8,7 @@ from occupancy_core.planning.power.appraisal import check_question
 from occupancy_ui import show, widgets
 from occupancy_ui.figures import power as figures
 from occupancy_ui.power import report, settings, wording
-from occupancy_ui.report import screen
+from occupancy_ui.report import catalogue, screen
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
 
@@ -17,8 +17,7 @@ def controls() -> Work:
     work = session.work()
     widgets.species()
     for setting in (settings.CHANGE, *settings.design_settings(work)):
-        with st.container(key=f"place-{setting.key}"):
-            widgets.draw(setting)
+        widgets.draw(setting)
     with st.expander("Good and bad years, and the test", key="power-test"):
         for setting in (settings.FLUCTUATION, *settings.TEST):
             widgets.draw(setting)
@@ -47,7 +46,35 @@ def answer(work: Work) -> None:
         screen.evidence(replace(part, charts=()))
 
 
-def schedules(work: Work) -> None:
+def sections(work: Work) -> list[str]:
+    """Draw them, and return the keys of those that are open."""
+    opened = []
+    for key, label, draw in (
+        ("schedules", "What would it cost, and how often should I survey?", _schedules),
+        ("smallest", "What is the smallest change that I could detect?", _smallest),
+        ("examples", "What could the results look like?", _examples),
+    ):
+        with show.section(label, key) as is_open:
+            if is_open:
+                opened.append(key)
+                draw(work)
+    return opened
+
+
+def add_to_report(opened: list[str]) -> None:
+    keys = [f"power_{key}" for key in opened]
+    session.change(catalogue.ticked(session.work(), keys, wanted=True))
+
+
+def _smallest(work: Work) -> None:
+    screen.draw(report.smallest_part(work))
+
+
+def _examples(work: Work) -> None:
+    screen.draw(report.examples_part(work))
+
+
+def _schedules(work: Work) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.costs()

@@ -82,6 +82,16 @@ def test_sparse_surveys_reach_the_global_maximum(seed):
     assert dynamics(stacked(histories)).log_likelihood >= -best - 1e-5
 
 
+def test_the_intervals_cover_the_true_rates():
+    rng, covered = np.random.default_rng(5), []
+    for _ in range(200):
+        histories = visited(rng, occupied(rng, 60, 5, 0.5, 0.15, 0.2), 0.4, 4)
+        rates = dynamics(stacked(histories)).rates
+        truth = [0.5, 0.15, 0.2, 0.4]
+        covered.append((rates.lower < truth) & (truth < rates.upper))
+    assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=0.035)
+
+
 def test_a_boundary_is_warned_of_and_leaves_the_other_errors():
     rng = np.random.default_rng(2)
     found = dynamics(stacked(visited(rng, occupied(rng, 80, 4, 0.7, 0, 0.2), 0.9, 4)))
@@ -91,13 +101,14 @@ def test_a_boundary_is_warned_of_and_leaves_the_other_errors():
     assert found.coefficients.se.isna().tolist() == [False, True, False, False]
 
 
-def test_a_rate_that_nothing_determines_has_no_error():
+def test_rates_that_cannot_be_told_apart_have_no_errors():
     rng = np.random.default_rng(3)
-    histories = visited(rng, occupied(rng, 60, 2, 1, 0.3, 0.3), 1, 3)
-    histories[:, :, 2] = 0
-    found = dynamics(stacked(histories))
-    assert "turnover_undetermined" in codes(found.remarks) or found.colonisation % 1 < 1e-4
-    assert np.isnan(found.coefficients.se["colonisation"])
+    histories = visited(rng, occupied(rng, 200, 2, 0.5, 0.3, 0.3), 0.6, 3)
+    histories[1, :, 1:] = np.nan
+    found = dynamics(stacked(histories), ["detection"])
+    assert "turnover_undetermined" in codes(found.remarks)
+    assert found.coefficients.se.notna().tolist() == [True, False, False, True, False]
+    assert found.seasons.se.notna().tolist() == [True, False]
 
 
 def test_seasons_within_a_year_have_shorter_steps():
