@@ -55,11 +55,13 @@ def power_part(work: Work) -> Part:
     if found.sites:
         needed = wording.sites_in_each(programme.with_sites(found.sites))
         finding += f" For {target:.0%} power, plan on about {needed}."
+    if programme.fluctuation:
+        finding += f" This allows for good and bad years of {programme.fluctuation:.2g}."
     key_figures = (
         KeyFigure(text.percent(power.simulated), "power"),
         KeyFigure(text.percent(found.fluctuating), f"power with {_UNEVEN_YEARS}"),
         KeyFigure(
-            f"{-fall.programme.change:.0%}" if fall else "None",
+            f"−{-fall.programme.change:.0%}" if fall else "None",
             f"smallest decline with {target:.0%} power",
         ),
         KeyFigure(text.percent(power.false_alarms), "false alarms"),
@@ -149,7 +151,7 @@ def schedules_part(work: Work) -> Part:
             f"{wording.calendar(best.programme)}, which costs {priced(best.cost)}. {finding}"
         )
     columns = [
-        *("Schedule", "Surveys", f"Power with your {wording.effort(programme)}"),
+        *("Schedule", "Surveys", "Power as set"),
         *(f"Cheapest for {target:.0%} power", f"Cost ({unit})", "Its power"),
         f"With {_UNEVEN_YEARS}",
     ]
@@ -161,7 +163,8 @@ def schedules_part(work: Work) -> Part:
         finding + _visit(work),
         notes=(*found.remarks, *work.truth.doubts),
         tables=(Table(pd.DataFrame(map(row, found.each), columns=columns)),),
-        explanation="Costs are for the whole programme, at today's prices. A site's own cost is "
+        explanation=f"“Power as set” is with your {wording.effort(programme)}. "
+        "Costs are for the whole programme, at today's prices. A site's own cost is "
         "paid once, when it is first used. The first and the last survey say most about a trend. "
         "Those between give earlier warning, and even out good and bad years. They also let the "
         "test measure such years, which costs it some power where there are none.",

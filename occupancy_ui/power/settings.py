@@ -107,13 +107,25 @@ SIDES = Choice(
 )
 _AS_FIRST: dict[str, Any] = {"default": None, "placeholder": "As in the first"}
 SECOND_SITES = Number(
-    "power.second_sites", "Sites in the second survey", "", limits=(1, MAX_SITES), **_AS_FIRST
+    "power.second_sites",
+    "Sites in the second survey",
+    "Leave it empty for as many as in the first.",
+    limits=(1, MAX_SITES),
+    **_AS_FIRST,
 )
 SECOND_VISITS = Number(
-    "power.second_visits", "Visits in the second survey", "", limits=(1, MAX_VISITS), **_AS_FIRST
+    "power.second_visits",
+    "Visits in the second survey",
+    "Visits to each site. Leave it empty for as many as in the first.",
+    limits=(1, MAX_VISITS),
+    **_AS_FIRST,
 )
 SECOND_P = Number(
-    "power.second_p", "Detection in the second survey", "", limits=shared.CHANCES, **_AS_FIRST
+    "power.second_p",
+    "Detection in the second survey",
+    "Detection per visit, if a new method or new observers will change it.",
+    limits=shared.CHANCES,
+    **_AS_FIRST,
 )
 MAX_SITES_A_SURVEY = Number(
     "power.max_sites",
@@ -138,8 +150,8 @@ TEST: tuple[Setting[Any], ...] = (TARGET, ALPHA, SIDES)
 _ADDED = (CHANGE, YEARS, EVERY, REVISIT, PERMANENT, PERSISTENCE, FLUCTUATION, SIDES, *SECOND)
 SETTINGS = (*shared.SPECIES, *shared.COSTS, SITES, VISITS, TARGET, ALPHA, *_ADDED, *LIMITS)
 
-FORMER = ("after",)
 _AFTER = Number("after", "Occupancy in the second survey", "", 0.4, limits=(0.0, 1.0))
+FORMER = (_AFTER,)
 
 
 def from_link(query: Mapping[str, str], work: Work) -> Changes:

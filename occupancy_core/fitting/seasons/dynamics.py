@@ -171,7 +171,7 @@ def _chain(records: Records, steps: np.ndarray, varying: set[str]) -> tuple[Chai
         )
     blank, empty = by_step(np.maximum(kinds, 0)), np.where(by_step(kinds < 0), 0.0, 1.0)
     hits, missed = by_step(records.hits), by_step(records.missed)
-    return Chain(blank, empty, places * 1.0, records.lengths, hits, missed, *owners), names
+    return Chain(blank, empty, places.astype(float), records.lengths, hits, missed, *owners), names
 
 
 def _highest_peak(records: Records, chain: Chain, k: int) -> Peaks:
