@@ -40,7 +40,11 @@ def answer(work: Work) -> None:
             screen.headline(part, answer=True)
             if sites and sites != programme.sites[0]:
                 advised = programme.with_sites(sites)
-                widgets.button(f"Use {wording.sites_in_each(advised)}", settings.effort_of(advised))
+                widgets.button(
+                    f"Use {wording.sites_in_each(advised)}",
+                    settings.effort_of(advised),
+                    help=f"Sets the sites that reach a power of {target:.0%}.",
+                )
         show.chart(*part.charts[0])
     with below:
         screen.evidence(replace(part, charts=()))
