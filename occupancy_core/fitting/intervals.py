@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from occupancy_core.constant.profile import likelihood_drop
-from occupancy_core.fitting.places import inflation
+from occupancy_core.fitting.places import inflation, naive_inflation
 from occupancy_core.fitting.result import Fit, Solution, solution_of
 from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.solver.profile import profile_ends
@@ -59,12 +59,15 @@ def _has_cliff(solution: Solution) -> bool:
 
 
 def occupancy_inflation(solution: Solution) -> float:
-    """How many times repeated places multiply the variance of mean ψ."""
+    """How many times repeated places multiply the variance of mean ψ: at least once."""
     matrices = solution.matrices
     if matrices.place is None:
         return 1.0
+    solution = solution.at_mle()
     gradient = solution.mean_gradients(matrices.observed())[:1]
-    return float(inflation(matrices, solution.covariance, gradient)[0])
+    # A flat peak leaves the places little to differ in, which the sandwich takes for certainty.
+    least = naive_inflation(matrices) if solution.sharpness < 1 else 1.0
+    return max(float(inflation(matrices, solution.covariance, gradient)[0]), least)
 
 
 def mean_detection(fit: Fit, level: float = 0.95) -> Interval:

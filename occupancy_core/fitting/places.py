@@ -102,15 +102,19 @@ def inflation(matrices: Matrices, covariance: Covariance, gradients: Floats) -> 
     _, sizes, axes = np.linalg.svd(gradients @ covariance.firm, full_matrices=False)
     sound = len(sizes) == len(gradients) and sizes.min() > 1e-9
     if covariance.by_place is None or not sound or covariance.loose(gradients).any():
-        found = matrices.seen.any(axis=1).astype(float)
-        factor = share_inflation(matrices.place, found, np.ones(len(found)))
-        return np.full(len(gradients), max(factor, 1.0))
+        return np.full(len(gradients), naive_inflation(matrices))
     spread = axes @ np.linalg.lstsq(covariance.firm, covariance.by_place)[0]
     return np.maximum(np.linalg.svd(spread, compute_uv=False) ** 2, 1e-6)
 
 
+def naive_inflation(matrices: Matrices) -> float:
+    """The factor for the share of sites with a detection."""
+    found = matrices.seen.any(axis=1).astype(float)
+    return share_inflation(matrices.place, found, np.ones(len(found)))
+
+
 def share_inflation(place: Indices | None, successes: Floats, trials: Floats) -> float:
-    """The same factor for a plain proportion, from each site's successes and trials."""
+    """The same factor for a plain proportion, from each site's successes and trials. At least 1."""
     if place is None:
         return 1.0
     share = successes.sum() / trials.sum()
@@ -118,4 +122,4 @@ def share_inflation(place: Indices | None, successes: Floats, trials: Floats) ->
     if not 0 < share < 1 or len(surplus) < 2:
         return len(place) / len(surplus)
     variance = surplus @ surplus * len(surplus) / (len(surplus) - 1)
-    return max(float(variance / (trials.sum() * share * (1 - share))), 1e-6)
+    return max(float(variance / (trials.sum() * share * (1 - share))), 1.0)

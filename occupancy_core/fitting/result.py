@@ -9,7 +9,10 @@ from scipy.special import expit
 from occupancy_core.arrays import Floats
 from occupancy_core.fitting.columns import Coefficient
 from occupancy_core.fitting.matrices import Counts, Matrices
-from occupancy_core.fitting.solver.likelihood import detection_terms, logistic
+from occupancy_core.fitting.places import allow_for_places
+from occupancy_core.fitting.solver import flatness
+from occupancy_core.fitting.solver.likelihood import detection_terms, logistic, occupancy_likelihood
+from occupancy_core.fitting.solver.newton import Peaks
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import Covariance, chance_interval, logit_interval
 from occupancy_core.notes import Note, doubts_in, sentences
@@ -46,6 +49,16 @@ class Solution:
             for submodel in (self.matrices.occupancy, self.matrices.detection)
         )
         return replace(self.model, occupancy=occupancy, detection=detection)
+
+    def at_mle(self) -> "Solution":
+        """The same with the MLE as its estimate, for what rests on the likelihood alone."""
+        if np.array_equal(self.theta, self.mle):
+            return self
+        matrices, mle = self.matrices, self.mle[None]
+        at = occupancy_likelihood(matrices, matrices.observed(), mle)
+        axes = flatness.of_model(matrices, Peaks(mle, at.value, at.information, np.ones(1, bool)))
+        covariance, _ = allow_for_places(matrices, self.mle, Covariance.of(axes))
+        return replace(self, theta=self.mle, covariance=covariance)
 
     def occupancy_logits(self) -> tuple[Floats, Floats]:
         """logit ψ of each row of the matrices, and its (rows, k) gradients."""

@@ -49,7 +49,7 @@ def term_tests(fit: Fit, *, progress: Progress | None = None) -> tuple[TermTest,
 
     A term that the fit left out as redundant is not tested, and does not stand in for another.
     """
-    solution = solution_of(fit)
+    solution = solution_of(fit).at_mle()
     model = solution.effective_model
     terms = [(part, term) for part in solution.matrices.halves for term in model.terms(part)]
     limits.check_models(len(terms), search_effort(solution.matrices))

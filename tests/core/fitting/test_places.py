@@ -12,6 +12,7 @@ from occupancy_core.fitting.checks.comparison import compare
 from occupancy_core.fitting.checks.goodness import goodness_of_fit
 from occupancy_core.fitting.checks.term_tests import term_tests
 from occupancy_core.fitting.intervals import mean_occupancy
+from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.summary import summarise_survey
@@ -108,3 +109,20 @@ def test_what_allows_for_places_says_so_and_so_does_what_cannot():
     assert (codes(fitted.remarks), fitted.warnings) == ({"places_repeat", "seasons_averaged"}, ())
     for result in compare(survey, [Model()]), goodness_of_fit(fitted, 9), closure_check(fitted, 9):
         assert "places_ignored" in codes(result.remarks)
+
+
+@pytest.mark.parametrize("blanks", [0, 1])
+def test_a_species_found_nearly_everywhere_is_no_surer_than_its_places_allow(blanks):
+    survey = permanent_sites(0, 2, 30, 8, psi=0.999999, p=0.45, persistence=1)
+    survey.detections[:, 0] = 1
+    survey.detections[:blanks] = 0
+    for method in "mle", "mple":
+        lower, _ = pilot_of(fit(survey, method=method), "").psi_interval
+        assert lower == pytest.approx(mean_occupancy(fit(survey)).lower)
+        assert lower < 0.94
+
+
+def test_the_mple_has_the_same_tests_as_the_mle():
+    survey = permanent_sites(3, 3, 25)
+    mle, mple = (term_tests(fit(survey, ["x"], method=method))[0] for method in ("mle", "mple"))
+    assert mple.p_value == pytest.approx(mle.p_value, rel=1e-4)
