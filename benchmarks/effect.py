@@ -39,11 +39,8 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def unmarked_seconds(rscript: str) -> float:
-    command = [
-        rscript,
-        Path(__file__).with_suffix(".R"),
-        *map(str, (SITES, VISITS, SLOPE, SURVEYS)),
-    ]
+    script = Path(__file__).with_suffix(".R")
+    command = [str(word) for word in (rscript, script, SITES, VISITS, SLOPE, SURVEYS)]
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     version, spent, power = subprocess.check_output(command, env=one_thread, text=True).split()
     print(f"unmarked {version}, Wald test: {float(spent):.1f} s; power {float(power):.3f}")

@@ -81,7 +81,7 @@ def _mixed(work: Work) -> _Search:
 
 
 def _edna(work: Work) -> _Search:
-    samples, replicates = work[s.SAMPLES], work[s.REPLICATES]
+    samples, replicates = work[s.SAMPLES] or 0, work[s.REPLICATES]
     if not (done := bool(samples)):
         samples, replicates, *_ = cheapest_sampling(mixes.samplings(work))
     return _Search(

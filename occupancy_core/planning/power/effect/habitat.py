@@ -100,7 +100,8 @@ class HabitatEffect:
         sites, *arrays = (np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True))
         first, kind = distinct([member, *np.vstack([a.reshape(-1, len(sites)) for a in arrays])])
         tested, *rest = (np.ascontiguousarray(array[..., first]) for array in arrays)
-        return EffectStudy(np.bincount(kind, sites) * 1.0, tested, self.slope, *rest), member[first]
+        totals = np.asarray(np.bincount(kind, sites), float)
+        return EffectStudy(totals, tested, self.slope, *rest), member[first]
 
 
 def spread_over(count: int, items: int) -> Indices:
