@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
+from occupancy_core.files.project.contents import MAX_DETAIL
 from occupancy_ui.shell import session
 from occupancy_ui.widgets.state import showing
 
-_LINE, _PARAGRAPH = 200, 2000
+_LINE = 200
 _FIELDS = {
     "title": ("Title", "It heads the report, and names the files that you save."),
     "author": ("Author", "Who made this plan, and for which organisation."),
@@ -27,7 +28,7 @@ def _box(name: str) -> None:
     label, help = _FIELDS[name]
     key = showing(f"details-{name}", getattr(session.work().details, name))
     box = st.text_area if name == "objective" else st.text_input
-    most = _PARAGRAPH if name == "objective" else _LINE
+    most = MAX_DETAIL if name == "objective" else _LINE
     box(label, key=key, help=help, max_chars=most, on_change=_keep, args=(name, key))
 
 

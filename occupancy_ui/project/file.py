@@ -53,7 +53,7 @@ def _contents(work: Work) -> str:
     pilots = [*filter(None, [work.pilot]), *work.species_pilots]
     names = [work.loaded.name] if work.loaded else []
     names = list(dict.fromkeys([*names, *(pilot.name for pilot in pilots if pilot.fit)]))
-    held = "The file holds these details, every page's settings, the models tried and the pins."
+    held = "The file holds the project's details, all settings, the models tried and the pins."
     if not names:
         return f"{held} Once you load a survey, it holds the survey too."
     return (

@@ -107,6 +107,11 @@ class Number(Setting[Value]):
             return ""
         return numerals.written(numerals.rounded(value, 3) if _is_estimate(value) else value)
 
+    def thumb_format(self, value: float) -> str:
+        """How a slider that now has `value` writes its numbers."""
+        digits = 3 if _is_estimate(value) and abs(value) < 100 else 12
+        return ("%d" if self.whole else f"%.{digits}g") + self.unit.replace("%", "%%")
+
     def scale_for(self, value: float) -> Scale:
         """The slider's scale, stretched to round ends that hold `value`."""
         assert self.slider

@@ -6,6 +6,7 @@ import unicodedata
 
 import numpy as np
 
+_LONGEST = 400
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
@@ -21,7 +22,7 @@ def read(typed: str) -> float:
     >>> [read(typed) for typed in ("0,1", "0.125", "1.200", "12,500", "1.234,5", "1.1250")]
     [0.1, 0.125, 1200.0, 12500.0, 1234.5, 1.125]
     """
-    typed = _tidy(typed)
+    typed = _tidy(typed) if len(typed) <= _LONGEST else ""
     if grouped := _GROUPED.fullmatch(typed):
         typed = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     return float(typed.replace(",", ".")) if _PLAIN.fullmatch(typed) else math.nan

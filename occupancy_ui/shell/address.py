@@ -12,6 +12,8 @@ from occupancy_ui.shell import links, session
 
 LAST_PAGE = "_last_page"
 _SET_ASIDE = "_set_aside"
+_WAYS_IN = (links.HOME.name, links.REPORT.name)
+"""Without settings, these addresses are no view of their own, but lead to the tab's work."""
 
 
 def url(work: Work, page: links.Page) -> str:
@@ -35,8 +37,7 @@ def follow(page: str, resumed: bool) -> bool:
     context = get_script_run_ctx()
     if context and context.is_history_navigation:
         _open(page, asked)
-    # Without settings, the report's address is only the way to the project that the tab holds.
-    elif (names_settings and last != page) or (last is None and page != table.REPORT):
+    elif (names_settings and last != page) or (last is None and page not in _WAYS_IN):
         before = session.work()
         _open(page, asked)
         if names_settings and link.query(before, page) != link.query(session.work(), page):

@@ -11,8 +11,6 @@ from occupancy_ui.settings import Number
 from occupancy_ui.shell import session
 from occupancy_ui.widgets.state import key_of, showing
 
-_LONGEST = 30
-
 
 class _Remark(NamedTuple):
     """What a box has to say, for as long as it keeps this `value`."""
@@ -54,7 +52,6 @@ def box(
         **look,
         value=number.to_box(value),
         key=showing(key, number.to_box(value)),
-        max_chars=_LONGEST,
         autocomplete="off",
         on_change=_take,
         args=(number, key, value, keep),
@@ -84,7 +81,7 @@ def slider(number: Number[Any], value: Any, **look: Any) -> None:
             max_value=high,
             value=shown,
             step=step,
-            format=("%d" if number.whole else "%.4g") + number.unit.replace("%", "%%"),
+            format=number.thumb_format(value),
             key=showing(key, shown),
             on_change=slide,
             **look,
@@ -94,7 +91,6 @@ def slider(number: Number[Any], value: Any, **look: Any) -> None:
         st.text_input(
             f"{label}: type an exact value",
             key=showing(typed, ""),
-            max_chars=_LONGEST,
             autocomplete="off",
             placeholder=number.to_box(value) + ("%" if "%" in number.unit else ""),
             label_visibility="collapsed",

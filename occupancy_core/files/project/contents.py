@@ -1,7 +1,7 @@
 """What a project holds. The names of these fields are those in the file, and so are a promise."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any
 
 from occupancy_core.design import Design
@@ -13,6 +13,8 @@ from occupancy_core.survey import Survey
 from occupancy_core.truth import Pilot, Truth
 
 MAX_PINS = 10
+MAX_DETAIL = 2_000
+"""Characters in one of the details."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Details:
     objective: str = ""
     site: str = ""
     visit: str = ""
+
+    def __post_init__(self) -> None:
+        if max(map(len, astuple(self))) > MAX_DETAIL:
+            raise InputError(f"A project's detail holds at most {MAX_DETAIL:,} characters.")
 
 
 @dataclass(frozen=True)

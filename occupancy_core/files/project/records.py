@@ -16,14 +16,14 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.files.project.arrays import Arrays
-from occupancy_core.files.project.surveys import check_survey, same_survey
+from occupancy_core.files.project.soundness import sound
+from occupancy_core.files.project.surveys import same_survey
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import Model
 from occupancy_core.progress import Progress
 from occupancy_core.protocols import Protocol, protocol_named
 from occupancy_core.survey import Survey
-from occupancy_core.truth import Pilot, plannable
 
 _MOST_SURVEYS = 100
 
@@ -92,7 +92,7 @@ class Reader:
         if len(surveys) > _MOST_SURVEYS:
             raise ValueError("too many surveys")
         for record in surveys:
-            self._surveys.append(check_survey(self._instance(Survey, record)))
+            self._surveys.append(sound(self._instance(Survey, record)))
             self._progress(len(self._surveys) / (len(surveys) + 1))
 
     def value(self, kind: Any, record: Any) -> Any:
@@ -118,9 +118,7 @@ class Reader:
             return self._refitted(self._instance(_Fitted, record))
         if kind is Protocol:
             return protocol_named(record)
-        if kind is Pilot:
-            return _checked(self._instance(Pilot, record))
-        return kind(record) if issubclass(kind, Enum) else self._instance(kind, record)
+        return kind(record) if issubclass(kind, Enum) else sound(self._instance(kind, record))
 
     def _instance(self, kind: type, record: Any) -> Any:
         """A field that the record lacks has its default."""
@@ -149,16 +147,6 @@ class Reader:
             return fit_model(fitted.survey, fitted.model, fitted.method)
         except InputError:
             return None
-
-
-def _checked(pilot: Pilot) -> Pilot:
-    ends = (*(pilot.psi_interval or ()), *(pilot.p_interval or ()))
-    sizes = (pilot.sites, pilot.visits_made, pilot.visit_days or 0, pilot.spread or 0)
-    if not (all(0 <= end <= 1 for end in ends) and all(0 <= size < 1e9 for size in sizes)):
-        raise ValueError("a pilot's intervals or size")
-    plannable("psi", pilot.psi)
-    plannable("p", pilot.p)
-    return pilot
 
 
 def _simple(kind: Any, record: Any) -> Any:

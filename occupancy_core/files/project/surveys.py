@@ -1,4 +1,4 @@
-"""A project's surveys: whether one holds together, whether two are the same, and their size."""
+"""A project's surveys: whether two are the same, and how much memory they take."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -9,30 +9,7 @@ import pandas as pd
 
 from occupancy_core.files.project.contents import Project
 from occupancy_core.fitting.result import solution_of
-from occupancy_core.survey import Survey, check_size
-
-
-def check_survey(survey: Survey) -> Survey:
-    """Raises `ValueError` unless the survey is one that a reader could have made."""
-    detections = survey.detections
-    rows, visits = detections.shape
-    check_size(rows, visits)
-    made, table = ~np.isnan(detections), survey.site_covariates
-    by_visit = [*survey.visit_covariates.values(), survey.working_days]
-    sound = (
-        rows > 0 and made.any(axis=1).all() and np.isin(detections[made], (0, 1)).all(),
-        len(survey.site_names) == len(survey.places) == rows,
-        len(survey.visit_names) == visits,
-        len(survey.seasons) in (0, rows) and set(survey.seasons) <= survey.season_times.keys(),
-        len(table) == rows or (len(table) == 0 and table.columns.empty),
-        all(array is None or array.shape == detections.shape for array in by_visit),
-        survey.visit_days is None or survey.visit_days > 0,
-        survey.working_days is None or not (survey.working_days < 0).any(),
-        survey.daily is None or len(survey.daily.detections) == rows,
-    )
-    if not all(sound):
-        raise ValueError("the survey's parts do not fit")
-    return survey
+from occupancy_core.survey import Survey
 
 
 def survey_bytes(project: Project) -> int:
