@@ -38,7 +38,8 @@ def tidy(text: str) -> str:
 
 def folded(text: str) -> str:
     """The form in which spellings of one word are equal: “Marten.” and “MARTEN”."""
-    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    return plain.casefold().rstrip(".")
 
 
 def plain_number(text: str) -> float:

@@ -47,6 +47,9 @@ END = _words("end ended stop finish retrieval retrieved removed collected pickup
 CONDITION = EFFORT | DATE | _words("rain wind snow sun cloud sky temp observer lure bait weather")
 
 _UNITS = re.compile(r"\s*[(\[](?!\d+[)\]])[^()\[\]]*[)\]]")
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_ENDINGS = ("id", "name", "code", "no", "num", "number", "date")
 _NUMBERED = re.compile(r"(.*?)[\s._#(\[-]*(\d{1,6})(?:st|nd|rd|th)?(?!\d)[)\]]?(\D*)")
 _DATE_AFTER_NUMBER = re.compile(r"(?<=\d)[\s_:]+(?:\d{8}|\d+[-/.]\d+[-/.]\d+)$")
 _LETTERED = re.compile(r"(.+)[\s._-]([A-Za-z])")
@@ -54,16 +57,15 @@ _LETTERED = re.compile(r"(.+)[\s._-]([A-Za-z])")
 
 def tokens(name: str) -> list[str]:
     """The words of a name, without units, case or accents: “SiteID (GPS)” gives site, id."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _UNITS.sub("", name[:200]))
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
-    )
-    words = re.findall(r"[^\W\d_]+|\d+", plain.casefold())
-    return [part for word in words for part in _unjoined(word)]
+    plain = _CAMEL_CASE.sub(" ", _UNITS.sub("", name[:200]))
+    if not plain.isascii():
+        letters = unicodedata.normalize("NFKD", plain)
+        plain = "".join(c for c in letters if not unicodedata.combining(c))
+    return [part for word in _WORD.findall(plain.casefold()) for part in _unjoined(word)]
 
 
 def _unjoined(word: str) -> list[str]:
-    for ending in ("id", "name", "code", "no", "num", "number", "date"):
+    for ending in _ENDINGS if word.endswith(_ENDINGS) else ():
         if word.endswith(ending) and word.removesuffix(ending) in _JOINABLE:
             return [word.removesuffix(ending), ending]
     return [word]
@@ -75,7 +77,7 @@ _JOINABLE = SITE | SPECIES | VISIT | START | END
 def means(name: str, core: frozenset[str], extra: frozenset[str] = LABEL) -> bool:
     """Whether a name has a word from `core`, and no others but those in `extra`."""
     words = tokens(name)
-    return any(w in core for w in words) and all(w in core or w in extra for w in words)
+    return not core.isdisjoint(words) and all(w in core or w in extra for w in words)
 
 
 def is_date_name(name: str) -> bool:

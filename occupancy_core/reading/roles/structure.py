@@ -149,6 +149,8 @@ def _find_frequency(roles: Roles, sites: list[TextColumn]) -> Roles:
     if not results or roles.columns(Role.FREQUENCY):
         return roles
     counts = [c for c in roles.free if c.is_counts and c.share(c.amounts > 1) > 0]
+    if not roles.free:
+        return roles
     place = roles.table.columns.index
     named = any(c not in results and (c.is_text or place(c) < place(results[0])) for c in sites)
     listing = (

@@ -39,8 +39,10 @@ def _groups_of_visits(top: np.ndarray, bottom: np.ndarray) -> np.ndarray | None:
 
     A name may stand over any of its columns, or be repeated over them all.
     """
+    if "0" in {*top, *bottom} or (all(top) and len(set(top)) == len(top)):
+        return None
     visits = np.array([_is_visit(name) for name in bottom])
-    if "0" in set(bottom) or "0" in set(top) or visits.sum() < 4 or len(set(bottom[visits])) < 2:
+    if visits.sum() < 4 or len(set(bottom[visits])) < 2:
         return None
     blocks: list[list[int]] = []
     seasons = all(map(is_season_label, filter(None, top[visits])))
@@ -100,6 +102,8 @@ def _find(rows: np.ndarray) -> tuple[int, list[str]] | None:
     """The position of the upper row among the first rows of a sheet, and the joined names."""
     first = int(((rows != "").sum(axis=1) > 1).argmax())
     for place in range(first, min(first + 5, len(rows) - 2)):
+        if "0" in set(rows[place : place + 2].flat) and place > first:
+            continue
         top, bottom = (
             np.array(list(map(plain_whole, row)), dtype=object) for row in rows[place : place + 2]
         )

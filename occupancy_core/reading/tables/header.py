@@ -13,6 +13,7 @@ from occupancy_core.reading.spelling import MISSING, detection_value, folded
 
 _TOP_ROWS = 60
 _BODY_ROWS = 60
+_DIGITS = re.compile(r"[01.-]+|-?[0-9]{1,15}(\.[0-9]+)?")
 
 
 class _Kind(IntEnum):
@@ -25,7 +26,7 @@ class _Kind(IntEnum):
 def _kind(text: str) -> _Kind:
     if folded(text) in MISSING:
         return _Kind.BLANK
-    if not math.isnan(detection_value(text)) or re.fullmatch(r"[01.-]+", text):
+    if _DIGITS.fullmatch(text) or not math.isnan(detection_value(text)):
         return _Kind.VALUE
     return _Kind.DATE if is_date(text) else _Kind.TEXT
 
