@@ -19,6 +19,8 @@ def pilot_of(
     solution = solution_of(fit)
     survey, matrices = solution.survey, solution.matrices
     mean, detection = likely_occupancy(fit), mean_detection(fit)
+    # To leave out a redundant term changes no estimate.
+    notes = (n for n in (*survey.remarks, *fit.remarks, *doubts) if n.code != "redundant_terms")
     return Pilot(
         psi=fit.psi,
         p=fit.p,
@@ -28,7 +30,7 @@ def pilot_of(
         sites=matrices.places,
         visits_made=int(matrices.made.sum()),
         model=fit.model.label + (", by the MPLE" if fit.method == "mple" else ""),
-        doubts=tuple(dict.fromkeys(doubts_in([*survey.remarks, *fit.remarks, *doubts]))),
+        doubts=tuple(dict.fromkeys(doubts_in(notes))),
         visit_days=survey.visit_days,
         spread=spread,
         fit=fit,

@@ -141,7 +141,8 @@ def terms(fitted: Fitted) -> Part:
         finding,
         tables=(Table(pd.DataFrame(rows, columns=["Term", "χ²", "df", "Test"])),) * bool(rows),
         explanation="Each row is a likelihood-ratio test of the model against the same model "
-        f"without that term. A P below 0.05 counts as evidence.{places}",
+        f"without that term. A P below 0.05 counts as evidence. A 0/1 column for one level "
+        f"of a category is compared with the level that has no row.{places}",
         methods="We tested each term by a likelihood-ratio test against the model without it, "
         "fitted by maximum likelihood to the same visits."
         + " Each statistic was divided by its design effect, from a sandwich by site."
