@@ -10,12 +10,12 @@ from occupancy_ui.your_data import inputs, overview
 controls, results = st.container(), st.empty()
 with controls:
     entered = inputs.draw()
-loaded = session.loaded()
+loaded = session.work().loaded
 
 with results.container():
     if loaded:
         overview.headline(loaded)
-        estimates.draw(loaded.survey)
+        estimates.draw()
         overview.contents(loaded.survey)
     elif not entered:
         text.answer(

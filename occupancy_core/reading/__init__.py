@@ -9,11 +9,8 @@ from occupancy_core.reading.answers import Answers, Question, Role
 from occupancy_core.reading.pipeline import interpret, read_survey, surveys_by_species
 from occupancy_core.reading.records.only_detections import SiteListNeeded
 
-Choices = Answers
-
 __all__ = [
     "Answers",
-    "Choices",
     "ColumnUse",
     "Layout",
     "Question",

@@ -50,10 +50,6 @@ class Reading:
     asides: tuple[Question, ...] = ()
     seasons: tuple[str, ...] = ()
 
-    @property
-    def aside(self) -> Question | None:
-        return next(iter(self.asides), None)
-
     def describing(self, tables: Sequence[Roles]) -> "Reading":
         """This account with the roles of these tables, of which the main one comes first."""
         return replace(

@@ -7,22 +7,32 @@ import pandas as pd
 import streamlit as st
 
 from occupancy_core.files.cleaned_table import cleaned_csv, template_csv
+from occupancy_core.files.project import Loaded
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
 from occupancy_ui import show, text
 from occupancy_ui.figures import histories
-from occupancy_ui.shell import links, session
+from occupancy_ui.shell import links
+
+PICTURE = "Each site's visits: detected, not detected or missed"
 
 
-def headline(loaded: session.Loaded) -> None:
+def summary(loaded: Loaded) -> str:
+    _, made, detected, detections = loaded.survey.totals
+    where = counted(detected, "site")
+    if loaded.survey.seasons:
+        where += ", counting each site once a season"
+    return (
+        f"{loaded.name}: {loaded.survey.extent}, {counted(made, 'visit')} in all, and "
+        f"{counted(detections, 'detection')} at {where}."
+    )
+
+
+def headline(loaded: Loaded) -> None:
     """Which survey the estimates under it belong to."""
-    sites, made, detected, detections = loaded.survey.totals
     notes = len(loaded.survey.notes)
     see = f" See {counted(notes, 'note')} under “What was read”." if notes else ""
-    text.note(
-        f"{loaded.name}: {counted(sites, 'site')}, {counted(made, 'visit')} in all, and "
-        f"{counted(detections, 'detection')} at {counted(detected, 'site')}.{see}"
-    )
+    text.note(summary(loaded) + see)
 
 
 def contents(survey: Survey) -> None:
@@ -32,30 +42,28 @@ def contents(survey: Survey) -> None:
         st.markdown("\n".join(f"- {text.plain(note)}" for note in survey.notes))
     if survey.counts_only:
         return
-    show.chart(histories.picture(survey), "Each site's visits: detected, not detected or missed")
-    text.note(_picture_caption(survey))
+    show.chart(histories.picture(survey), PICTURE)
+    text.note(picture_caption(survey))
     for kind, names in (("Site", survey.site_covariates), ("Visit", survey.visit_covariates)):
         if listed := ", ".join(map(str, names)):
             st.markdown(f"**{kind} covariates:** {text.plain(listed)}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
+        show.download(
             "Download the cleaned table",
             # No byte-order mark: R would take it for part of the first column's name.
             lambda: cleaned_csv(survey).encode(),
             "cleaned_survey.csv",
-            "text/csv",
             help="One row a site, as it was understood here. This page reads it back, and so does "
             "the R package unmarked.",
-            on_click="ignore",
-            icon=":material/download:",
         )
         links.link(links.ANALYSIS, "Add covariates and check the fit")
 
 
-def _picture_caption(survey: Survey) -> str:
+def picture_caption(survey: Survey) -> str:
     sites, visits = survey.detections.shape
     missed = int(np.isnan(survey.detections).sum())
-    caption = "Each column is a site, in the order of the file."
+    site = "a site in one season" if survey.seasons else "a site"
+    caption = f"Each column is {site}, in the order of the file."
     if missed:
         caption += f" Missed visits ({missed:,}) are left out of the fit, never counted as zeros."
     if sites > histories.MOST_SITES or visits > histories.MOST_VISITS:
@@ -74,20 +82,19 @@ def guide() -> None:
         "columns are optional covariates."
     )
     show.table(pd.read_csv(io.StringIO(template_csv()), dtype=str, keep_default_na=False))
-    st.download_button(
+    show.download(
         "Download this template",
-        template_csv(),
+        template_csv,
         "survey_template.csv",
-        "text/csv",
         help="Opens in any spreadsheet. Type over the made-up rows, and add or delete columns.",
-        on_click="ignore",
-        icon=":material/download:",
     )
     st.markdown(
         "These work too:\n"
         "- One row for each visit, with columns such as site, date and detected.\n"
         "- Several species in one file. You will be asked which to analyse.\n"
-        "- Dated records from cameras or recorders. You will be asked for a list of the sites "
-        "with their start and end dates.\n"
+        "- Several years or seasons, side by side or with a column for the year.\n"
+        "- Exports from Camtrap DP, Wildlife Insights, camtrapR and BirdNET. Drop the ZIP, or all "
+        "the files together.\n"
+        "- Your own dated records, with a list of the sites and their start and end dates.\n"
         "- Histories such as 0010, and files from PRESENCE or MARK."
     )

@@ -42,7 +42,7 @@ def draw(source: Entry) -> None:
 
     typed = st.text_input(
         "Rows to leave out",
-        "; ".join(map(str, source.choices.skip_rows)),
+        "; ".join(map(str, source.answers.skip_rows)),
         key=key,
         placeholder="Row numbers, such as 2; 24-27",
         help="Row numbers as your spreadsheet shows them. They need not match the sites' names.",

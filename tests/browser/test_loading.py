@@ -7,8 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from occupancy_core import read_survey
+from occupancy_core.fitting.summary import summarise_survey
 from occupancy_ui.shell import links
 from tests.core.reading.files import xlsx
+from tests.core.reading.records import study
 from tests.serving import settle
 from tests.support import sample
 
@@ -29,7 +31,122 @@ def test_upload_to_plan(visitor, path, psi):
     visitor.page.get_by_role("button", name="Plan a survey with these estimates").click()
     expect(visitor.page.locator("h1")).to_have_text(links.BUDGET.title)
     expect(visitor.answer).to_contain_text(re.compile(r"Survey \d+ sites \d+ times"))
-    expect(visitor.page).to_have_url(re.compile(rf"psi={psi:g}\b"))
+    carried = float(re.search(r"[?&]psi=([\d.]+)", visitor.page.url)[1])
+    assert carried == pytest.approx(psi, abs=5e-4)
+
+
+def files(contents):
+    return [{"name": name, "mimeType": "", "buffer": data} for name, data in contents.items()]
+
+
+def test_a_camera_export_goes_from_one_drop_to_a_plan(visitor):
+    page, export = visitor.page, study.camtrap_dp(study.simulate(places=40))
+    marten = summarise_survey(read_survey(study.loose(export), species="American Marten")).fit
+    visitor.open(links.YOUR_DATA.name)
+    upload(visitor, files(export))
+    visitor.click("American Marten")
+    expect(visitor.answer).to_contain_text(f"Occupancy is estimated at {marten.psi:.3f}")
+    expect(visitor.answer).to_contain_text("7-day visit")
+    visitor.click("Plan a survey with these estimates")
+    expect(visitor.answer).to_contain_text(re.compile(r"Survey \d+ sites \d+ times"))
+
+    visitor.go(links.YOUR_DATA)
+    page.get_by_text("Plan for several of these species").click()
+    visitor.click("Plan one survey for")
+    expect(page.locator("h1")).to_have_text(links.BUDGET.title)
+    expect(page.get_by_test_id("stMain")).to_contain_text("Red Fox")
+
+
+def test_nothing_but_a_good_survey_takes_the_place_of_one(visitor):
+    page = visitor.page
+    visitor.open(links.YOUR_DATA.name)
+    upload(visitor, sample("cases/camera_records.csv"))
+    site_list = page.get_by_role("region", name="Site list").locator("input[type=file]").first
+    site_list.set_input_files(sample("cases/camera_sites.csv"))
+    expect(visitor.answer).to_contain_text("7-day visit")
+    days = page.get_by_role("spinbutton", name="Days per visit")
+    days.fill("14")
+    days.press("Enter")
+    expect(visitor.answer).to_contain_text("14-day visit")
+    settle(page)
+    answer = visitor.answer.inner_text()
+
+    def unchanged():
+        settle(page)
+        expect(visitor.answer).to_have_text(answer)
+
+    upload(visitor, files({"bad.xlsx": b"PK\x03\x04"}))
+    expect(page.get_by_text("The file is damaged")).to_be_visible()
+    unchanged()
+    site_list.set_input_files(files({"wrong.csv": b"camera,start,end\nZ,2024-06-01,2024-06-09"}))
+    expect(page.get_by_text("not in the site list")).to_be_visible()
+    unchanged()
+    visitor.click("Go back to it")
+    for way, button in (
+        ("Type four counts", "Use these counts"),
+        ("Use an example", "Use this example"),
+    ):
+        page.get_by_text(way, exact=True).click()
+        expect(page.get_by_role("button", name=button)).to_be_visible()
+        unchanged()
+    page.get_by_text("Upload a file", exact=True).click()
+    expect(page.get_by_text("Using camera_records.csv and camera_sites.csv")).to_be_visible()
+    expect(days).to_have_value("14")
+    page.reload()
+    expect(page.get_by_text("To change how it was read")).to_be_visible()
+    unchanged()
+
+
+def test_the_models_tried_outlive_a_bad_file_a_look_at_counts_and_a_changed_reading(visitor):
+    page = visitor.page
+    visitor.open(links.YOUR_DATA.name)
+    upload(visitor, sample("cases/missing_covariates.csv"))
+    expect(visitor.answer).to_be_visible()
+    visitor.go(links.ANALYSIS)
+    for covariate in ("cover", "grazed"):
+        page.get_by_role("combobox", name="Occupancy depends on").click()
+        page.get_by_role("option", name=covariate, exact=True).click()
+        page.keyboard.press("Escape")
+        settle(page)
+    visitor.go(links.YOUR_DATA)
+    upload(visitor, files({"bad.xlsx": b"PK\x03\x04"}))
+    expect(page.get_by_text("The file is damaged")).to_be_visible()
+    page.get_by_text("Check or change how the file was read").click()
+    visitor.type("Rows to leave out", "2")
+    expect(page.get_by_text("39 sites,")).to_be_visible()
+    page.get_by_text("Type four counts", exact=True).click()
+    expect(page.get_by_role("button", name="Use these counts")).to_be_visible()
+    visitor.go(links.ANALYSIS)
+    page.locator("summary", has_text="Compare").click()
+    for model in ("ψ(cover) p(.)", "ψ(cover + grazed) p(.)"):
+        expect(page.get_by_role("cell", name=model).first).to_be_attached()
+
+
+@pytest.mark.parametrize("way", ["Paste cells", "Upload a file"])
+def test_other_data_under_the_same_name_inherit_no_answers(visitor, way):
+    page = visitor.page
+
+    def give(rows):
+        cells = "\n".join(["site\ty1\ty2", *rows])
+        if way == "Upload a file":
+            upload(visitor, files({"survey.txt": cells.encode()}))
+        else:
+            page.get_by_role("textbox", name="Cells copied").fill(cells)
+            page.keyboard.press("Control+Enter")
+        expect(page.get_by_text("holds “x”")).to_be_visible()
+        settle(page)
+
+    visitor.open(links.YOUR_DATA.name)
+    page.get_by_text(way, exact=True).click()
+    give(["A\t1\t1", "B\tx\t0", "C\t0\t0", "D\t1\t1"])
+    page.get_by_role("button", name="Detected", exact=True).click()
+    expect(page.get_by_text("4 sites, 8 visits in all, and 5 detections")).to_be_visible()
+    page.get_by_text("Check or change how the file was read").click()
+    visitor.type("Rows to leave out", "2")
+    expect(page.get_by_text("3 sites, 6 visits")).to_be_visible()
+    give(["E\t1\t0", "F\t0\tx", "G\t1\t1", "H\t0\t0", "I\t0\t0"])
+    visitor.click("A missed visit")
+    expect(page.get_by_text("5 sites, 9 visits in all, and 3 detections")).to_be_visible()
 
 
 def test_a_second_upload_starts_afresh(visitor):
@@ -71,7 +188,7 @@ def test_a_changed_role_and_the_file_outlive_a_page_change(visitor):
 
     upload(visitor, {"name": "bad.xlsx", "mimeType": "text/plain", "buffer": b"PK\x03\x04"})
     expect(page.get_by_text("The file is damaged")).to_be_visible()
-    expect(visitor.answer).to_have_count(0)
+    expect(page.get_by_text("30 sites, 90 visits")).to_be_visible()
 
 
 def test_names_from_a_file_stay_text(visitor):

@@ -1,9 +1,14 @@
 import pytest
 
+from occupancy_core import read_survey
 from occupancy_core.examples import EXAMPLES
-from occupancy_ui.shell import links, session
+from occupancy_core.files.project import Project, write_project
+from occupancy_core.fitting.summary import summarise_survey
+from occupancy_ui.settings import shared
+from occupancy_ui.shell import links
 from tests.core.reading.files import xlsx
-from tests.pages.running import figures, open_page, rerun, words
+from tests.core.reading.records import study
+from tests.pages.running import figures, open_page, rerun, words, work_of
 from tests.support import sample
 
 
@@ -17,10 +22,15 @@ def way(app, name):
     return rerun(app)
 
 
-def upload(app, name, content=None, label="Survey file"):
-    content = sample(f"cases/{name}").read_bytes() if content is None else content
-    labelled(app.file_uploader, label).set_value((name, content, "text/csv"))
+def drop(app, files, box=0):
+    app.file_uploader[box].set_value([(name, data, "text/csv") for name, data in files.items()])
     return rerun(app)
+
+
+def upload(app, name, content=None, box=0):
+    return drop(
+        app, {name: sample(f"cases/{name}").read_bytes() if content is None else content}, box
+    )
 
 
 def press(app, label):
@@ -29,7 +39,7 @@ def press(app, label):
 
 
 def loaded(app):
-    return app.session_state.get(session._KEY)
+    return work_of(app).loaded
 
 
 @pytest.fixture
@@ -51,16 +61,15 @@ def test_a_file_gives_an_answer_and_a_picture(app):
     assert len(crosses["text"]) == 24 * 4 - 83
 
 
-def test_a_bad_file_clears_the_earlier_estimates(app):
+def test_a_file_in_question_leaves_the_earlier_survey_loaded(app):
     upload(app, "separation.csv")
     upload(app, "typo.csv", b"site,y1,y2\nA,0,1\nB,l,0\n")
     assert "Row 3, column “y1” holds “l”" in words(app)
-    assert "estimated at" not in words(app)
-    assert loaded(app) is None
-    press(app, "Detected")
-    assert loaded(app).survey.totals == (2, 4, 2, 2)
+    assert "separation.csv stays loaded" in words(app)
+    assert loaded(press(app, "Detected")).survey.totals == (2, 4, 2, 2)
     press(app, "Undo all my choices")
-    assert loaded(app) is None
+    assert "holds “l”" in words(app)
+    assert "holds “l”" not in words(press(app, "Go back to it"))
 
 
 def test_the_species_is_asked_for_and_can_be_changed(app):
@@ -87,12 +96,12 @@ def test_another_sheet_can_be_chosen(app):
 def test_dated_records_ask_for_their_site_list(app):
     upload(app, "camera_records.csv")
     assert "site list is needed" in words(app)
-    upload(app, "camera_sites.csv", label="Site list")
+    upload(app, "camera_sites.csv", box=1)
     assert "estimated at 0.678" in words(app)
     labelled(app.number_input, "Days per visit").set_value(14)
     assert loaded(rerun(app)).survey.detections.shape == (20, 2)
     upload(app, "separation.csv")
-    assert [uploader.label for uploader in app.file_uploader] == ["Survey file"]
+    assert len(app.file_uploader) == 1
 
 
 def test_pasted_cells_and_own_codes(app):
@@ -106,7 +115,7 @@ def test_four_counts(app):
     assert "estimated at 0.595" in words(way(app, "Type four counts"))
     labelled(app.number_input, "Detections").set_value(3)
     assert "between 18 and 90 detections" in words(rerun(app))
-    assert loaded(app) is None
+    assert loaded(app).survey.totals[3] == 30
     assert labelled(app.number_input, "Detections").value == 3
 
 
@@ -167,3 +176,86 @@ def test_rows_to_leave_out_are_never_guessed(app, typed, gone, message):
     labelled(app.text_input, "Rows to leave out").set_value(typed)
     assert names - set(loaded(rerun(app)).survey.site_names) == gone
     assert message in words(app)
+
+
+STUDY = study.simulate(places=30, years=(2023, 2024))
+
+
+def test_the_halves_of_a_camera_survey_may_come_one_by_one(app):
+    for names in (
+        ["camera_records.csv", "camera_sites.csv"],
+        ["camera_sites.csv", "camera_records.csv"],
+    ):
+        for name in names:
+            upload(app, name)
+        assert loaded(app).survey.totals == (20, 75, 10, 16)
+        press(app, "Remove")
+    upload(upload(app, "camera_sites.csv"), "camera_records.csv", box=1)
+    assert loaded(app).survey.totals == (20, 75, 10, 16)
+    upload(upload(app, "camera_records.csv"), "long_semicolons.csv")
+    assert loaded(app).name == "long_semicolons.csv"
+
+
+def test_threshold_season_and_visit_length(app):
+    files = study.birdnet(STUDY)
+    press(drop(app, files), "Martes americana \\(American Marten\\)")
+    assert loaded(app) is None
+    labelled(app.number_input, "Least score that counts").set_value(0.6)
+    assert study.histories_of(loaded(rerun(app)).survey) == STUDY.histories()
+    assert "30 sites in 2 years" in words(app)
+    labelled(app.selectbox, "Season").select("2024")
+    labelled(rerun(app).number_input, "Days per visit").set_value(5)
+    expected = {n[:3]: h for n, h in STUDY.histories(5).items() if n.endswith("2024")}
+    assert study.histories_of(loaded(rerun(app)).survey) == expected
+
+
+def test_visits_in_each_season(app):
+    upload(app, "separation.csv")
+    for typed, rows in (("2", 60), ("two", 60), ("1, 1, 2", 90), ("3", 90), ("", 30)):
+        labelled(app.text_input, "Visits in each season").set_value(typed)
+        assert loaded(rerun(app)).survey.totals[:2] == (rows, 120)
+        assert bool(app.error) == (typed in ("two", "3"))
+
+
+def test_a_site_that_was_left_out_can_be_brought_back(app):
+    names = ("camera_clock_reset.csv", "camera_clock_reset_sites.csv")
+    drop(app, {name: sample(f"misread/{name}").read_bytes() for name in names})
+    assert loaded(press(app, "Leave out “C01” and “C02”")).survey.totals[0] == 10
+    labelled(app.multiselect, "Sites left out").unselect("C02")
+    assert loaded(rerun(app)).survey.totals[0] == 11
+
+
+def test_several_species_go_to_the_shared_table(app):
+    files = study.camtrap_dp(STUDY)
+    app.session_state["all_species"] = True
+    drop(app, files)
+    app.session_state["all_species"] = True
+    next(b for b in app.button if b.label.startswith("Plan one survey")).click()
+    rows = {name: numbers for name, *numbers in work_of(rerun(app))[shared.SEVERAL]}
+    marten = summarise_survey(read_survey(study.loose(files), species="American Marten")).fit
+    assert rows["Martes americana (American Marten)"] == pytest.approx([marten.psi, marten.p])
+    assert work_of(app).species[0].pilot.visit_days == 7
+
+
+def test_only_the_same_file_keeps_its_answers_unless_the_user_asks(app):
+    first = b"site,y1,y2\nA,0,x\nB,1,0\n"
+    press(upload(app, "a.csv", first), "Detected")
+    assert "holds “x”" not in words(upload(app, "a.csv", first))
+    assert "holds “x”" in words(upload(app, "a.csv", first + b"C,x,x\n"))
+    assert loaded(press(app, "Use my earlier answers")).survey.totals == (3, 6, 3, 4)
+
+
+def test_a_survey_from_elsewhere_is_not_replaced_by_an_older_upload(app):
+    upload(app, "separation.csv")
+    other = open_page(links.YOUR_DATA, read_survey(sample("cases/zero_effort.csv")))
+    assert "pilot.csv: 24 sites" in words(other)
+    app.session_state["_work"] = work_of(other)
+    assert loaded(rerun(app)).name == "pilot.csv"
+    assert loaded(press(app, "Load it again")).name == "separation.csv"
+    assert loaded(press(other, "Remove")) is None
+
+
+def test_a_project_file_is_sent_to_the_report_page(app):
+    upload(upload(app, "separation.csv"), "plan.occplan", write_project(Project()))
+    assert "project file" in words(app)
+    assert loaded(app).name == "separation.csv"

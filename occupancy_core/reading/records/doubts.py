@@ -27,9 +27,10 @@ _VIEW = frozenset({"view", "fov"})
 _NEAR_DAYS = 2
 
 
-def _leave_out(code: str, text: str, units: list[str]) -> Aside:
+def _leave_out(code: str, text: str, units: list[str], why: str) -> Aside:
     question = Question(
-        f"Do you want to leave out {listed(units)}?", {"Leave them out": {"skip_sites": units}}
+        f"{why} at {listed(units)}. Do you want to leave those data out?",
+        {f"Leave out {listed(units, 3)}": {"skip_sites": units}},
     )
     return Aside(code, text, question=question)
 
@@ -64,7 +65,7 @@ def outside_notes(
             "happens when a clock is reset. They were not counted, so these sites may pass for "
             "blank ones. Correct the dates, or leave the sites out."
         )
-        notes.append(_leave_out("clock_astray", text, units))
+        notes.append(_leave_out("clock_astray", text, units, "The clock seems to have been wrong"))
     if (others := outside & ~lost[site.codes]).any():
         text = (
             f"Left out {counted(others.sum(), 'record')} outside the site's working days: "
@@ -99,7 +100,7 @@ def fault_notes(listing: Roles, found: Deployments) -> list[Note]:
             "working from start to end. Days on which a unit could not record make occupancy "
             "too low: end each row on its last working day, or leave it out."
         )
-        notes.append(_leave_out("fault_without_dates", text, units))
+        notes.append(_leave_out("fault_without_dates", text, units, "A fault is reported"))
     return notes
 
 

@@ -22,6 +22,7 @@ from occupancy_core.reading.exports.camtrapr import station_and_session
 from occupancy_core.reading.exports.joining import derived
 from occupancy_core.reading.records import taxa
 from occupancy_core.reading.roles.assignment import Roles
+from occupancy_core.reading.roles.clues import named_detection
 from occupancy_core.reading.roles.structure import site_candidates
 from occupancy_core.reading.spelling import number
 from occupancy_core.reading.tables.table import Table
@@ -57,7 +58,10 @@ def kind_of(listing: Roles, *, supplied: bool = False) -> Kind | None:
         numeric = cells.share(_amounts(cells) >= 0) > 0.9
         return Kind.CALENDAR if numeric and (supplied or in_runs) else None
     sites = listing.columns(Role.SITE) or site_candidates(columns)
-    if sites and when_of(listing) and repeats(sites[:1]) and not taxa.name_columns(columns):
+    results = taxa.name_columns(columns) or any(
+        named_detection(c) and c.has_zero for c in columns if not names.means(c.name, names.COUNT)
+    )
+    if sites and when_of(listing) and repeats(sites[:1]) and not results:
         return Kind.VISITS
     return None
 

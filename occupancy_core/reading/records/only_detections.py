@@ -17,7 +17,7 @@ from occupancy_core.reading.tables.table import Table
 
 
 class SiteListNeeded(Question):
-    """The file lists detections only, so the sites and days without any are unknown."""
+    """Records came without their site list, or a site list without its records."""
 
 
 def guessed_roles(table: Table, answers: Answers) -> tuple[Roles, bool]:
@@ -78,9 +78,10 @@ def site_list_needed(roles: Roles, export: Export | None) -> InputError:
     date, species = roles.columns(Role.DATE)[0], roles.one(Role.SPECIES)
     as_list = find_period(Roles(roles.table))
     if sum(map(holds_dates, as_list.columns(Role.START, Role.END))) == 2 and not species:
-        return InputError(
+        return SiteListNeeded(
             "This looks like a site list, with start and end dates. Give the file of dated "
-            "detections together with it."
+            "detections too.",
+            {},
         )
     by_visit = species and species.keys.max() > 0 and not _from_devices(roles, date)
     answer = "No need: every visit has a row, for one species or another"

@@ -12,7 +12,7 @@ from occupancy_core.reading.exports.export import Export
 from occupancy_core.reading.exports.joining import bare, stacked
 from occupancy_core.reading.exports.known import EXPORTS, may_be_export, read_as_export
 from occupancy_core.reading.formats.grid import Grid
-from occupancy_core.reading.records import paths
+from occupancy_core.reading.records import paths, taxa
 from occupancy_core.reading.records.lists import Kind, calendar_as_deployments, kind_of, when_of
 from occupancy_core.reading.records.only_detections import (
     guessed_roles,
@@ -21,6 +21,7 @@ from occupancy_core.reading.records.only_detections import (
 )
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.chosen import give_chosen
+from occupancy_core.reading.roles.clues import named_detection
 from occupancy_core.reading.roles.sheets import choose_sheet
 from occupancy_core.reading.roles.structure import site_candidates
 from occupancy_core.reading.tables.table import Table, make_table
@@ -48,6 +49,8 @@ def find_pair(grids: list[Grid], supplied: list[Grid], answers: Answers) -> Pair
         return None
     allowed = grids if answers.sheet is None else [choose_sheet(grids, answers)]
     tops = _tops([*grids, *supplied], allowed, answers)
+    if len(tops) == 2 == len(grids) + len(supplied) and supplied and _swapped(*tops.values()):
+        return find_pair(supplied, grids, answers)
     allowed = [grid for grid in allowed if grid in tops]
     export, parts = _find_export(allowed, tops)
     if not (parts := parts or _find_records(allowed, tops, answers)):
@@ -89,6 +92,14 @@ def _tops(grids: list[Grid], allowed: list[Grid], answers: Answers) -> Tops:
         except InputError:
             continue
     return tops
+
+
+def _swapped(source: Table, site_list: Table) -> bool:
+    """Whether the deployments were given as the survey, and the records as the site list."""
+    if taxa.name_columns(source.columns) or not taxa.name_columns(site_list.columns):
+        return False
+    results = any(column.is_binary and named_detection(column) for column in source.columns)
+    return not results and kind_of(Roles(source)) is Kind.DEPLOYMENTS
 
 
 def _find_export(grids: list[Grid], tops: Tops) -> tuple[Export | None, list[Grid]]:

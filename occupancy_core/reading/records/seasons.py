@@ -88,8 +88,8 @@ def _split_at_breaks(
     if listing.given.get(column.name, Role.SEASON) is not Role.SEASON:
         return listing
     text = (
-        f"No unit was out for {idle[idle >= _PLAIN_BREAK_DAYS].min():.0f} days or more between "
-        f"{listed(labels)}, so those were read as separate seasons."
+        f"The fieldwork stopped for {idle[idle >= _PLAIN_BREAK_DAYS].min():.0f} days or more "
+        f"between {listed(labels)}, so those were read as separate seasons."
     )
     return listing.giving(Role.SEASON, column, reason="from the breaks between deployments").noting(
         info("seasons_from_breaks", text)

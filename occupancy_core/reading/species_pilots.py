@@ -1,0 +1,49 @@
+"""From a file of several species to a pilot for each, so that one plan can cover them all."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from occupancy_core.errors import InputError
+from occupancy_core.fitting.summary import summarise_survey
+from occupancy_core.progress import Progress
+from occupancy_core.reading.answers import Answers
+from occupancy_core.reading.exports.bundle import Files
+from occupancy_core.reading.pipeline import surveys_by_species
+from occupancy_core.survey import Survey
+from occupancy_core.truth import Pilot
+
+_NOT_WILDLIFE = ("human", "homo ", "person", "people", "vehicle", "unknown", "unidentif", "setup")
+
+
+def likely_targets(species: Sequence[str]) -> list[str]:
+    """The names that are left without people, vehicles and what could not be identified."""
+    return [name for name in species if not name.casefold().startswith(_NOT_WILDLIFE)]
+
+
+def species_pilots(
+    source: Files,
+    answers: Answers,
+    species: Sequence[str],
+    site_list: Files | None = None,
+    progress: Progress | None = None,
+) -> dict[str, Pilot | InputError]:
+    """Each species' estimates without covariates, or why no plan can rest on them."""
+    pilots: dict[str, Pilot | InputError] = {}
+    halfway = (lambda share: progress(share / 2)) if progress else None
+    surveys = surveys_by_species(source, answers, species, site_list, halfway)
+    for done, (name, survey) in enumerate(surveys.items()):
+        if progress:
+            progress((1 + done / len(surveys)) / 2)
+        try:
+            pilots[name] = survey if isinstance(survey, InputError) else _pilot(name, survey)
+        except InputError as problem:
+            pilots[name] = problem
+    return pilots
+
+
+def _pilot(name: str, survey: Survey) -> Pilot:
+    """Without its fit, since thirty surveys are too much for a project to keep."""
+    pilot = summarise_survey(survey).pilot(name)
+    if pilot.truth.psi == 1:
+        raise InputError("Its occupancy is estimated at the limit of 1, which no plan can use.")
+    return replace(pilot, fit=None)
