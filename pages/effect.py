@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from occupancy_ui import show
+from occupancy_ui import show, text
 from occupancy_ui.effect import controls, report
 from occupancy_ui.report import screen
 from occupancy_ui.report.part import Part
@@ -16,7 +16,8 @@ with st.sidebar:
 plan = report.plan_part(asked)
 screen.headline(plan, answer=True)
 controls.offer_own_detection(asked, plan)
-screen.evidence(plan)
+screen.evidence(replace(plan, notes=()))
+text.notes(note for note in plan.notes if note.text not in plan.warnings)
 
 
 def draw_more(part: Part) -> None:

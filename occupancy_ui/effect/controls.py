@@ -33,12 +33,14 @@ def sidebar() -> Question:
     if len(asked.effect.layouts) > 1:
         widgets.draw(s.LAYOUT, options=list(asked.effect.layouts))
     widgets.draw(s.POWER)
-    with st.expander("Costs"):
-        widgets.costs()
-        if asked.two_groups:
-            widgets.draw(s.SECOND_COST)
-    with st.expander("More settings"):
-        _more(asked, typed)
+    with (costs := st.expander("Costs", key="effect-costs", on_change="rerun")):
+        if costs.open:
+            widgets.costs()
+            if asked.two_groups:
+                widgets.draw(s.SECOND_COST)
+    with (more := st.expander("More settings", key="effect-more", on_change="rerun")):
+        if more.open:
+            _more(asked, typed)
     return asked
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from occupancy_core.notes import sentences
 from occupancy_core.planning.power.effect.habitat import ENDS, HabitatEffect
 from occupancy_core.planning.power.effect.plan import EffectPlan
 from occupancy_core.wording import quoted
@@ -96,6 +97,8 @@ def plan_part(asked: Question) -> Part:
     plan, effect = asked.plan(), asked.effect
     design, chance = wording.fieldwork(effect, plan), _chance(effect, plan)
     finding = f"Survey {design}. That gives {chance}"
+    why = [note for note in plan.remarks if note.code == "sized_for_the_test"]
+    finding = " ".join([finding, *sentences(why)])
     if not plan.reached:
         finding = f"The target is out of reach. Even {design}, give only {chance}"
     chart = Chart(
@@ -107,7 +110,7 @@ def plan_part(asked: Question) -> Part:
         PLAN_TITLE,
         finding + visit_length(asked.work),
         key_figures=_key_figures(asked.work, plan),
-        notes=(*plan.remarks, *asked.work.truth.doubts),
+        notes=(*(note for note in plan.remarks if note not in why), *asked.work.truth.doubts),
         charts=(chart,),
         tables=(_groups(asked, plan),) if asked.two_groups else (),
         explanation=f"{_EXPLANATION} {_precision(plan)}",
@@ -140,7 +143,8 @@ def layouts_part(asked: Question) -> Part:
         f"A steady trend is usually cheapest to show from its two ends. {given_up}",
         notes=asked.work.truth.doubts,
         tables=(Table(cells),),
-        explanation="Each row is the cheapest design of its kind."
+        explanation="Each row is about the cheapest design of its kind that reaches the target "
+        "without too many false alarms."
         + ("" if all(plan.power.exaggeration_holds for plan in plans.values()) else _DASH),
         inputs=asked.inputs,
     )

@@ -36,7 +36,9 @@ def described(effect: HabitatEffect) -> str:
     if GROUPS in effect.layouts:
         return f"a difference in occupancy between {low} and {high}"
     if effect.name:
-        second = f"where it is {effect.labels[1]}"
+        start, end = effect.labels
+        span = f"as {quoted(effect.name)} goes from {start} to {end}"
+        return f"a change in occupancy from {low} to {high}, {span}"
     return f"a change in occupancy from {low} {first} to {high} {second}"
 
 

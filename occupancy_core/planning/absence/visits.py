@@ -142,8 +142,8 @@ def clearance(
         by_prior = detection.visits_for(math.exp(fall)) if fall < 0 else 0
         if by_prior < visits:
             text = (
-                "A low occupancy is an assumption about other sites, and no evidence about this "
-                "one. It is never a reason to make fewer visits."
+                "How rare the species is elsewhere is no evidence about this site. It is never a "
+                "reason to make fewer visits."
             )
             remarks.append(info("low_prior", text))
     return Clearance(

@@ -164,8 +164,8 @@ def cheapest_design(
     plan = _Search(effect, layout, goals, target, alpha, progress).plan(seed)
     if plan.power.simulated > target + 2 * plan.power.margin:
         text = (
-            "This has more power than you asked for, because a smaller survey would be too small "
-            "for the test to be trusted."
+            "The power is above your target because the test could not be trusted in a smaller "
+            "survey."
         )
         return replace(plan, remarks=(*plan.remarks, info("sized_for_the_test", text)))
     if plan.power.simulated >= target:
