@@ -20,6 +20,9 @@ SESSION = _words("session primary")
 SPECIES = _words("species sp spp taxon taxa animal common scientific art espece especie")
 VISIT = _words("visit survey occasion occ rep replicate repeat round check besuch visite visita")
 PERIOD = _words("day night week wk session period sample pass run trip interval")
+OCCASION = VISIT | _words(
+    "extra final last again revisit resurvey follow followup pilot dawn dusk night morning evening"
+)
 SAMPLE = _words("sample bottle filter swab")
 PCR = _words("pcr qpcr ddpcr")
 DATE = _words("date datetime timestamp datum fecha")

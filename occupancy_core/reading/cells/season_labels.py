@@ -24,14 +24,17 @@ _MARKS = [
         rf"(?<![a-z])(?:{_PARTS})(?![a-z])",
     )
 ]
-_FIRST_OF_TWO_NUMBERS = re.compile(r"(?<!\d)\d{1,2}(?=\D+\d{1,3}$)")
+_ONE_OF_TWO_NUMBERS = (
+    re.compile(r"(?<!\d)\d{1,2}(?=\D+\d{1,3}$)"),
+    re.compile(r"(?<=\d[ ._-])\d{1,2}$"),
+)
 _WHOLE_DATE = re.compile(r"\d{4}([-/._])\d\d?\1\d\d?|(?<!\w)\d\d?([-/._])\d\d?\2\d{4}")
 
 
-def split_season(name: str, *, any_number: bool = False) -> tuple[str, str]:
+def split_season(name: str, *, number: int | None = None) -> tuple[str, str]:
     """The season in a column's name, and the rest: “y2019_3” gives 2019 and “y 3”.
 
-    With `any_number`, the first of two numbers is a season too, as in “y2.3”.
+    With `number` 0 or 1, the first or the second of two numbers is a season too, as in “y2.3”.
     """
     if len(name) > 80 or not name or _WHOLE_DATE.search(name):
         return "", name
@@ -40,9 +43,9 @@ def split_season(name: str, *, any_number: bool = False) -> tuple[str, str]:
     if not (
         found and follows and (found[0] == name or re.search(r"\d", name.replace(found[0], "")))
     ):
-        marks = [*_MARKS, _FIRST_OF_TWO_NUMBERS] if any_number else _MARKS
+        marks = _MARKS if number is None else [*_MARKS, _ONE_OF_TWO_NUMBERS[number]]
         found = next(filter(None, (mark.search(name) for mark in marks)), None)
-    if not found or (found[0].isdigit() and not any_number and _is_day(name)):
+    if not found or (found[0].isdigit() and number is None and _is_day(name)):
         return "", name
     before, after = name[: found.start()].strip(" ._-(["), name[found.end() :].strip(" ._-)]")
     return found[0], f"{before} {after}".strip()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import groupby
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def is_dated(heading: str) -> bool:
 
 def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None:
     """The day of each visit whose heading holds a date, a month with its year, or a year."""
+    headings = _with_full_years(headings)
     texts = np.array([_date_in(heading[:80]) for heading in headings], dtype=object)
     if (texts != "").sum() > 1:
         places = np.arange(len(texts))
@@ -55,7 +57,20 @@ def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None
     return middle_of(np.array([float(year[0]) if year else np.nan for year in years]))
 
 
+def _with_full_years(headings: Sequence[str]) -> Sequence[str]:
+    """A spreadsheet shows May 2019 as “May-19”. That is meant if a month comes round again."""
+    found = [re.fullmatch(r"([^\W\d_]{3,9})[ .-](\d\d)", heading) for heading in headings]
+    parts = [(each[1], int(each[2])) for each in found if each]
+    years = [year for _, year in parts]
+    months = [month for month, _ in groupby(month for month, _ in parts)]
+    if len(parts) < len(headings) or years != sorted(years) or len(set(months)) == len(months):
+        return headings
+    return [f"{month} {2000 + year}" for month, year in parts]
+
+
 def _date_in(heading: str) -> str:
+    if re.fullmatch(r"[3-5]\d{4}", heading):
+        return heading
     found = _INSIDE.search(heading)
     text = found[0].replace("_", "-") if found else ""
     if text.isdigit():

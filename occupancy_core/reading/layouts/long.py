@@ -32,7 +32,12 @@ from occupancy_core.reading.layouts.long_visits import (
     number_visits,
     read_days,
 )
-from occupancy_core.reading.layouts.slips import covariate_slips, pooled_visits, similar_names
+from occupancy_core.reading.layouts.slips import (
+    covariate_slips,
+    pooled_visits,
+    similar_names,
+    unused_sessions,
+)
 from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
 from occupancy_core.reading.roles.species import species_rows
 from occupancy_core.reading.tables.values import per_group, read_covariate, read_detections
@@ -92,7 +97,8 @@ def read_long(roles: Roles, answers: Answers) -> Draft:
     by_site = site_covariates(roles, answers, sites, count, notes)
     by_visit, left_out = _visit_covariates(roles, answers, days, slots, shape, notes)
     seasons = season_names(roles, first_rows(sites))
-    calendar = calendar_days(roles, answers, days)
+    if (calendar := calendar_days(roles, answers, days)) is None:
+        notes += unused_sessions(roles, sites)
     return Draft(
         detections.reshape(shape),
         places,

@@ -24,6 +24,7 @@ from occupancy_core.reading.layouts.draft import (
 )
 from occupancy_core.reading.layouts.site_questions import ask_about_new_year
 from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
+from occupancy_core.reading.roles.replicates import is_sample
 from occupancy_core.reading.tables.values import read_covariate
 from occupancy_core.survey import MAX_VISITS
 from occupancy_core.wording import counted, quoted, rows_named
@@ -181,12 +182,13 @@ def _within_site(sites: np.ndarray, ranks: np.ndarray) -> np.ndarray:
 
 
 def has_replicates(roles: Roles) -> bool:
-    """Whether the user chose the visits, and left out the column that tells their rows apart."""
+    """Whether the user chose samples as the visits, or left out what tells a visit's rows apart."""
     visit = roles.one(Role.VISIT)
     if visit is None or not roles.is_chosen(visit):
         return False
     keys = [*roles.columns(Role.SITE, Role.SEASON, Role.SPECIES), visit]
-    return any(roles.is_chosen(c) and splits(keys, c) for c in roles.columns(Role.IGNORE))
+    told_apart = any(roles.is_chosen(c) and splits(keys, c) for c in roles.columns(Role.IGNORE))
+    return told_apart or (is_sample(visit) and repeats(keys))
 
 
 def check_repeats(roles: Roles, slots: np.ndarray) -> None:

@@ -1,13 +1,15 @@
-"""Slips in a table with one row a visit that can be read past, but change the result."""
+"""What a table can be read past, but may change the result: slips, and seasons left unmarked."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from occupancy_core.notes import Note
-from occupancy_core.reading.answers import Role
+from occupancy_core.reading.answers import Aside, Question, Role, with_role
 from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import combined_keys
 from occupancy_core.reading.layouts.draft import sites_named
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.wording import counted, listed, quoted, rows_named
@@ -82,3 +84,53 @@ def covariate_slips(roles: Roles, sites: np.ndarray, places: np.ndarray) -> list
         )
         notes.append(Note("covariate_slip", text))
     return notes
+
+
+def unused_sessions(roles: Roles, sites: np.ndarray) -> list[Note]:
+    """Numbered sessions of several visits each may be seasons. Without dates, nothing tells."""
+    for column in roles.columns(Role.VISIT_COVARIATE):
+        if names.is_session_name(column.name) and not (column.is_text or roles.is_chosen(column)):
+            visits = [*roles.columns(Role.SITE, Role.SEASON), column]
+            rows = combined_keys(visits + roles.columns(Role.VISIT), len(sites)).max()
+            one_each = rows if roles.one(Role.VISIT) else len(sites) - 1
+            if combined_keys(visits, len(sites)).max() < one_each:
+                options = {
+                    "Yes: each is a season": with_role(Role.SEASON, column.name),
+                    "No: it is a covariate": with_role(Role.VISIT_COVARIATE, column.name),
+                }
+                return [
+                    _may_be_seasons(f"Each {quoted(column.name)} holds several visits", options)
+                ]
+    return []
+
+
+def numbered_in_blocks(numbers: list[int]) -> list[Note]:
+    """Visits 11, 12, 13, 21, 22, 23 are likely to be two seasons of three."""
+    for base in (10, 100):
+        blocks = [
+            [n % base for n in run]
+            for run in np.split(
+                np.array(numbers), np.flatnonzero(np.diff(np.array(numbers) // base)) + 1
+            )
+        ]
+        counted_up = all(block == list(range(1, len(block) + 1)) for block in blocks)
+        if (
+            counted_up
+            and len(blocks) > 1
+            and min(map(len, blocks)) > 1
+            and len(blocks[0]) < base - 1
+        ):
+            options: dict[str, dict[str, Any]] = {
+                "Yes: each run is a season": {"season_visits": list(map(len, blocks))},
+                "No: all are one season": {"season_visits": len(numbers)},
+            }
+            reason = f"The visits are numbered in runs ({listed(numbers, 8, quote=False)})"
+            return [_may_be_seasons(reason, options)]
+    return []
+
+
+def _may_be_seasons(reason: str, options: dict[str, dict[str, Any]]) -> Note:
+    text = f"{reason}, but all were read as one season. If they are several, occupancy is too high."
+    return Aside(
+        "possible_seasons", text, question=Question(f"{reason}. Are they seasons?", options)
+    )

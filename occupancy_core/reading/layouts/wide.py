@@ -35,6 +35,7 @@ from occupancy_core.reading.layouts.draft import (
 )
 from occupancy_core.reading.layouts.frequencies import expanded
 from occupancy_core.reading.layouts.site_questions import ask_about_labelled_rows
+from occupancy_core.reading.layouts.slips import numbered_in_blocks
 from occupancy_core.reading.layouts.splitting import by_visit
 from occupancy_core.reading.layouts.wide_covariates import (
     covariate_families,
@@ -75,6 +76,8 @@ def read_wide(roles: Roles, answers: Answers) -> Draft:
         detections = _read_visits(roles, answers, visits, numbers, signs[1:], notes)
     require_seasons(roles, surveyed := ~np.isnan(detections).all(axis=1))
     _check_sites(roles, surveyed)
+    if answers.season_visits is None and not roles.one(Role.SEASON):
+        notes += numbered_in_blocks(numbers)
     labels = [str(n) for n in numbers] or [v.name for v in visits if v.named]
     by_site = site_covariates(roles, answers, np.arange(rows), rows, notes)
     families, left_out = covariate_families(

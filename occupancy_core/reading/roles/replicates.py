@@ -4,12 +4,13 @@ from occupancy_core.reading.answers import Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, repeats, splits
 from occupancy_core.reading.roles.assignment import Roles
-from occupancy_core.wording import listed, quoted
+from occupancy_core.reading.roles.clues import is_when
+from occupancy_core.wording import quoted
 
 _REPLICATE = names.PCR | {"rep", "replicate", "well"}
 
 
-def _is_sample(column: TextColumn, *, by_pcr: bool) -> bool:
+def is_sample(column: TextColumn, *, by_pcr: bool = False) -> bool:
     """Where the results are PCRs, a “visit” or a “replicate” is a sample too."""
     extra = names.LABEL | names.VISIT | {"water", "field", "edna", "biological"}
     words = names.SAMPLE | names.VISIT if by_pcr else names.SAMPLE
@@ -18,38 +19,42 @@ def _is_sample(column: TextColumn, *, by_pcr: bool) -> bool:
 
 def ask_about_replicates(roles: Roles) -> None:
     """Replicates of one sample are not independent visits, so they are not taken for visits."""
-    sites = roles.columns(Role.SITE)
+    sites, results = roles.columns(Role.SITE), roles.columns(Role.DETECTION)
     keys = sites + roles.columns(Role.SEASON, Role.SPECIES)
-    guessed = roles.spare + [c for c in roles.columns(Role.VISIT) if not roles.is_chosen(c)]
-    by_pcr = any(names.PCR & set(names.tokens(column.name)) for column in roles.table.columns)
-    samples = [c for c in guessed if _is_sample(c, by_pcr=by_pcr) and sites and splits(keys, c)]
-    samples.sort(key=lambda column: not _is_sample(column, by_pcr=False))
-    if not samples or any(map(roles.is_chosen, roles.columns(Role.VISIT))):
+    if not (sites and results) or any(map(roles.is_chosen, roles.columns(Role.VISIT))):
         return
-    sample, results = samples[0], roles.columns(Role.DETECTION)
-    as_visit = with_role(Role.VISIT, sample.name)["roles"]
-    as_sites = with_role(Role.SITE, *(column.name for column in [*sites, sample]))
+    guessed = roles.spare + roles.columns(Role.VISIT, Role.DATE)
+    by_pcr = any(names.PCR & set(names.tokens(column.name)) for column in roles.table.columns)
+    samples = [c for c in guessed if is_sample(c, by_pcr=by_pcr) and splits(keys, c)]
+    if not samples:
+        return
+    sample = max(samples, key=is_sample)
+    inner = [
+        c for c in guessed if c is not sample and _is_replicate(c) and splits([*keys, sample], c)
+    ]
+    # Where samples are numbered afresh on each day in the field, that day is the visit.
+    days = [
+        c
+        for c in guessed
+        if c not in (sample, *inner) and is_when(c) and splits([*keys, sample], c)
+    ]
+    if roles.by_visit != repeats([*keys, sample, *days[:1]]):
+        return
+    unit, pooled = (days[0], [sample, *inner]) if days else (sample, inner)
+    each = {unit.name: Role.VISIT.value} | {column.name: Role.IGNORE.value for column in pooled}
     if not roles.by_visit:
-        if len(results) < 2 or repeats([*keys, sample]):
-            return
-        tests = listed([column.name for column in results], last="or")
-        each = as_visit | with_role(Role.DETECTION, *(column.name for column in results))["roles"]
-        others = {}
-    else:
-        inner = [c for c in guessed if c is not sample and _is_replicate(c)]
-        if not inner or not splits([*keys, sample], inner[0]):
-            return
-        tests, each = "its rows", as_visit | {inner[0].name: Role.IGNORE.value}
-        apart = with_role(Role.VISIT_CATEGORY, sample.name, inner[0].name)
-        others = {} if roles.one(Role.SPECIES) else {"Every row is a separate visit": apart}
+        each |= {column.name: Role.DETECTION.value for column in results}
+    options = {f"Each {quoted(unit.name)}, detected if any of its results is": {"roles": each}}
+    if not days:
+        as_sites = with_role(Role.SITE, *(column.name for column in [*sites, sample]))
+        options["Each result, and each sample is a site of its own"] = as_sites
+    if roles.by_visit and not (days or roles.one(Role.SPECIES)):
+        apart = with_role(Role.VISIT_CATEGORY, *(column.name for column in [sample, *inner]))
+        options["Every row is a separate visit"] = apart
     raise Question(
         f"Each site has several samples in {quoted(sample.name)}, and each sample has several "
         "results. What is one visit?",
-        {
-            f"A sample, detected if any of {tests} is": {"roles": each},
-            "A result, and each sample is a site of its own": as_sites,
-            **others,
-        },
+        options,
     )
 
 

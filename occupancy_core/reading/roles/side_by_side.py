@@ -1,7 +1,9 @@
 """Seasons that stand side by side, as in y2019_1 and y2020_1, stacked one under another."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -87,8 +89,9 @@ def _by_season(table: Table, *, any_number: bool) -> _BySeason:
     """For each name without its season, its column in each season."""
     groups: _BySeason = defaultdict(dict)
     spellings: dict[str, str] = {}
+    number = _slower_number(table) if any_number else None
     for column in table.columns if table.has_header and not table.grid.roles else ():
-        season, rest = split_season(column.name, any_number=any_number)
+        season, rest = split_season(column.name, number=number)
         if season and _holds_histories(column, rest):
             rest = _HISTORY
         if season and rest and column.named:
@@ -109,6 +112,13 @@ def _by_season(table: Table, *, any_number: bool) -> _BySeason:
         name: {s: c for s, c in group.items() if s in visited} for name, group in groups.items()
     }
     return {name: group for name, group in kept.items() if len(group) > 1 or _stem(name) != name}
+
+
+def _slower_number(table: Table) -> int:
+    """Which of two numbers changes less often from column to column, and so is the season."""
+    pairs = [found for c in table.columns if len(found := re.findall(r"\d+", c.name)) == 2]
+    changes = [sum(a[k] != b[k] for a, b in pairwise(pairs)) for k in (0, 1)]
+    return int(changes[1] < changes[0])
 
 
 def _holds_histories(column: TextColumn, rest: str) -> bool:

@@ -17,16 +17,6 @@ from occupancy_core.reading.spelling import folded
 from occupancy_core.survey import VISIT_DAYS
 from occupancy_core.wording import listed
 
-_WHEN = names.VISIT | {
-    "extra",
-    "final",
-    "last",
-    "again",
-    "revisit",
-    "resurvey",
-    "follow",
-    "followup",
-}
 _CHANCE = 0.01
 
 
@@ -98,7 +88,7 @@ def _is_stray(
     if not names.CONDITION & set(words) and (column.is_binary or not family[0].is_binary):
         between, near = past_first > 0 > past_last, past_first > -4 and past_last < 4
         dated = any(map(is_dated, words)) and is_dated(family[0].name)
-        timed = _WHEN & set(words) or (is_dated(words[-1]) if words else False)
+        timed = names.OCCASION & set(words) or (is_dated(words[-1]) if words else False)
         if between or dated or (near and timed):
             return True
     if column.number is None:

@@ -46,10 +46,14 @@ def _groups_of_visits(top: np.ndarray, bottom: np.ndarray) -> np.ndarray | None:
         return None
     blocks: list[list[int]] = []
     seasons = all(map(is_season_label, filter(None, top[visits])))
-    dated = seasons and all(map(is_date_heading, bottom[visits]))
+    afresh = len(set(bottom[visits])) < visits.sum() and not all(
+        map(is_date_heading, bottom[visits])
+    )
     seen: set[str] = set()
     for place in map(int, np.flatnonzero(visits)):
-        new_season = dated and blocks and top[place] not in ("", top[blocks[-1][0]])
+        new_season = (
+            seasons and not afresh and blocks and top[place] not in ("", top[blocks[-1][0]])
+        )
         if not blocks or bottom[place] in seen or new_season:
             blocks.append([])
             seen = set()

@@ -59,7 +59,8 @@ def find_header(words: np.ndarray, cells: np.ndarray) -> tuple[int | None, int]:
         row = words[sample[position]]
         if filled[position] == 1 and width > 1:
             continue
-        if _is_heading(row, kinds[position], usual) or _numbers_visits(row, body):
+        numbers = _numbers_visits(row, body) or _numbers_seasons(row, body)
+        if numbers or _is_heading(row, kinds[position], usual):
             distinct = set(row) - {""}
             score = len(distinct) + filled[position] + 2 * sum(map(names.is_known, distinct))
             if score > best_score:
@@ -120,3 +121,14 @@ def _numbers_visits(row: np.ndarray, body: np.ndarray) -> bool:
     return (
         binary and values == sorted(set(values)) and values[0] > 0 and (counting or values[0] > 1)
     )
+
+
+def _numbers_seasons(row: np.ndarray, body: np.ndarray) -> bool:
+    """Whether “site” is followed by 2019.1, 2019.2, or by 1, 2, 1, 2, above detections."""
+    numbered = [
+        j for j, cell in enumerate(row[:200]) if re.fullmatch(r"[1-9]\d{0,3}(\.\d\d?)?", cell)
+    ]
+    if len(numbered) < 4 or len(set(row[numbered])) < 2 or not names.means(row[0], names.SITE):
+        return False
+    below = set(body[:, numbered].flat)
+    return all(_kind(cell) is _Kind.BLANK or detection_value(cell) in (0, 1) for cell in below)

@@ -108,9 +108,9 @@ def survey_with(name, column, rng):
 
 def test_a_neighbour_that_follows_the_visits_is_doubted_and_a_covariate_is_not():
     rng = np.random.default_rng(1)
-    visits = [read(survey_with("dusk", None, rng)) for _ in range(20)]
+    visits = [read(survey_with("boat", None, rng)) for _ in range(20)]
     assert sum("possible_visit" in warned(survey) for survey in visits) >= 17
-    assert settled(survey_with("dusk", None, rng)).detections.shape == (60, 4)
+    assert settled(survey_with("boat", None, rng)).detections.shape == (60, 4)
     for _ in range(20):
         wooded = rng.random(60) < np.where(np.arange(60) < 25, 0.7, 0.3)
         survey = read(survey_with("wooded", wooded, rng))

@@ -29,6 +29,7 @@ def a_row_a_result(header):
         a_row_a_sample("site,replicate,pcr1,pcr2,pcr3"),
         a_row_a_sample("site,visit,pcr1,pcr2,pcr3"),
         a_row_a_result("site,sample,pcr,detected"),
+        " | ".join(["site,sample,y", *(f"{s},{k},{y}" for s, k, row in SAMPLES for y in row)]),
         a_row_a_result("site,sample,replicate,result"),
         a_row_a_result("site,visit,PCR replicate,result"),
     ],
@@ -59,3 +60,22 @@ def test_samples_over_their_replicates():
 
 def test_one_result_a_sample_needs_no_question():
     assert histories(read("site,sample,detected | A,1,0 | A,2,1 | B,1,0 | B,2,0")) == ["01", "00"]
+
+
+@pytest.mark.parametrize("when", ["visit", "date"])
+def test_samples_of_different_days_are_not_pooled(when):
+    days = [(site, k if when == "visit" else f"2024-05-0{k}", row) for site, k, row in SAMPLES]
+    wide = [f"{site},{day},{n},{y},0" for site, day, row in days for n, y in enumerate(row)]
+    long = [
+        f"{s},{day},{n},{r},{int(y) * r}"
+        for s, day, row in days
+        for n, y in enumerate(row)
+        for r in (0, 1)
+    ]
+    for header, rows in (
+        (f"site,{when},sample,pcr1,pcr2", wide),
+        (f"site,{when},sample,pcr,y", long),
+    ):
+        text = " | ".join([header, *rows])
+        (answer,) = question(text, "What is one visit").values()
+        assert histories(read(text, **answer)) == BY_SAMPLE

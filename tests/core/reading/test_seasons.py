@@ -96,7 +96,10 @@ def test_a_history_that_stands_for_several_sites_keeps_them_apart_in_each_season
     )
 
 
-@pytest.mark.parametrize("header", ["y1.1,y1.2,y2.1,y2.2", "wet1,wet2,dry1,dry2"])
+@pytest.mark.parametrize(
+    "header",
+    ["y1.1,y1.2,y2.1,y2.2", "1.1,1.2,2.1,2.2", "v1_19,v2_19,v1_20,v2_20", "wet1,wet2,dry1,dry2"],
+)
 def test_sets_of_columns_can_be_seasons(header):
     survey = answered(f"site,{header} | A,0,1,1,1 | B,0,0,1,0", "Which set", "Each set is a season")
     assert (survey.places, histories(survey)) == (tuple("ABAB"), ["01", "00", "11", "10"])
@@ -207,6 +210,8 @@ def test_the_visits_in_each_season():
         "site,01/05/2023,09/05/2023,01/05/2024,09/05/2024 | A,0,1,1,0",
         "site,1 May 2023,9 May 2023,1 May 2024,9 May 2024 | A,0,1,1,0",
         "site,X2023.05.01,X2023.05.09,X2024.05.01,X2024.05.09 | A,0,1,1,0",
+        "site,May-23,Jun-23,May-24,Jun-24 | A,0,1,1,0",
+        "site,45047,45055,45413,45421 | A,0,1,1,0",
         "site,May 2023,June 2023,May 2024,June 2024 | A,0,1,1,0",
         "site,v1_20230501,v2_20230509,v3_20240501,v4_20240509 | A,0,1,1,0",
         "site,V1 (1 May 2023),V2 (9 May 2023),V3 (May 2024),V4 (June 2024) | A,0,1,1,0",
@@ -224,6 +229,33 @@ def test_visits_a_year_apart_are_doubted_and_can_be_split(text):
         ("2023", "2024"),
         (),
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,det11,det12,det21,det22 | A,0,1,1,0",
+        "site,y101,y102,y201,y202 | A,0,1,1,0",
+        "site,session,y | A,1,0 | A,1,1 | A,2,1 | A,2,0",
+        "site,session,visit,y | A,1,1,0 | A,1,2,1 | A,2,3,1 | A,2,4,0",
+    ],
+)
+def test_numbers_that_suggest_seasons(text):
+    (aside,) = reading_of(text).asides
+    split, whole = (read(text, **answer) for answer in aside.options.values())
+    assert set(warned(read(text))) == {"possible_seasons"}
+    assert (histories(split), histories(whole)) == (["01", "10"], ["0110"])
+    assert not split.warnings + whole.warnings
+
+
+def test_visits_numbered_on_under_their_seasons():
+    text = ",Year 1,,Year 2, | site,1,2,3,4 | A,0,1,1,0 | B,0,0,0,1"
+    assert histories(answered(text, "Which set", "Each set is a season")) == [
+        "01",
+        "00",
+        "10",
+        "01",
+    ]
 
 
 def test_winters_are_split_in_summer():
@@ -249,6 +281,8 @@ def test_one_visit_a_year_is_doubted_but_not_split(text):
     "text",
     [
         "site,2023-12-01,2024-01-09,2024-02-01 | A,0,1,1",
+        "site,May 3,May 10,Jun 11,Jul 12 | A,0,1,1,0",
+        "site,y9,y10,y11,y12 | A,0,1,1,0",
         "site,Dec 2023,Jan 2024,Feb 2024 | A,0,1,1",
         "site,01/05/2024,08/05/2024,12/05/2024 | A,0,1,1",
         "site,date,y | A,2023-05-01,0 | A,2023-05-09,1 | B,2024-05-01,1 | B,2024-05-09,0",

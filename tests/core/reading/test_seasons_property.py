@@ -128,6 +128,7 @@ WITH_YEARS = {
     "winters": lambda s: (two_rows(s, lambda y, j: f"{y}/{y % 100 + 1}" if j == 1 else ""), {}),
     "unnamed visits": lambda s: (s.named(lambda _, year, j: year if j == 1 else ""), {}),
     "y2019_1": lambda s: (s.named(lambda _, year, j: f"y{year}_{j}"), {}),
+    "2019.1": lambda s: (s.named(lambda _, year, j: f"{year}.{j}"), {}),
     "X2019.1": lambda s: (s.named(lambda _, year, j: f"X{year}.{j}"), {}),
     "visit1_2019": lambda s: (s.named(lambda _, year, j: f"visit{j}_{year}"), {}),
     "2019 night 1": lambda s: (s.named(lambda _, year, j: f"{year} night {j}"), {}),
