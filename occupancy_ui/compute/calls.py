@@ -66,7 +66,7 @@ class _Call:
         self.results = _SHARED if shared else room.holdings().results
 
     def result(self, label: str, overflow: pool.Pool, place: DeltaGenerator) -> Any:
-        (result,) = self.results.get(self.key) or self._wait(label, overflow, place)
+        (result,) = self.results.get(self.key, self.args) or self._wait(label, overflow, place)
         if isinstance(result, InputError):
             raise result
         return result
@@ -83,7 +83,7 @@ class _Call:
         jobs, pause = self._submit(overflow), _FIRST_PAUSE
         try:
             while not all(job.done.wait(pause) for job in jobs):
-                if found := self.results.get(self.key):
+                if found := self.results.get(self.key, self.args):
                     return found
                 waiting, pause = min(job.place for job in jobs), _LATER_PAUSE
                 queued = f"The server is busy. You are number {waiting} in the queue."
@@ -96,7 +96,7 @@ class _Call:
             if pause != _FIRST_PAUSE:
                 place.empty()
         pickled = self._pickled([job.outcome for job in jobs])
-        return self.results.put(self.key, pickled, self.function)
+        return self.results.put(self.key, pickled, self.function, self.args)
 
     def _pickled(self, outcomes: list[Any]) -> bytes:
         for outcome in outcomes:

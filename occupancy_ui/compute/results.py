@@ -1,5 +1,6 @@
 """Results of jobs, kept within a budget."""
 
+import io
 import pickle
 import threading
 from collections.abc import Hashable
@@ -12,6 +13,17 @@ _LARGE_KINDS = 3
 
 class Found(NamedTuple):
     result: Any
+
+
+class _Unpickler(pickle.Unpickler):
+    """A worker's result names a survey that it was given by its place in the job's `args`."""
+
+    def __init__(self, pickled: bytes, args: tuple) -> None:
+        super().__init__(io.BytesIO(pickled))
+        self._args = args
+
+    def persistent_load(self, place: int) -> Any:
+        return self._args[place]
 
 
 class _Large(NamedTuple):
@@ -45,13 +57,13 @@ class Results:
         with self._lock:
             return int(self._usual.currsize) + sum(each.size for each in self._large.values())
 
-    def get(self, key: bytes) -> Found | None:
+    def get(self, key: bytes, args: tuple = ()) -> Found | None:
         with self._lock:
             pickled, large = self._usual.get(key), self._large_one(key)
-        return Found(pickle.loads(pickled)) if pickled else large
+        return Found(_Unpickler(pickled, args).load()) if pickled else large
 
-    def put(self, key: bytes, pickled: bytes, kind: Hashable = None) -> Found:
-        found = Found(pickle.loads(pickled))
+    def put(self, key: bytes, pickled: bytes, kind: Hashable = None, args: tuple = ()) -> Found:
+        found = Found(_Unpickler(pickled, args).load())
         with self._lock:
             if len(pickled) > self._usual.maxsize / 2:
                 self._large[kind] = _Large(key, found, len(pickled))

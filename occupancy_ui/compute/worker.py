@@ -1,6 +1,7 @@
 """A worker process: reads pickled calls from the server, and writes progress and results back."""
 
 import inspect
+import io
 import os
 import pickle
 import signal
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from occupancy_core import InputError
+from occupancy_core.survey import Survey
 
 MAX_MEMORY_GB = 4
 
@@ -49,13 +51,26 @@ class _Reporter:
             _send(self._replies, "progress", float(share))
 
 
+def _pickled(result: object, args: tuple) -> bytes:
+    """A survey that the job was given goes back as its place in `args`, and not as a copy."""
+    given = {id(each): place for place, each in enumerate(args) if isinstance(each, Survey)}
+
+    class Referring(pickle.Pickler):
+        def persistent_id(self, part: object) -> int | None:
+            return given.get(id(part))
+
+    stream = io.BytesIO()
+    (Referring if given else pickle.Pickler)(stream).dump(result)
+    return stream.getvalue()
+
+
 def _call(request: bytes, progress: _Reporter) -> bytes | None:
     """The pickled result of a pickled call, or of its `InputError`. None if it is too slow."""
     function, args, kwargs = pickle.loads(request)
     if "progress" in inspect.signature(function).parameters:
         kwargs["progress"] = progress
     try:
-        return pickle.dumps(function(*args, **kwargs))
+        return _pickled(function(*args, **kwargs), args)
     except InputError as error:
         return pickle.dumps(error)
     except MemoryError:

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from occupancy_core import InputError, visits_needed
+from occupancy_core import InputError, fit, visits_needed
+from occupancy_core.examples import pond_survey
+from occupancy_core.fitting.result import solution_of
 from occupancy_core.moreno_lele.regression import regression_study
 from occupancy_ui.compute.pool import Interrupted, Job, Pool
 from occupancy_ui.compute.results import Results
@@ -93,6 +95,14 @@ def test_a_job_past_the_time_limit_is_stopped():
 def test_a_crash_takes_only_its_own_job(pool):
     assert isinstance(outcome(submit(pool, os.abort)), Interrupted)
     assert outcome(submit(pool, visits_needed, 0.3)) == 9
+
+
+def test_a_result_shares_the_survey_that_its_job_was_given(pool):
+    survey = pond_survey()
+    job = submit(pool, fit, survey)
+    assert job.done.wait(120)
+    (fitted,) = Results(10**6).put(b"key", job.outcome, args=job.args)
+    assert solution_of(fitted).survey is survey
 
 
 def test_the_result_cache_is_bounded():
