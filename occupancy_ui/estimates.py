@@ -126,7 +126,7 @@ def carry_button(fitted: Fitted, primary: bool = True) -> None:
         plan_from(fitted.pilot())
 
 
-def draw(*_former: object) -> None:
+def draw() -> None:
     """The loaded survey's answer, warnings, button, chart and table, or why there are none."""
     with show.explained(NO_ESTIMATE):
         fitted = without_covariates(session.work())
