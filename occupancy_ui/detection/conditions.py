@@ -14,6 +14,7 @@ from occupancy_ui.widgets import boxes
 from occupancy_ui.widgets.state import key_of, showing
 
 _AS_IN_PILOT = "As in the pilot"
+_HELP = "Its value on all of your visits. Left empty, it varies as it did in the pilot."
 _LARGEST = 1e15
 
 
@@ -75,11 +76,12 @@ def draw() -> None:
                 index=None,
                 key=showing(key, value),
                 placeholder=_AS_IN_PILOT,
+                help=_HELP,
                 on_change=_keep_level,
                 args=(name, key),
             )
             continue
         hint = f"{_AS_IN_PILOT}: {low:.4g} to {high:.4g}"
         box = Number(name, name, "", None, limits=(-_LARGEST, _LARGEST), placeholder=hint)
-        boxes.box(box, key, value, partial(_keep, name), label=label)
+        boxes.box(box, key, value, partial(_keep, name), label=label, help=_HELP)
         boxes.explain(key, value)

@@ -41,4 +41,5 @@ def draw(search: Clearance) -> None:
             _side_by_side(s.SEARCH, s.PLACE)
             screen.draw(statement.part(session.work()))
             ticked = catalogue.ticked(session.work(), [report.STATEMENT.key], wanted=True)
-            widgets.button("Put this statement in the report", ticked, links.REPORT)
+            help = "Opens the report with this statement ticked."
+            widgets.button("Put this statement in the report", ticked, links.REPORT, help=help)

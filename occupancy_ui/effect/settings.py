@@ -18,8 +18,9 @@ SOURCE = Choice(
     labels={FROM_PILOT: "The pilot", TYPED: "My own values"},
 )
 TERM = Choice("effect.term", "Effect to show", "A term of the pilot's model.", "", menu=True)
-FIRST_LEVEL = Choice("effect.first_level", "First group", "", "", menu=True)
-SECOND_LEVEL = Choice("effect.second_level", "Second group", "", "", menu=True)
+_LEVEL = "Only sites of the two levels that you compare are surveyed."
+FIRST_LEVEL = Choice("effect.first_level", "First group", _LEVEL, "", menu=True)
+SECOND_LEVEL = Choice("effect.second_level", "Second group", _LEVEL, "", menu=True)
 PILOT_EFFECT = Rows(
     "effect.pilot_effect",
     "The pilot's effect",

@@ -21,10 +21,10 @@ from occupancy_core.planning.power.effect.plan import (
     runs_for,
     signal_of,
 )
-from occupancy_core.planning.power.effect.simulation import (
+from occupancy_core.planning.power.effect.simulation import tolerable_alarms
+from occupancy_core.planning.power.effect.verdicts import (
     false_alarms,
     simulated_tests,
-    tolerable_alarms,
 )
 from occupancy_core.planning.solve import least
 from occupancy_core.progress import Progress

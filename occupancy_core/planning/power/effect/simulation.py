@@ -2,21 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit, ndtr
 
-from occupancy_core.arrays import Flags, Floats
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, choice, repeat_visits, whole_number
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.matrices import Counts
-from occupancy_core.fitting.solver import flatness
-from occupancy_core.fitting.solver.maximum import search_near
-from occupancy_core.fitting.solver.refitting import batches, refit_effort
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.planning.power.effect.study import EffectStudy
+from occupancy_core.planning.power.effect.verdicts import (
+    false_alarms,
+    run_effort,
+    simulated_tests,
+)
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 from occupancy_core.survey import MAX_VISITS, check_size
@@ -66,21 +66,6 @@ class EffectPower:
     def exaggeration_holds(self) -> bool:
         """Whether enough significant results have a finite slope for their mean to be quoted."""
         return self.exaggeration > 0 and self.unbounded <= _TOO_OFTEN_UNBOUNDED
-
-
-class Verdicts(NamedTuple):
-    """Each survey's slope, its χ² (NaN if the test failed), and whether the slope is finite."""
-
-    slope: Floats
-    statistic: Floats
-    bounded: Flags
-
-    def significant(self, alpha: float) -> Flags:
-        return self.statistic > critical_value(alpha) ** 2
-
-    def power(self, slope: float, alpha: float) -> float:
-        """With a true slope of 0, either direction counts."""
-        return float(np.mean(self.significant(alpha) & (self.slope * np.sign(slope) >= 0)))
 
 
 def effect_power(
@@ -185,69 +170,9 @@ def power_of(
     )
 
 
-def run_effort(study: EffectStudy) -> float:
-    """The work in drawing and testing one survey, roughly in nanoseconds."""
-    return sum(refit_effort(model, study.sharpness, ()) for model in (study.full, study.reduced))
-
-
-def false_alarms(
-    study: EffectStudy,
-    test: str,
-    alpha: float,
-    runs: int,
-    seed: int,
-    progress: Progress | None = None,
-) -> float:
-    idle = simulated_tests(study, study.theta_without_effect, test, runs, seed, progress)
-    return float(idle.significant(alpha).mean())
-
-
 def tolerable_alarms(alpha: float, runs: int) -> float:
     """The highest share of false alarms that passes for `alpha`: 7% for 5%, given enough runs."""
     return alpha + max(0.4 * alpha, 0.01, 1.5 * _margin(alpha, runs))
-
-
-def simulated_tests(
-    study: EffectStudy,
-    theta: Floats,
-    test: str,
-    runs: int,
-    seed: int,
-    progress: Progress | None = None,
-) -> Verdicts:
-    """Draw surveys under the truth `theta`, and test each."""
-    rng = np.random.default_rng(limits.check_seed(seed))
-    cells = study.visits.size + int(study.visits.max())
-    parts = [
-        verdicts(study, study.draw(theta, size, rng), theta, test)
-        for size in batches(study.full, cells, runs, progress)
-    ]
-    return Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> Verdicts:
-    """Fit surveys whose truth is about `near`, and test the effect in each."""
-    slope, statistic = np.zeros(len(counts)), np.full(len(counts), np.nan)
-    bounded, usable = np.zeros(len(counts), bool), counts.found.sum(axis=1) > 0
-    if not usable.any():
-        return Verdicts(slope, statistic, bounded)
-    counts = counts if usable.all() else counts[usable]
-    peaks = search_near(study.full, counts, near)
-    directions, flat = flatness.of_model(study.full, peaks)
-    spread = (study.to_slope @ directions) ** 2
-    variance = (spread * ~flat).sum(axis=1)
-    firm = (spread * flat).sum(axis=1) < variance
-    estimate, settled = peaks.theta @ study.to_slope, peaks.converged | flat.any(axis=1)
-    if test == "wald":
-        settled &= firm
-        value = estimate**2 / np.where(firm, variance, 1)
-    else:
-        without, converged = study.best_without_effect(counts)
-        settled &= converged
-        value = 2 * (peaks.value - without)
-    slope[usable], bounded[usable] = estimate, firm
-    statistic[usable] = np.where(settled, value, np.nan)
-    return Verdicts(slope, statistic, bounded)
 
 
 def _margin(share: float, runs: int) -> float:

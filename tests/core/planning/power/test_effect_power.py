@@ -10,7 +10,10 @@ from occupancy_core.design import Group
 from occupancy_core.fitting.matrices import Counts
 from occupancy_core.notes import codes
 from occupancy_core.planning.power.effect.habitat import EVEN, typed_effect
-from occupancy_core.planning.power.effect.simulation import effect_power, verdicts
+from occupancy_core.planning.power.effect.simulation import effect_power
+from occupancy_core.planning.power.effect.verdicts import (
+    verdicts,
+)
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
 from tests.support import reference

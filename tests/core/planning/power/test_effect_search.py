@@ -13,7 +13,9 @@ from occupancy_core.planning.power.effect.habitat import ENDS, EVEN, GROUPS, PIL
 from occupancy_core.planning.power.effect.pilot import levels_of, pilot_effect, plannable_terms
 from occupancy_core.planning.power.effect.plan import judge_effect
 from occupancy_core.planning.power.effect.search import cheapest_design
-from occupancy_core.planning.power.effect.simulation import simulated_tests
+from occupancy_core.planning.power.effect.verdicts import (
+    simulated_tests,
+)
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
 from tests.support import sample
