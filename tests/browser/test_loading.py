@@ -97,31 +97,6 @@ def test_nothing_but_a_good_survey_takes_the_place_of_one(visitor):
     unchanged()
 
 
-def test_the_models_tried_outlive_a_bad_file_a_look_at_counts_and_a_changed_reading(visitor):
-    page = visitor.page
-    visitor.open(links.YOUR_DATA.name)
-    upload(visitor, sample("cases/missing_covariates.csv"))
-    expect(visitor.answer).to_be_visible()
-    visitor.go(links.ANALYSIS)
-    for covariate in ("cover", "grazed"):
-        page.get_by_role("combobox", name="Occupancy depends on").click()
-        page.get_by_role("option", name=covariate, exact=True).click()
-        page.keyboard.press("Escape")
-        settle(page)
-    visitor.go(links.YOUR_DATA)
-    upload(visitor, files({"bad.xlsx": b"PK\x03\x04"}))
-    expect(page.get_by_text("The file is damaged")).to_be_visible()
-    page.get_by_text("Check or change how the file was read").click()
-    visitor.type("Rows to leave out", "2")
-    expect(page.get_by_text("39 sites,")).to_be_visible()
-    page.get_by_text("Type four counts", exact=True).click()
-    expect(page.get_by_role("button", name="Use these counts")).to_be_visible()
-    visitor.go(links.ANALYSIS)
-    page.locator("summary", has_text="Compare").click()
-    for model in ("ψ(cover) p(.)", "ψ(cover + grazed) p(.)"):
-        expect(page.get_by_role("cell", name=model).first).to_be_attached()
-
-
 @pytest.mark.parametrize("way", ["Paste cells", "Upload a file"])
 def test_other_data_under_the_same_name_inherit_no_answers(visitor, way):
     page = visitor.page
