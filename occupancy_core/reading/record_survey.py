@@ -6,7 +6,7 @@ from dataclasses import replace
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
 from occupancy_core.reading.account import Layout, Reading
-from occupancy_core.reading.answers import Answers, Role
+from occupancy_core.reading.answers import Answers, Aside, Question, Role
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.conclusion import conclude
 from occupancy_core.reading.exports.export import Export
@@ -45,7 +45,8 @@ def record_accounts(reading: Reading, pair: Pair, answers: Answers) -> Iterator[
     if pair.kind is not Kind.VISITS:
         listing = find_period(listing)
     yield reading.describing([records, listing])
-    if pair.kind is None:
+    dated = listing.one(Role.START) and listing.one(Role.END)
+    if pair.kind is not Kind.VISITS and not (pair.kind and dated):
         raise InputError(
             "The site list needs three columns named site, start and end: each site, and the "
             "first and last day on which it was surveyed. It may instead have a column for each "
@@ -92,8 +93,22 @@ def _sightings(
     yield reading.describing([records, visits])
     check_chosen([records, visits], answers)
     # The verdicts were about the sightings, and the list has no such column.
-    draft = read_long(visits, replace(answers, false_records={link.name: []}))
+    try:
+        draft = read_long(visits, replace(answers, false_records={link.name: []}))
+    except Question as question:
+        raise (InputError(str(question)) if _skips_rows(question) else question) from None
+    draft = replace(draft, notes=list(map(_without_skipping, draft.notes)))
     yield from conclude(reading, [records.noting(*notes), visits], draft, answers)
+
+
+def _skips_rows(question: Question) -> bool:
+    """Row numbers are those of the sightings, so no row of the list can be left out by one."""
+    return any("skip_rows" in answer for answer in question.options.values())
+
+
+def _without_skipping(note: Note) -> Note:
+    skips = isinstance(note, Aside) and _skips_rows(note.question)
+    return Note(note.code, note.text, note.severity) if skips else note
 
 
 def _settled_records(records: Roles, export: Export | None, answers: Answers) -> Roles:

@@ -40,7 +40,7 @@ class Results:
         start = content[:400] if isinstance(content, str) else content[:400].decode(errors="ignore")
         header = next(iter(start.lstrip("\ufeff").splitlines()), "")
         if ".birdnet." not in path.lower() or not _RECORDS.has(map(bare, _cells(header))):
-            return False
+            return ".birdnet." in path.lower() and not content.strip()
         self._files[header].append(
             (path, content if isinstance(content, str) else decode(content)[0])
         )

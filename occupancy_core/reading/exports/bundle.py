@@ -151,8 +151,6 @@ def _grids(tables: list[tuple[str, Source]], grids: list[Grid]) -> list[Grid]:
         except InputError as problem:
             if alone:
                 raise
-            if isinstance(source, io.BytesIO) and not source.getvalue().strip():
-                continue
             raise InputError(f"{quoted(name)} cannot be read. {problem}") from None
         for grid in found if not alone else ():
             grid.name = f"{name}: {grid.name}" if len(found) > 1 else name

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
-from occupancy_core.reading.answers import Role
+from occupancy_core.reading.answers import Aside, Question, Role, with_role
 from occupancy_core.reading.cells.column import TextColumn, combined_keys
 from occupancy_core.reading.exports.export import Export, Fields
 from occupancy_core.reading.exports.joining import adding, derived, named
@@ -18,8 +19,9 @@ from occupancy_core.reading.formats.sources import Source
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.table import Table
-from occupancy_core.wording import listed
+from occupancy_core.wording import listed, quoted
 
+MEDIA = Fields("mediaid deploymentid filepath")
 _TAXA = Fields("scientificname vernacularnames")
 _LARGEST_DESCRIPTOR = 5_000_000
 
@@ -107,6 +109,7 @@ def _settle_deployments(listing: Roles, others: Sequence[Table]) -> Roles:
         columns = [column for column in known if column and column in listing.free]
         if columns and not columns[0].missing.any():
             listing = listing.giving(Role.SITE, columns[0])
+            listing = listing.noting(*_names_shared(code, name) if code and name else ())
         elif columns or named(table, "latitude"):
             columns.append(_first_at_same_spot(table, deployment))
             place = derived(
@@ -117,6 +120,20 @@ def _settle_deployments(listing: Roles, others: Sequence[Table]) -> Roles:
     if groups and not named(table, "season", "session") and all(map(_season, groups.levels)):
         listing = adding(listing, derived(table, "season", [groups], _season))
     return listing
+
+
+def _names_shared(code: TextColumn, name: TextColumn) -> list[Note]:
+    """Some programs give each deployment a new location, under the old one's name."""
+    codes = pd.Series(code.keys).groupby(name.codes).nunique().to_numpy()
+    if not (shared := name.levels[(codes > 1) & ~name.missing]).size:
+        return []
+    text = (
+        f"{listed(shared)} each has more than one {quoted(code.name)}, and so counted as several "
+        "sites. If they are one place, the estimate will seem too precise."
+    )
+    options = {f"Each {quoted(c.name)}": with_role(Role.SITE, c.name) for c in (name, code)}
+    question = Question("Some locations share a name. What counts as one site?", options)
+    return [Aside("units_apart", text, question=question)]
 
 
 def _one_to_one(code: TextColumn, name: TextColumn) -> bool:
@@ -169,7 +186,7 @@ EXPORT = Export(
         "deploymentid locationid locationname coordinateuncertainty setupby cameraid id "
         "timestampissues cameratimestamp deploymentgroups deploymenttags tags deploymentcomments",
     ),
-    unused=(Fields("mediaid deploymentid filepath"), _TAXA),
+    unused=(MEDIA, _TAXA),
     needs="its deployments.csv",
     settle_records=_settle_records,
     settle_deployments=_settle_deployments,

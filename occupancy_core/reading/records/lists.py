@@ -1,5 +1,6 @@
 """The three kinds of second file: deployments, a calendar of working days, or the visits made."""
 
+import re
 from dataclasses import replace
 from enum import Enum, auto
 
@@ -79,7 +80,9 @@ def find_period(listing: Roles) -> Roles:
     """Give the start and end roles. The hours of a visit, beside its date, do not get them."""
     for role, words, rival in ((Role.START, _STARTS, _ENDS), (Role.END, _ENDS, _STARTS)):
         if not listing.one(role):
-            found = [c for c in listing.free if names.means(c.name, words, _PERIOD_WORDS - rival)]
+            found = [
+                c for c in listing.free if names.means(_spaced(c), words, _PERIOD_WORDS - rival)
+            ]
             found.sort(key=lambda column: "time" in names.tokens(column.name))
             dated = [column for column in found if holds_dates(column, serials=True)]
             if dated or not any(map(holds_dates, listing.free)):
@@ -87,6 +90,15 @@ def find_period(listing: Roles) -> Roles:
             else:
                 listing = listing.giving(role, *[c for c in found if not _holds_hours(c)][:1])
     return listing
+
+
+def _spaced(column: TextColumn) -> str:
+    """DEPLOYMENTSTART and failurestart as two words."""
+    return re.sub(
+        r"(?i)(deployment|failure|camera|problem\d*)(?=start|end|from|to)",
+        r"\1 ",
+        column.name[:200],
+    )
 
 
 def _holds_hours(column: TextColumn) -> bool:
@@ -99,7 +111,7 @@ def breaks_of(listing: Roles) -> list[tuple[TextColumn, TextColumn | None]]:
     firsts: dict[frozenset[str], TextColumn] = {}
     lasts: dict[frozenset[str], TextColumn] = {}
     for column in _fault_dates(listing):
-        words = frozenset(names.tokens(column.name))
+        words = frozenset(names.tokens(_spaced(column)))
         if words & _FAULT:
             (lasts if words & _ENDS else firsts)[words - _STARTS - _ENDS] = column
     return [(first, lasts.get(words)) for words, first in firsts.items()]
@@ -118,7 +130,7 @@ def _fault_dates(listing: Roles) -> list[TextColumn]:
     return [
         column
         for column in listing.free
-        if (_FAULT | _WORKING) & set(words := names.tokens(column.name))
+        if (_FAULT | _WORKING) & set(words := names.tokens(_spaced(column)))
         and (
             holds_dates(column, serials=True)
             or (bool((_STARTS | _ENDS) & set(words)) and not column.is_counts)

@@ -35,7 +35,8 @@ def guessed_roles(table: Table, answers: Answers) -> tuple[Roles, bool]:
     if (from_path := paths.date_from_path(stated)).one(Role.DATE):
         named = [c for c in roles.columns(Role.SITE) if names.means(c.name, names.SITE)]
         return replace(from_path.giving(Role.SITE, *named), by_visit=True), False
-    if dated := list(filter(holds_dates, roles.free)):
+    timed = [column for column in roles.free if "time" in names.tokens(column.name)]
+    if dated := [c for c in roles.free if holds_dates(c, serials=c in timed)]:
         roles = replace(roles.giving(Role.DATE, dated[0]), by_visit=True)
     return roles, unclear
 

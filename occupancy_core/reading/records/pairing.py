@@ -8,6 +8,7 @@ from occupancy_core.reading.answers import Answers, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import combined_keys
 from occupancy_core.reading.cells.dates import holds_dates
+from occupancy_core.reading.exports import camtrap_dp
 from occupancy_core.reading.exports.export import Export
 from occupancy_core.reading.exports.joining import bare, stacked
 from occupancy_core.reading.exports.known import EXPORTS, may_be_export, read_as_export
@@ -53,6 +54,8 @@ def find_pair(grids: list[Grid], supplied: list[Grid], answers: Answers) -> Pair
         return find_pair(supplied, grids, answers)
     allowed = [grid for grid in allowed if grid in tops]
     export, parts = _find_export(allowed, tops)
+    if not export and len(grids) > 1:
+        _refuse_media([grid for grid in allowed if not taxa.name_columns(tops[grid].columns)], tops)
     if not (parts := parts or _find_records(allowed, tops, answers)):
         return None
     rest = [grid for grid in tops if grid not in parts]
@@ -107,6 +110,15 @@ def _find_export(grids: list[Grid], tops: Tops) -> tuple[Export | None, list[Gri
         if parts := [grid for grid in grids if export.records.describes(tops[grid])]:
             return export, parts
     return None, []
+
+
+def _refuse_media(grids: list[Grid], tops: Tops) -> None:
+    """Camtrap DP's list of images has sites and dates, but is no list of detections."""
+    if media := [grid.name for grid in grids if camtrap_dp.MEDIA.describes(tops[grid])]:
+        raise InputError(
+            f"{listed(media)} lists the images, but not what is in them. Give the export's "
+            "observations.csv too, with its columns deploymentID, eventStart and scientificName."
+        )
 
 
 def _find_records(grids: list[Grid], tops: Tops, answers: Answers) -> list[Grid]:

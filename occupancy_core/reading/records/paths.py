@@ -46,7 +46,7 @@ def date_from_path(records: Roles) -> Roles:
 
 def _moment(path: str, seconds: str = "") -> str:
     path = path[-500:].replace("\\", "/")
-    later = number(seconds, "," if "," in seconds else ".")
+    later = number(seconds, "." if "." in seconds else ",")
     later = later if 0 <= later < 1e7 else 0.0
     for found in reversed(list(_STAMP.finditer(path))):
         if is_date(day := "-".join(found.groups()[:3])):

@@ -7,6 +7,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Answers, Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.exports.joining import Derived
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.spelling import number
 from occupancy_core.wording import counted, listed, quoted
@@ -82,12 +83,12 @@ def sure_enough(
 
 def _scores(column: TextColumn) -> np.ndarray:
     """Each row's score from 0 to 1. Scores up to 100 are percentages."""
-    values = _numbers(column)
+    values, own = _numbers(column), column.source if isinstance(column, Derived) else column
     if (wrong := ~column.missing & ~((values >= 0) & (values <= 100))).any():
         raise Question(
             f"{column.describe(column.first(wrong))}, but a score lies between 0 and 1, or 0 and "
             "100. Correct the column, or remove the doubtful records yourself.",
-            {"Count every record, whatever its score": with_role(Role.IGNORE, column.name)},
+            {"Count every record, whatever its score": with_role(Role.IGNORE, own.name)},
         )
     above = values > 1
     if 0 < column.share(above) < 0.05:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -163,9 +164,11 @@ def _look_up(wanted: str | None, species: tuple[str, ...], aliases: dict[str, se
 
 
 def _relatives(chosen: str, species: tuple[str, ...]) -> list[Note]:
-    """A subspecies is listed apart from its species. For the dog and the wolf, that is right."""
+    """Misspellings, and subspecies, which for the dog and the wolf are rightly apart."""
     full = chosen.partition(" (")[0]
-    below = [name for name in species if name.partition(" (")[0].startswith(f"{full} ")]
+    others = {name.partition(" (")[0]: name for name in species if name != chosen}
+    slips = get_close_matches(full, list(others)[:2000], 3, 0.92)
+    below = [name for own, name in others.items() if own != full and (full in own or own in slips)]
     text = (
         f"{listed(below)} was not counted as {quoted(full)}. If it should be, give both one name "
         "in the file."

@@ -1,8 +1,11 @@
 """One study reads the same from every export, and each specification's own traps are avoided."""
 
+import csv
 import io
 import random
+import re
 import zipfile
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -240,3 +243,57 @@ def test_files_past_a_limit_are_refused(make, message, monkeypatch):
     monkeypatch.setattr(bundle, "MAX_FILES", 200)
     with pytest.raises(InputError, match=message):
         read_survey(make())
+
+
+@pytest.mark.parametrize("observations", [None, b"", b"observationID,deploymentID,eventStart\n"])
+def test_the_list_of_images_never_stands_in_for_the_observations(observations):
+    files = studies.camtrap_dp(STUDY) | {"observations.csv": observations}
+    with pytest.raises(InputError, match=r"observations\.csv"):
+        read_survey(loose({name: data for name, data in files.items() if data is not None}))
+
+
+def test_one_name_with_two_identifiers_is_a_doubt():
+    files = studies.camtrap_dp(STUDY)
+    files["deployments.csv"] = files["deployments.csv"].replace(b"id-P01", b"new", 1)
+    first = interpret(loose(files), Answers(species="American Marten"))
+    by_name, by_code = (
+        read_survey(loose(files), species="American Marten", **answer)
+        for answer in first.asides[0].options.values()
+    )
+    assert (histories_of(by_name), by_code.totals[0]) == (STUDY.histories(), 13)
+
+
+def saved(content, encoding="utf-8", separator=",", title="", heading=str, cell=str):
+    header, *rows = csv.reader(io.StringIO(content.decode()))
+    lines = [map(heading, header), *(map(cell, row) for row in rows)]
+    return (title + "\r\n".join(map(separator.join, lines))).encode(encoding)
+
+
+def respelled(form):
+    def cell(text):
+        dated = re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", text)
+        return form(datetime.fromisoformat(text)) if dated else text
+
+    return cell
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"separator": ";", "cell": lambda text: re.sub(r"^(\d+)\.(\d+)$", r"\1,\2", text)},
+        {"separator": "\t", "encoding": "utf-16"},
+        {"encoding": "cp1252", "title": "Forêt de Bière\r\n\r\n"},
+        {"heading": str.upper},
+        {"cell": respelled("{:%d/%m/%Y %H:%M}".format)},
+        {"cell": respelled("{:%m/%d/%y %I:%M %p}".format)},
+        {"cell": respelled(lambda time: f"{(time - datetime(1899, 12, 30)) / timedelta(1):.5f}")},
+    ],
+    ids=["semicolons", "utf-16", "title", "capitals", "day first", "month first", "serials"],
+)
+@pytest.mark.parametrize("writer", ["Camtrap DP", "Wildlife Insights images", "BirdNET", "plain"])
+def test_files_read_the_same_after_a_spreadsheet_has_saved_them(writer, form):
+    files = {
+        n: saved(c, **form) if n.endswith(".csv") else c for n, c in WRITERS[writer](STUDY).items()
+    }
+    survey = read_survey(loose(files), **answers_for(writer))
+    assert (histories_of(survey), survey.warnings) == (STUDY.histories(), ())
