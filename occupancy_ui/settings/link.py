@@ -88,7 +88,7 @@ def opened(work: Work, page: str, asked: Query, known: Iterable[Pilot] = ()) -> 
 
 def _unusable(setting: Setting[Any], asked: Query) -> bool:
     try:
-        if isinstance(setting, Setting) and setting.key in asked:
+        if setting.key in asked:
             setting.from_link(asked[setting.key])
     except InputError:
         return True

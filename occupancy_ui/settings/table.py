@@ -49,7 +49,7 @@ def of_page(page: str) -> tuple[Setting[Any], ...]:
 def former(page: str) -> dict[str, Setting[Any]]:
     """The parameters that the page once had, whose settings its modules list as `FORMER`."""
     listed = (each for m in _modules().get(page, ()) for each in getattr(m, "FORMER", ()))
-    return {getattr(each, "key", each): each for each in listed}
+    return {each.key: each for each in listed}
 
 
 def translations(page: str) -> list[Translation]:

@@ -60,7 +60,8 @@ def test_a_large_upload_reaches_no_disk_host_link_or_other_visitor(new_visitor, 
     assert logged.count("WATCHING") >= 2
     assert "Secret" not in logged
     events = [line for line in logged.splitlines() if line.startswith(("WROTE", "CONTACTED"))]
-    assert [event for event in events if event != "WROTE /dev/null"] == []
+    # A worker tells the kernel to stop it first if memory runs out. Neither of these is a disk.
+    assert set(events) <= {"WROTE /dev/null", "WROTE /proc/self/oom_score_adj"}
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -194,3 +194,8 @@ def test_a_project_file_keeps_every_setting_of_every_page():
 @pytest.mark.parametrize("value", [None, "0.5", True, [0.5], 2, math.inf])
 def test_a_saved_value_that_does_not_fit_is_named(value):
     assert checked(Work(settings={"psi": value, "unheard_of": 1})).refused == (PSI.label,)
+
+
+def test_a_bad_value_of_a_retired_parameter_is_reported():
+    assert link.opened(Work(), "power", {"after": "inf"}).refused == ("after",)
+    assert not link.opened(Work(), "power", {"after": "0.25"}).refused
