@@ -91,7 +91,3 @@ def load(survey: Survey, name: str) -> None:
 
 def unload() -> None:
     update(loaded=None)
-
-
-def loaded() -> Loaded | None:
-    return work().loaded

@@ -58,6 +58,14 @@ def box(
     )
 
 
+def number_box(
+    number: Number[Any], key: str, value: Any, keep: Callable[[Any], None], **look: Any
+) -> None:
+    """A `box` and what it has to say. It also serves a value that is not kept as a setting."""
+    box(number, key, value, keep, **{"help": number.help or None, **look})
+    explain(key, value)
+
+
 def slider(number: Number[Any], value: Any, **look: Any) -> None:
     """A slider, with a small box for an exact value in the line of its label."""
     key, typed = key_of(number), key_of(number, "typed")

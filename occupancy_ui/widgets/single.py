@@ -29,8 +29,7 @@ def draw(setting: Setting[Value], *, options: Sequence[str] | None = None, **loo
         if setting.slider:
             boxes.slider(setting, value, **look)
         else:
-            boxes.box(setting, key, value, lambda typed: session.change({setting: typed}), **look)
-            boxes.explain(key, value)
+            boxes.number_box(setting, key, value, lambda x: session.change({setting: x}), **look)
         return value
 
     def keep() -> None:
