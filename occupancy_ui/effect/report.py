@@ -48,10 +48,12 @@ def _exaggeration(plan: EffectPlan) -> str:
 
 def _key_figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
     return (
-        KeyFigure(wording.cost(plan), wording.cost_label(work.costs.unit)),
-        KeyFigure(percent(plan.power.simulated), "Power"),
-        KeyFigure(percent(plan.power.false_alarms), "False alarms"),
-        KeyFigure(_exaggeration(plan), "Exaggeration, if significant"),
+        KeyFigure(
+            wording.cost(plan), wording.cost_label(work.costs.unit).replace("Cost", "cost", 1)
+        ),
+        KeyFigure(percent(plan.power.simulated), "power"),
+        KeyFigure(percent(plan.power.false_alarms), "false alarms"),
+        KeyFigure(_exaggeration(plan), "exaggeration, if significant"),
     )
 
 
