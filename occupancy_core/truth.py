@@ -106,7 +106,7 @@ class Truth:
         """What must stand beside every number that rests on this truth."""
         pilot, found = self.pilot, []
         if pilot and pilot.doubts:
-            lead = "The pilot's estimates came with a warning, so they may be biased."
+            lead = "These figures rest on a pilot that came with a warning."
             found.append(Note("pilot_warned", " ".join([lead, *sentences(pilot.doubts)])))
         ends = pilot.psi_interval if pilot else None
         if pilot and (ends is None or ends[1] - ends[0] > _FIRM_PILOT):

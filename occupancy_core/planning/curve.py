@@ -84,7 +84,7 @@ def with_small_sample_errors(
     picked |= curve["best"].to_numpy() | (curve["visits"].to_numpy() == visits)
     weights, found = weights_of(truths, goal), np.full((len(curve), 5), np.nan)
     for done, row in enumerate(np.flatnonzero(picked), start=1):
-        plan = judge(truths, designs[row], goal)
+        plan = judge(truths, designs[int(row)], goal)
         figures = [each.performance for each in plan.species]
         error = (weights * [each.error(goal.criterion) for each in figures]).max()
         empty = max(each.no_detections for each in figures)

@@ -132,19 +132,16 @@ def cheapest_plan(truths: Sequence[Truth], goal: Goal) -> Plan:
     return replace(plan, remarks=(*plan.remarks, *binding))
 
 
-def truths_of(psi: float | Sequence[float], p: float | Sequence[float]) -> list[Truth]:
+def truths_of(psi: Any, p: Any) -> list[Truth]:
     """A truth for each species that the arguments list. A single number serves them all."""
-    occupancy, detection = (
-        list(each) if np.iterable(each) and not isinstance(each, str) else None  # type: ignore[arg-type]
-        for each in (psi, p)
-    )
-    if occupancy is not None and detection is not None and len(occupancy) != len(detection):
+    lists = [list(x) if np.iterable(x) and not isinstance(x, str) else None for x in (psi, p)]
+    lengths = [len(each) for each in lists if each is not None] or [1]
+    if lengths[0] != lengths[-1]:
         raise InputError(
-            f"psi and p must list the same species; got {len(occupancy)} and {len(detection)}."
+            f"psi and p must list the same species; got {lengths[0]} and {lengths[1]}."
         )
-    count = 1 if occupancy is None and detection is None else len(occupancy or detection or ())
-    pairs = zip(occupancy or [psi] * count, detection or [p] * count, strict=True)
-    return [Truth(plannable("psi", one), plannable("p", other)) for one, other in pairs]  # type: ignore[arg-type]
+    pairs = zip(lists[0] or [psi] * lengths[0], lists[1] or [p] * lengths[0], strict=True)
+    return [Truth(plannable("psi", one), plannable("p", other)) for one, other in pairs]
 
 
 def recommend(

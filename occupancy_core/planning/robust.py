@@ -110,9 +110,9 @@ def robust_plan(
     """
     plans = _affordable(grid, goal)
     plans = plans[
-        safe_enough(np.tensordot([_empty(grid, *plan, goal) for plan in plans], grid.weight))
+        safe_enough(np.tensordot([_empty(grid, s, k, goal) for s, k in plans], grid.weight))
     ]
-    guide = np.tensordot([_by_formula(grid, *plan, goal) for plan in plans], grid.weight)
+    guide = np.tensordot([_by_formula(grid, s, k, goal) for s, k in plans], grid.weight)
 
     def choose(errors: Floats) -> int:
         return first_of_the_best(goal, plans[:, 0], errors)

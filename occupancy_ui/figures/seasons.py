@@ -11,10 +11,10 @@ _MOST_TICKS = 12
 def trend_line(trend: Trend) -> go.Figure:
     """Each season's estimate with its interval, and the line through them."""
     seasons, style = trend.seasons, STYLES["mle"]
-    known, every = seasons.dropna(subset="psi"), 1 + (len(seasons) - 1) // _MOST_TICKS
+    known, every = trend.estimated, 1 + (len(seasons) - 1) // _MOST_TICKS
     line = {
-        "x": seasons.time.to_numpy(),
-        "y": seasons.line.to_numpy(),
+        "x": known.time.to_numpy(),
+        "y": known.line.to_numpy(),
         "mode": "lines",
         "name": "Trend",
         "line": {"color": GREY, "width": 3},

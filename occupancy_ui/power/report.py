@@ -83,7 +83,8 @@ def power_part(work: Work) -> Part:
         explanation=f"The answer comes from {power.runs:,} simulated programmes, with surveys "
         f"{wording.calendar(programme)}. Each was given the trend test of the Analysis page. The ± "
         "is the 95% margin of the simulation. Most species have good and bad years, and more "
-        "sites do not even those out, so a plan that ignores them is too hopeful.",
+        "sites do not even those out, so a plan that ignores them is too hopeful."
+        + wording.on_analysis(programme),
         methods=wording.methods(programme, power.runs),
         references=(MACKENZIE_2002, GUILLERA_ARROITA_2012),
         assumptions=("Occupancy changes at a steady rate, and good and bad years come at random.",),

@@ -1,5 +1,6 @@
 """A monitoring programme in words."""
 
+from occupancy_core.fitting.seasons.trend import ALPHA
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.trials import SEED
 from occupancy_core.wording import counted, listed
@@ -52,6 +53,17 @@ def calendar(programme: Programme) -> str:
     if len(years) == years[-1] > 2:
         return f"in each of {len(years)} years"
     return f"in years {listed(years, len(years), quote=False)}"
+
+
+def on_analysis(programme: Programme) -> str:
+    """What it takes to run the planned test on the Analysis page, whose P is two-sided."""
+    said = ""
+    if programme.fluctuation:
+        said += f" On Analysis, set good and bad years to {programme.fluctuation:.2g} as well."
+    if (level := programme.alpha * (3 - programme.sides)) != ALPHA:
+        side = "a change in the planned direction" if programme.sides == 1 else "a change"
+        said += f" For the test that you chose, count {side} as shown if its P is below {level:g}."
+    return said
 
 
 def methods(programme: Programme, runs: int) -> str:

@@ -34,18 +34,22 @@ def _span(lower: float, upper: float) -> str:
 def trend_part(survey: Survey, work: Work) -> Part:
     found = trend_of(survey, work)
     seasons, (low, high) = found.seasons, found.interval
-    span = f"from {seasons.index[0]} to {seasons.index[-1]}"
+    span = f"from {found.estimated.index[0]} to {found.estimated.index[-1]}"
     p_value = "P < 0.001" if found.p_value < 0.001 else f"P = {found.p_value:.2g}"
     doubt = f"(95% interval {_signed(low)} to {_signed(high)}, {p_value})"
     if found.significant:
         verb = "fell" if found.slope < 0 else "rose"
         finding = f"Occupancy {verb} by {abs(found.slope):.3f} a year {span} {doubt}."
+        if found.change is not None:
+            finding += f" That is {abs(found.change):.0%} in all."
     else:
         finding = (
             f"There is no clear trend in occupancy {span}: it changed by {_signed(found.slope)} a "
             f"year {doubt}."
         )
-    years = seasons.time.iloc[-1] - seasons.time.iloc[0]
+    if found.last_detected:
+        finding = f"The species has not been detected since {found.last_detected}. {finding}"
+    years = found.estimated.time.iloc[-1] - found.estimated.time.iloc[0]
     table = {
         "Season": seasons.index,
         "Sites": [f"{sites:,}" for sites in seasons.sites],
@@ -64,7 +68,7 @@ def trend_part(survey: Survey, work: Work) -> Part:
         notes=found.remarks,
         charts=(Chart(trend_line(found), "Occupancy in each season, and the trend"),),
         tables=(Table(pd.DataFrame(table)),),
-        explanation="Over the whole period, the survey is consistent with a change in occupancy "
+        explanation="Over that period, the survey is consistent with a change in occupancy "
         f"of {low * years:+.2f} to {high * years:+.2f}. ".replace("-", "−")
         + f"{allowance} Each season has its own detection, and no covariates are used.",
         methods="Each season was fitted alone with the single-season occupancy model "

@@ -6,10 +6,12 @@ import numpy as np
 
 from occupancy_core.fitting.seasons.dynamics import Dynamics
 from occupancy_core.fitting.seasons.line import MAX_FLUCTUATION
-from occupancy_core.fitting.seasons.trend import Trend
-from occupancy_core.notes import doubts_in
+from occupancy_core.fitting.seasons.trend import Trend, far_smaller
+from occupancy_core.notes import Note, doubts_in
 from occupancy_core.survey import Survey
 from occupancy_core.truth import Pilot
+
+_MOST_MADE = 0.9
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,10 @@ class Baseline:
 
     Attributes
     ----------
-    pilot : occupancy in `season`, the latest with an estimate, and detection over all seasons,
+    pilot : occupancy in `season`, the latest full one, and detection over all seasons,
         since any one season's is a poor guide to those ahead
     persistence : at that occupancy and with no trend; None if turnover was not estimated
-    sites, visits : those of that season
+    sites, visits : those of that season, with the visits that most sites were meant to get
     """
 
     pilot: Pilot
@@ -33,8 +35,17 @@ class Baseline:
 
 
 def baseline_of(survey: Survey, name: str, line: Trend, turnover: Dynamics | None) -> Baseline:
-    seasons = line.seasons.dropna(subset="psi")
-    last = seasons.iloc[-1]
+    seasons = line.estimated
+    last = seasons[~far_smaller(seasons.sites.to_numpy())].iloc[-1]
+    made = (~np.isnan(survey.detections[np.array(survey.seasons) == last.name])).sum(axis=1)
+    visits = max(round(float(np.quantile(made, 0.75))), 2)
+    remarks = line.remarks + (turnover.remarks if turnover else ())
+    if made.mean() < _MOST_MADE * visits:
+        text = (
+            f"In {last.name}, a site had {made.mean():.1f} visits on average, where {visits} were "
+            "usual. A plan counts on every visit, so it is too hopeful if as many are missed again."
+        )
+        remarks += (Note("visits_missed", text),)
     psi, persistence = float(last.psi), None
     if turnover:
         memory = max(1 - turnover.colonisation - turnover.extinction, 0) ** (1 / turnover.step)
@@ -44,13 +55,11 @@ def baseline_of(survey: Survey, name: str, line: Trend, turnover: Dynamics | Non
         float(np.average(seasons.p, weights=seasons.visits * seasons.psi)),
         (float(last.lower), float(last.upper)),
         name=name,
-        sites=int(last.sites),
-        visits_made=int(last.visits),
-        model="ψ(season) p(season)",
-        doubts=tuple(
-            dict.fromkeys(doubts_in(line.remarks + (turnover.remarks if turnover else ())))
-        ),
+        sites=len(set(survey.places)),
+        visits_made=int(seasons.visits.sum()),
+        model=f"ψ(season) p(season), with the occupancy of {last.name}",
+        doubts=tuple(dict.fromkeys(doubts_in(remarks))),
         visit_days=survey.visit_days,
     )
-    fluctuation, visits = min(line.fluctuation, MAX_FLUCTUATION), round(last.visits / last.sites)
-    return Baseline(pilot, str(last.name), persistence, fluctuation, pilot.sites, max(visits, 2))
+    fluctuation = min(line.fluctuation, MAX_FLUCTUATION)
+    return Baseline(pilot, str(last.name), persistence, fluctuation, int(last.sites), visits)

@@ -26,6 +26,7 @@ _Z = float(ndtri(1 - ALPHA / 2))
 _MOSTLY = 0.8
 _FEW_SEASONS = 5
 _NOTABLE_DRIFT = 0.25
+_SMALL = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,9 @@ class Trend:
     slope, se : the change in occupancy a year, and its standard error
     p_value : of the two-sided test that the slope is 0
     seasons : DataFrame indexed by season
-        `time` in years, `sites`, `visits` made, `psi` with its `se` and 95% profile interval
-        (`lower`, `upper`), `p`, and the `line`. Estimates are NaN where a season has none.
+        `time` in years, `sites`, those `detected`, `visits` made, `psi` with its `se` and 95%
+        profile interval (`lower`, `upper`), `p`, and the `line`. Estimates are NaN where a season
+        has none.
     fluctuation : the SD of good and bad years that the test allowed for
     """
 
@@ -53,6 +55,23 @@ class Trend:
     def interval(self) -> tuple[float, float]:
         """The slope's 95% interval."""
         return self.slope - _Z * self.se, self.slope + _Z * self.se
+
+    @property
+    def estimated(self) -> pd.DataFrame:
+        """The seasons that the line rests on."""
+        return self.seasons.dropna(subset="psi")
+
+    @property
+    def last_detected(self) -> str | None:
+        """The last season with a detection, if later ones had none."""
+        detected = self.seasons.detected
+        return None if detected.iloc[-1] else str(detected.index[detected > 0][-1])
+
+    @property
+    def change(self) -> float | None:
+        """Along the line, as a share of its start; None where it leaves the range of ψ."""
+        first, last = self.estimated.line.iloc[[0, -1]]
+        return float(last / first - 1) if first > 0 and last >= 0 else None
 
     @property
     def significant(self) -> bool:
@@ -84,6 +103,7 @@ def trend(survey: Survey, fluctuation: float = 0) -> Trend:
     table = {
         "time": records.times,
         "sites": records.surveyed.sum(axis=1),
+        "detected": records.found.sum(axis=1),
         "visits": np.bincount(records.season, records.visits.made.sum(axis=1)).astype(int),
         "psi": fitted.psi,
         "se": np.where(fitted.psi < 1, np.sqrt(covariance.diagonal()), np.nan),
@@ -92,7 +112,10 @@ def trend(survey: Survey, fluctuation: float = 0) -> Trend:
         "p": fitted.p,
         "line": line.mean + line.slope * (records.times - line.centre),
     }
-    causes = _other_causes(records, fitted, line, fluctuation)
+    causes = (
+        *_small_seasons(records, fitted, covariance, fluctuation),
+        *_other_causes(records, fitted, line, fluctuation),
+    )
     return Trend(
         float(line.slope),
         float(line.se),
@@ -140,6 +163,32 @@ def _season_notes(records: Records, fitted: Estimates) -> Iterator[Note]:
             "detection. That usually means too few repeat detections. It can tilt the line, and "
             "it makes a real trend harder to show.",
         )
+
+
+def far_smaller(sites: np.ndarray) -> Flags:
+    """The seasons with under a quarter of the sites of a usual one, as when one is unfinished."""
+    return sites < _SMALL * np.median(sites)
+
+
+def _small_seasons(
+    records: Records, fitted: Estimates, covariance: Floats, fluctuation: float
+) -> Iterator[Note]:
+    small = far_smaller(records.surveyed.sum(axis=1)) & ~np.isnan(fitted.psi)
+    if not small.any():
+        return
+    rest = fit_line(records.times, np.where(small, np.nan, fitted.psi), covariance, fluctuation)
+    without = ""
+    if np.isfinite(rest.slope):
+        without = (
+            f" Without them, occupancy changes by {float(rest.slope):+.3f} a year "
+            f"(P = {2 * ndtr(-abs(rest.slope) / rest.se):.2g}).".replace("by -", "by −")
+        )
+    yield Note(
+        "small_season",
+        f"Far fewer sites were surveyed in {_named(records, small)} than in the other seasons. "
+        "Each season counts the same in the line, so these few rows can hide a trend or make one."
+        f"{without} Check for a mistyped year, or leave an unfinished season out of the file.",
+    )
 
 
 def _site_notes(records: Records) -> Iterator[Note]:

@@ -83,6 +83,9 @@ def appraise(programme: Programme, target: float, progress: Progress | None = No
     usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
     fluctuating = trials.simulated(usual).towards(usual)
     by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, trials)
+    # That search goes in steps, and must not contradict the simulation of this very fall.
+    if power.simulated >= target and (fall.programme.change if fall else -1) < programme.change < 0:
+        fall = Detectable(programme, power.simulated)
     return Appraisal(power, needed, by_formula, fluctuating, fall, tuple(remarks))
 
 

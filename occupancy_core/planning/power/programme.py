@@ -173,10 +173,7 @@ def _checked_visits(visits: float) -> int:
 def _checked_years(years: Sequence[int]) -> tuple[int, ...]:
     listed = list(years) if np.iterable(years) and not isinstance(years, str) else []
     if len(listed) < 2:
-        raise InputError(
-            "A single year cannot show a change. Plan surveys in two years or more, such as "
-            "years 0 and 9."
-        )
+        raise InputError("A single year cannot show a change. Plan surveys in two years or more.")
     whole = [whole_number("years", year, 0, _LATEST_YEAR) for year in listed[: MAX_YEARS + 1]]
     if any(later <= earlier for earlier, later in pairwise(whole)):
         raise InputError("years must list each survey's year once, from the first to the last.")

@@ -37,7 +37,7 @@ class Schedule:
 
     Attributes
     ----------
-    as_planned : the power with the sites and visits of the programme's first survey
+    as_planned : the power of the programme, or at other years with its first survey's effort
     best : the cheapest sites and visits that reach the target, if any within the limits do
     """
 
@@ -75,7 +75,8 @@ def compare_schedules(
     for years, every in sorted(options.items(), key=lambda option: option[1]):
         as_planned = programme.with_schedule(years, programme.visits[0])
         best = _cheapest(as_planned, target, goal, trials)
-        each.append(Schedule(every, years, trials.power(as_planned), best))
+        own = programme if years == programme.years else as_planned
+        each.append(Schedule(every, years, trials.power(own), best))
     costs = {schedule: schedule.best.cost for schedule in each if schedule.best}
     cheapest = min(costs, key=costs.__getitem__, default=None)
     remarks = _remarks(each, cheapest, target)
@@ -131,7 +132,10 @@ def _remarks(each: list[Schedule], cheapest: Schedule | None, target: float) -> 
             f"would be only {best.fluctuating:.0%}."
         )
         if len(cheapest.years) == 2:
-            text += " Two surveys cannot measure such years, or tell them from a lasting change."
+            text += (
+                " Two surveys cannot measure such years. Unless you allow for them on the Analysis "
+                "page, they will often pass for a lasting change."
+            )
         found.append(Note("cheapest_is_fragile", text))
     if any(schedule.best and too_large(schedule.best.programme) for schedule in each):
         found.append(APPROXIMATED)

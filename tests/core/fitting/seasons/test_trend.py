@@ -202,3 +202,34 @@ def test_the_baseline_of_the_owls():
 def test_refusals(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def declining():
+    rng = np.random.default_rng(4)
+    return visited(rng, rng.random((6, 80)) < np.linspace(0.8, 0.3, 6)[:, None], 0.5, 4)
+
+
+def test_an_unfinished_season_is_named_and_a_plan_starts_from_the_last_full_one():
+    histories = declining()
+    assert "small_season" not in codes(trend(stacked(histories)).remarks)
+    histories[-1, :4], histories[-1, 4:] = [1, 0, 1, 1], np.nan
+    survey = stacked(histories)
+    assert "small_season" in codes(trend(survey).remarks)
+    baseline = baseline_of(survey, "", trend(survey), None)
+    assert (baseline.season, baseline.sites, baseline.visits) == ("4", 80, 4)
+
+
+def test_a_plan_has_the_intended_visits_and_is_told_of_those_missed():
+    histories = declining()
+    histories[:, :45, -1] = np.nan
+    survey = stacked(histories)
+    baseline = baseline_of(survey, "", trend(survey), None)
+    assert (baseline.visits, "visits_missed" in codes(baseline.pilot.doubts)) == (4, True)
+
+
+def test_a_species_that_vanished_is_last_detected_where_the_line_ends():
+    histories = declining()
+    assert trend(stacked(histories)).last_detected is None
+    histories[-2:] = 0
+    found = trend(stacked(histories))
+    assert found.last_detected == found.estimated.index[-1] == "3"
