@@ -34,11 +34,11 @@ _ALSO = "another name of the species"
 def name_columns(columns: list[TextColumn]) -> dict[str, TextColumn]:
     """The columns that hold the genus, the scientific name, the common name and the species."""
     found: dict[str, TextColumn] = {}
-    filled = [column for column in columns if not column.is_empty and not column.is_binary]
-    for column in sorted(filled, key=lambda c: bool(_CODES & set(names.tokens(c.name)))):
+    for column in sorted(columns, key=lambda c: bool(_CODES & set(names.tokens(c.name)))):
         for kind, words in _KINDS:
             if names.means(column.name, words, names.LABEL if kind == "genus" else _BESIDE):
-                found.setdefault(kind, column)
+                if not (column.is_empty or column.is_binary):
+                    found.setdefault(kind, column)
                 break
     return found
 
