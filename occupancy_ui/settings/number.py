@@ -46,7 +46,7 @@ class Number(Setting[Value]):
 
     def allows(self, value: Any) -> bool:
         least, most = self.limits
-        return (
+        return bool(
             isinstance(value, int | float | np.integer | np.floating)
             and not isinstance(value, bool)
             and least <= value <= most
