@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 from occupancy_core import InputError
 from occupancy_core.notes import Note
@@ -21,8 +20,6 @@ _PLANNING_PAGES = (links.BUDGET, links.DETECTION, links.POWER, links.EFFECT, lin
 
 
 def _offers_in(folder: str) -> tuple[Offer, ...]:
-    if not (Path(__file__).parents[1] / folder / "report.py").exists():
-        return ()
     return import_module(f"occupancy_ui.{folder}.report").PARTS
 
 

@@ -91,7 +91,8 @@ def _blank(report: Report) -> Document:
     page.left_margin = page.right_margin = Mm((_PAGE_WIDTH - _TEXT_WIDTH) / 2)
     document.styles["Normal"].font.name = "Calibri"
     document.styles["Caption"].paragraph_format.keep_with_next = True
-    document.styles.add_style(_CELL, WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
+    cell = document.styles.add_style(_CELL, WD_STYLE_TYPE.PARAGRAPH)
+    cell.font.name, cell.font.size = "Calibri", Pt(9)
     about.title = _legal(report.title)[:_LONGEST_PROPERTY]
     about.author = _legal(report.author)[:_LONGEST_PROPERTY]
     about.comments = ""
