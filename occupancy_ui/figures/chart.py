@@ -83,16 +83,16 @@ class _Unbuilt(go.Figure):
     """A figure that stays a dict, which is all that drawing it takes, until more is asked of it."""
 
     def __init__(self, spec: Spec) -> None:
-        vars(self)["_unbuilt"] = spec
+        self.__dict__["_unbuilt"] = spec
 
     def __getattr__(self, name: str) -> Any:
-        if "_unbuilt" not in vars(self):
+        if "_unbuilt" not in self.__dict__:
             raise AttributeError(name)
-        super().__init__(vars(self).pop("_unbuilt"), _validate=False)
+        super().__init__(self.__dict__.pop("_unbuilt"), _validate=False)
         return getattr(self, name)
 
     def to_dict(self) -> Spec:
-        if (spec := vars(self).get("_unbuilt")) is None:
+        if (spec := self.__dict__.get("_unbuilt")) is None:
             return super().to_dict()
         traces = [{"type": "scatter"} | trace for trace in spec["data"]]
         return spec | {"data": [{key: _packed(each[key]) for key in each} for each in traces]}

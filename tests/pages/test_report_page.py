@@ -16,7 +16,7 @@ from occupancy_core.wording import margin
 from occupancy_ui.budget import settings as budget
 from occupancy_ui.detection.settings import CONFIDENCE
 from occupancy_ui.report import catalogue
-from occupancy_ui.settings import Work, link
+from occupancy_ui.settings import Work, link, shared
 from occupancy_ui.shell import links
 from tests.pages.running import downloaded, open_page, rerun, words, work_of
 
@@ -85,7 +85,7 @@ def test_each_part_that_rests_on_a_pilot_shows_its_doubts(pilot):
 
 
 def test_a_part_that_cannot_be_made_gives_its_reason_and_spares_the_rest():
-    work = Work().changed({budget.SEVERAL: True, CONFIDENCE: 80})
+    work = with_only(Work().changed({shared.FOR_SEVERAL: True}), "budget_plan", "detection_visits")
     app = open_page(links.REPORT, work=work)
     assert (len(app.warning), len(app.error)) == (1, 0)
     assert CONFIDENCE.label in report(app)
