@@ -5,10 +5,28 @@ import streamlit as st
 from occupancy_core import InputError
 from occupancy_core.reading import Layout, Question, Reading, Role
 from occupancy_ui import text
+from occupancy_ui.settings import Number
 from occupancy_ui.your_data import corrections
 from occupancy_ui.your_data.entry import Entry
 
 _MOST_BUTTONS = 5
+_THRESHOLD = Number(
+    "threshold",
+    "Least score that counts",
+    "Records that score lower are left out. Set it high enough that hardly any record is false: a "
+    "missed call is allowed for, but a false one is not.",
+    None,
+    limits=(0.0, 1.0),
+    placeholder="From 0 to 1",
+)
+_VISIT_DAYS = Number(
+    "visit_days",
+    "Days per visit",
+    "Each site's time is cut into visits of this many days. Longer visits raise detection per "
+    "visit, but leave fewer visits.",
+    7,
+    limits=(1, 366),
+)
 
 
 def draw(source: Entry, reading: Reading) -> None:
@@ -45,40 +63,9 @@ def _usual_choices(source: Entry, reading: Reading) -> None:
             every = {"All seasons": None} | {name: name for name in reading.seasons}
             corrections.select(source, "season", "Season", help, every, source.answers.season)
         if any(use.role is Role.SCORE for use in reading.columns):
-            _threshold(source)
+            corrections.number(source, _THRESHOLD, source.answers.threshold)
         if reading.layout is Layout.RECORDS:
-            key = source.key("visit_days")
-            st.number_input(
-                "Days per visit",
-                1,
-                366,
-                source.answers.visit_days,
-                key=key,
-                help="Each site's time is cut into visits of this many days. Longer visits raise "
-                "detection per visit, but leave fewer visits.",
-                width=corrections.WIDTH,
-                on_change=source.while_current(
-                    lambda: source.change(visit_days=st.session_state[key])
-                ),
-            )
-
-
-def _threshold(source: Entry) -> None:
-    key = source.key("threshold")
-    st.number_input(
-        "Least score that counts",
-        0.0,
-        1.0,
-        source.answers.threshold,
-        0.05,
-        "%g",
-        key=key,
-        placeholder="From 0 to 1",
-        help="Records that score lower are left out. Set it high enough that hardly any record "
-        "is false: a missed call is allowed for, but a false one is not.",
-        width=corrections.WIDTH,
-        on_change=source.while_current(lambda: source.change(threshold=st.session_state[key])),
-    )
+            corrections.number(source, _VISIT_DAYS, source.answers.visit_days)
 
 
 def _problem(source: Entry, problem: InputError, number: int) -> None:

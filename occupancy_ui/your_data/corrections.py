@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.reading import Answers, Reading, Role
+from occupancy_core.reading import Answers, Reading, Role, limits
+from occupancy_ui import widgets
+from occupancy_ui.settings import Number
 from occupancy_ui.your_data import seasons, skipped_rows
 from occupancy_ui.your_data.entry import Entry
 
@@ -29,6 +31,14 @@ ROLE_LABELS = {
     Role.FREQUENCY: "Number of sites with the history",
 }
 WIDTH = 320
+_HEADER_ROW = Number(
+    "header_row",
+    "Row with the column names",
+    "Rows above it are taken for titles. Enter 0 if the columns have no names.",
+    None,
+    limits=(0, limits.MAX_ROWS),
+    placeholder="As the file suggests",
+)
 
 
 def draw(source: Entry, reading: Reading) -> None:
@@ -59,6 +69,18 @@ def select(source: Entry, setting: str, label: str, help: str, options: Mapping,
             lambda: source.change(**{setting: options.get(st.session_state[key])})
         ),
     )
+
+
+def number(source: Entry, answer: Number[Any], now: float | None) -> None:
+    """A box that sets the answer of the same name."""
+    drawn_for = source.version
+
+    def keep(value: float | None) -> None:
+        if source.version == drawn_for:
+            source.change(**{answer.name: value})
+
+    with st.container(width=WIDTH):
+        widgets.number_box(answer, source.key(answer.name), now, keep)
 
 
 def _roles(source: Entry, reading: Reading) -> None:
@@ -103,19 +125,8 @@ def _roles(source: Entry, reading: Reading) -> None:
 def _spellings(source: Entry, reading: Reading) -> None:
     answers, automatic = source.answers, {"As the file suggests": None}
     with st.container(horizontal=True):
-        header = source.key("header_row")
-        st.number_input(
-            "Row with the column names",
-            min_value=0,
-            value=answers.header_row if reading.header_row is None else reading.header_row,
-            step=1,
-            key=header,
-            help="Rows above it are taken for titles. Enter 0 if the columns have no names.",
-            width=WIDTH,
-            on_change=source.while_current(
-                lambda: source.change(header_row=st.session_state[header])
-            ),
-        )
+        header = answers.header_row if reading.header_row is None else reading.header_row
+        number(source, _HEADER_ROW, header)
         orders = automatic | {"3 April": True, "4 March": False}
         help = "Whether your dates give the day or the month first."
         select(source, "day_first", "03/04/2024 means", help, orders, answers.day_first)

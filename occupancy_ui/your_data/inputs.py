@@ -1,15 +1,19 @@
 """The four ways to hand in a survey. None unloads a good survey, but for the Remove button."""
 
+from functools import partial
+
 import streamlit as st
 
 from occupancy_core import InputError
 from occupancy_core.examples import EXAMPLES
 from occupancy_core.survey import MAX_SITE_VISITS, survey_from_counts
-from occupancy_ui import text
+from occupancy_ui import text, widgets
+from occupancy_ui.settings import Number
 from occupancy_ui.shell import session
 from occupancy_ui.your_data import attempts, drops, loading
 from occupancy_ui.your_data.entry import File, entry
 
+_TYPED = "_four_counts"
 _COUNTS = (
     ("Sites", 39, "How many sites were surveyed."),
     ("Visits per site", 5, "The same for every site. If some visits were missed, use a file."),
@@ -48,14 +52,13 @@ def paste() -> bool:
 
 
 def four_counts() -> bool:
-    sites, visits, detected, detections = (
-        column.number_input(
-            label, 0, MAX_SITE_VISITS, default, help=help, key=label, persist_state="session"
-        )
-        for column, (label, default, help) in zip(st.columns(4), _COUNTS, strict=True)
-    )
+    counts = st.session_state.setdefault(_TYPED, {label: usual for label, usual, _ in _COUNTS})
+    for column, (label, usual, help) in zip(st.columns(4), _COUNTS, strict=True):
+        number = Number(label, label, help, usual, limits=(0, MAX_SITE_VISITS))
+        with column:
+            widgets.number_box(number, label, counts[label], partial(counts.__setitem__, label))
     try:
-        survey = survey_from_counts(sites, visits, detected, detections)
+        survey = survey_from_counts(*counts.values())
     except InputError as error:
         text.error(str(error))
         if session.work().loaded:

@@ -98,7 +98,7 @@ def test_dated_records_ask_for_their_site_list(app):
     assert "site list is needed" in words(app)
     upload(app, "camera_sites.csv", box=1)
     assert "estimated at 0.678" in words(app)
-    labelled(app.number_input, "Days per visit").set_value(14)
+    labelled(app.text_input, "Days per visit").set_value("14")
     assert loaded(rerun(app)).survey.detections.shape == (20, 2)
     upload(app, "separation.csv")
     assert len(app.file_uploader) == 1
@@ -113,10 +113,10 @@ def test_pasted_cells_and_own_codes(app):
 
 def test_four_counts(app):
     assert "estimated at 0.595" in words(way(app, "Type four counts"))
-    labelled(app.number_input, "Detections").set_value(3)
+    labelled(app.text_input, "Detections").set_value("3")
     assert "between 18 and 90 detections" in words(rerun(app))
     assert loaded(app).survey.totals[3] == 30
-    assert labelled(app.number_input, "Detections").value == 3
+    assert labelled(app.text_input, "Detections").value == "3"
 
 
 def test_every_example(app):
@@ -200,11 +200,11 @@ def test_threshold_season_and_visit_length(app):
     files = study.birdnet(STUDY)
     press(drop(app, files), "Martes americana \\(American Marten\\)")
     assert loaded(app) is None
-    labelled(app.number_input, "Least score that counts").set_value(0.6)
+    labelled(app.text_input, "Least score that counts").set_value("0,6")
     assert study.histories_of(loaded(rerun(app)).survey) == STUDY.histories()
     assert "30 sites in 2 years" in words(app)
     labelled(app.selectbox, "Season").select("2024")
-    labelled(rerun(app).number_input, "Days per visit").set_value(5)
+    labelled(rerun(app).text_input, "Days per visit").set_value("5")
     expected = {n[:3]: h for n, h in STUDY.histories(5).items() if n.endswith("2024")}
     assert study.histories_of(loaded(rerun(app)).survey) == expected
 
