@@ -40,9 +40,6 @@ def _from_pilot(truth: Truth, pilot: Pilot) -> Part:
         f"Occupancy and detection were estimated from {named}.",
         notes=truth.doubts,
         tables=(Table(known),),
-        explanation=""
-        if pilot.fit
-        else "These estimates were handed on without their survey, so they were not checked again.",
         methods=f"Occupancy and detection{f' of {truth.name}' if truth.name else ''} were "
         f"estimated from a pilot survey{of_size}, with an occupancy model that allows for missed "
         f"detections ({MACKENZIE_2002}).",
