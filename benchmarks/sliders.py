@@ -21,8 +21,8 @@ st.title("Bare")
 st.plotly_chart(go.Figure(go.Scatter(y=1 - (1 - p) ** np.arange(16))))
 """
 
-# Notes when the key goes down, when the browser asks the server, and each change to a chart or
-# to the answer.
+# Notes when the key goes down, when the browser asks the server, and each change to a chart, to a
+# picture or table, or to the answer.
 CLOCK = """
 window.clock = {};
 addEventListener("keydown", () => { clock = {moved: performance.now()}; }, true);
@@ -32,8 +32,9 @@ WebSocket.prototype.send = function (data) {
     send.call(this, data);
 };
 new MutationObserver((changes) => {
-    const shown = ".js-plotly-plot svg, .st-key-answer p";
-    if (clock.sent && changes.some((change) => change.target.parentElement?.closest(shown))) {
+    const shown = ".js-plotly-plot svg, .st-key-answer p, [data-testid=stMain] .stHtml";
+    const around = (node) => (node.closest ? node : node.parentElement)?.closest(shown);
+    if (clock.sent && changes.some((change) => around(change.target))) {
         clock.drawn = performance.now();
     }
 }).observe(document, {subtree: true, childList: true, attributes: true, characterData: true});
@@ -58,7 +59,8 @@ def main() -> None:
         # Both servers start in the checkout, and so share its Streamlit settings.
         with serve([*STREAMLIT, str(script)]) as bare, serve() as ours, chromium() as browser:
             pages = {}
-            urls = {name: f"{ours.url}/{name}" for name in sys.argv[1:] or PAGES}
+            paths = {name: "" if name == "home" else name for name in sys.argv[1:] or PAGES}
+            urls = {name: f"{ours.url}/{path}" for name, path in paths.items()}
             for name, url in {"bare": bare.url, **urls}.items():
                 pages[name] = browser.new_page(viewport={"width": 1366, "height": 768})
                 pages[name].add_init_script(CLOCK)

@@ -71,6 +71,9 @@ def moves(server: Server, count: int = 30) -> None:
         times = [sum(each.cpu_times()[:2]) for each in [process, *process.children()]]
         return np.array([times[0], sum(times[1:])])
 
+    # The workers' start must not count against the first page.
+    while any(each.status() == psutil.STATUS_RUNNING for each in process.children()):
+        time.sleep(0.2)
     print("| Page | Server's processor time | Workers' | Sent |\n|---|---|---|---|")
     for page in EVERY_PAGE:
         with Client(server.url, page) as client:
