@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.summary import summarise_survey
@@ -15,6 +16,13 @@ from occupancy_core.truth import Pilot
 _NOT_WILDLIFE = ("human", "homo ", "person", "people", "vehicle", "unknown", "unidentif", "setup")
 
 
+class Estimate(NamedTuple):
+    """A `penalized` pilot has the MPLE, because the MLE of occupancy is at its boundary."""
+
+    pilot: Pilot
+    penalized: bool
+
+
 def likely_targets(species: Sequence[str]) -> list[str]:
     """The names that are left without people, vehicles and what could not be identified."""
     return [name for name in species if not name.casefold().startswith(_NOT_WILDLIFE)]
@@ -26,9 +34,9 @@ def species_pilots(
     species: Sequence[str],
     site_list: Files | None = None,
     progress: Progress | None = None,
-) -> dict[str, Pilot | InputError]:
+) -> dict[str, Estimate | InputError]:
     """Each species' estimates without covariates, or why no plan can rest on them."""
-    pilots: dict[str, Pilot | InputError] = {}
+    pilots: dict[str, Estimate | InputError] = {}
     halfway = (lambda share: progress(share / 2)) if progress else None
     surveys = surveys_by_species(source, answers, species, site_list, halfway)
     for done, (name, survey) in enumerate(surveys.items()):
@@ -41,9 +49,10 @@ def species_pilots(
     return pilots
 
 
-def _pilot(name: str, survey: Survey) -> Pilot:
+def _pilot(name: str, survey: Survey) -> Estimate:
     """Without its fit, since thirty surveys are too much for a project to keep."""
-    pilot = summarise_survey(survey).pilot(name)
+    summary = summarise_survey(survey)
+    pilot = summary.pilot(name)
     if pilot.truth.psi == 1:
         raise InputError("Its occupancy is estimated at the limit of 1, which no plan can use.")
-    return replace(pilot, fit=None)
+    return Estimate(replace(pilot, fit=None), summary.steadier is not summary.fit)

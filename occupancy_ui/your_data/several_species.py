@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from occupancy_core import InputError
 from occupancy_core.reading import Reading, Role
-from occupancy_core.reading.species_pilots import likely_targets, species_pilots
-from occupancy_core.truth import Pilot
+from occupancy_core.reading.species_pilots import Estimate, likely_targets, species_pilots
 from occupancy_core.wording import listed
 from occupancy_ui import compute, show, text
 from occupancy_ui.budget.handover import plan_for_species
@@ -39,10 +39,17 @@ def draw(source: Entry, reading: Reading) -> None:
         found = compute.job(
             "Estimating each species", species_pilots, files, source.answers, chosen, site_list
         )
-        pilots = [each for each in found.values() if isinstance(each, Pilot)]
-        if pilots:
-            show.table(pd.DataFrame(map(_row, pilots)))
-        text.warnings(_left_out({n: str(e) for n, e in found.items() if not isinstance(e, Pilot)}))
+        estimates = [each for each in found.values() if isinstance(each, Estimate)]
+        if estimates:
+            show.table(pd.DataFrame(map(_row, estimates)))
+        text.warnings(_left_out({n: str(e) for n, e in found.items() if isinstance(e, InputError)}))
+        unsure = [each.pilot.name for each in estimates if each.penalized]
+        everything = bool(unsure) and st.checkbox(
+            text.plain(f"Also plan for {listed(unsure)}, by the MPLE"),
+            help="The usual estimate of occupancy is at its limit of 1 for these. If that is "
+            "because they are seldom detected, a plan that covers them may be very costly.",
+        )
+        pilots = [each.pilot for each in estimates if everything or not each.penalized]
         if pilots and st.button(
             f"Plan one survey for {len(pilots)} species",
             help="Puts these estimates in the table of several species, in place of its rows, and "
@@ -52,14 +59,15 @@ def draw(source: Entry, reading: Reading) -> None:
             plan_for_species(pilots)
 
 
-def _row(pilot: Pilot) -> dict[str, str]:
-    ends = pilot.psi_interval
+def _row(estimate: Estimate) -> dict[str, str]:
+    pilot, ends = estimate.pilot, estimate.pilot.psi_interval
     interval = f" ({ends[0]:.2f} to {ends[1]:.2f})" if ends else ""
     visit = f"{pilot.visit_days:g}-day visit" if pilot.visit_days else "visit"
     return {
         "Species": pilot.name,
         "Occupancy (ψ), 95% interval": f"{pilot.psi:.2f}{interval}",
         f"Detection per {visit} (p)": f"{pilot.p:.2f}",
+        "Estimator": "MPLE" if estimate.penalized else "MLE",
         "Warnings": " ".join(note.text for note in pilot.doubts) or "None",
     }
 

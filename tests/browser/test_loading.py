@@ -54,7 +54,7 @@ def test_a_camera_export_goes_from_one_drop_to_a_plan(visitor):
     page.get_by_text("Plan for several of these species").click()
     visitor.click("Plan one survey for")
     expect(page.locator("h1")).to_have_text(links.BUDGET.title)
-    expect(page.get_by_test_id("stMain")).to_contain_text("Red Fox")
+    expect(page.get_by_test_id("stMain")).to_contain_text("American Marten")
 
 
 def test_nothing_but_a_good_survey_takes_the_place_of_one(visitor):

@@ -235,6 +235,7 @@ def test_several_species_go_to_the_shared_table(app):
     marten = summarise_survey(read_survey(study.loose(files), species="American Marten")).fit
     assert rows["Martes americana (American Marten)"] == pytest.approx([marten.psi, marten.p])
     assert work_of(app).species[0].pilot.visit_days == 7
+    assert "Vulpes vulpes (Red Fox)" not in rows, "its occupancy is at the boundary"
 
 
 def test_only_the_same_file_keeps_its_answers_unless_the_user_asks(app):
