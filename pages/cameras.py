@@ -18,9 +18,15 @@ with show.explained("There is no rotation for these settings."):
     screen.headline(part, answer=True)
     if work[settings.FIND] == "units":
         changes = {settings.FIND: "rounds", settings.UNITS: plan.units}
-        widgets.button("Plan with this many units", changes)
+        widgets.button(
+            "Plan with this many units", changes, help="Makes this your number of units."
+        )
     elif not plan.adequate:
-        widgets.button("Find the units that would reach the target", {settings.FIND: "units"})
+        widgets.button(
+            "Find the units that would reach the target",
+            {settings.FIND: "units"},
+            help="Keeps your other settings.",
+        )
     screen.evidence(part)
 
     st.subheader("The calendar", anchor=False)

@@ -81,6 +81,7 @@ def scenarios(psi: float, p: float, sites: int, visits: int) -> None:
         published.SCENARIOS,
         format_func=lambda each: f"{scenario_name(*each)} · {(winners[each] or 'tie').upper()}",
         key=_SCENARIO,
+        help="Sets the sliders to that scenario. After the dot stands the winner.",
         on_change=_load_scenario,
     )
 
