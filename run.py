@@ -57,7 +57,9 @@ def main(arguments: list[str]) -> None:
         install_test_programs()
         for check in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]):
             call(PYTHON, "-m", *check)
-        call(PYTHON, "-m", "pytest", *arguments[1:])
+        # Two processes, each with one thread for linear algebra; "-n 0" runs the tests in one.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        call(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
     else:
         install("requirements.txt")
         call(PYTHON, "-m", "streamlit", "run", "app.py", *arguments)

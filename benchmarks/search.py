@@ -45,7 +45,7 @@ def _error(truths: Sequence[Truth], design: Design, goal: Goal) -> float:
 def _full_search(truths: Sequence[Truth], goal: Goal) -> Design:
     designs = [goal.even(*split) for split in zip(*affordable(truths, goal), strict=True)]
     empty = np.array([max(chance_empty(truth, each) for truth in truths) for each in designs])
-    designs = [designs[position] for position in safe_enough(empty)]
+    designs = [designs[position] for position in safe_enough(empty, goal)]
     sites, errors = np.array([(each.sites, _error(truths, each, goal)) for each in designs]).T
     return designs[first_of_the_best(goal, sites, errors)]
 

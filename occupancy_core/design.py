@@ -68,6 +68,10 @@ class Design:
         """The most that a site gets."""
         return max(group.visits for group in self.groups)
 
+    def occupied(self, psi: float) -> int:
+        """The whole number of the area's sites that stands for this occupancy: at least one."""
+        return max(1, round(psi * (self.population or self.sites)))
+
     @property
     def label(self) -> str:
         """Such as "12 sites × 8 visits plus 24 sites × 2 visits"."""

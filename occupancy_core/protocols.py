@@ -22,11 +22,15 @@ from occupancy_core.errors import choice
 from occupancy_core.wording import counted
 
 
-def binomial(trials: int, chance: float | Floats, first: int | None = None) -> Floats:
-    """The probabilities of 0 to `trials` successes, or the `first` so many of them."""
-    k = np.arange(first or trials + 1)
+def binomial_chance(k: np.ndarray, trials: int | np.ndarray, chance: float | Floats) -> Floats:
+    """The probability of `k` successes, which must be from 0 to `trials`. Broadcasts."""
     ways = gammaln(trials + 1) - gammaln(k + 1) - gammaln(trials - k + 1)
     return np.exp(ways + xlogy(k, chance) + xlog1py(trials - k, -chance))
+
+
+def binomial(trials: int, chance: float | Floats, first: int | None = None) -> Floats:
+    """The probabilities of 0 to `trials` successes, or the `first` so many of them."""
+    return binomial_chance(np.arange(first or trials + 1), trials, chance)
 
 
 def chance_of_repeat(p: ArrayLike, visits: ArrayLike) -> Floats:

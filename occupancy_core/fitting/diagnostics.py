@@ -14,6 +14,7 @@ from occupancy_core.fitting.terms import term_label
 from occupancy_core.notes import Note
 
 _CLOSE_TO_ONE = 0.25
+_ENOUGH_REVISITED = 15
 _LOW_CUMULATIVE_DETECTION = 0.5
 
 
@@ -192,7 +193,10 @@ def _no_curvature(f: Findings) -> Iterator[Note]:
 
 
 def _low_detection(f: Findings) -> Iterator[Note]:
-    found = 1 - ((1 - f.p) ** f.matrices.trials.sum(axis=0))[f.matrices.row].mean()
+    missed = ((1 - f.p) ** f.matrices.trials.sum(axis=0))[f.matrices.row]
+    # Enough sites with repeat visits settle p, and sites with one visit then only add to them.
+    revisited = f.matrices.made.sum(axis=1) > 1
+    found = 1 - (missed[revisited] if revisited.sum() >= _ENOUGH_REVISITED else missed).mean()
     if found < _LOW_CUMULATIVE_DETECTION and not f.always_occupied:
         yield Note(
             "low_detection",

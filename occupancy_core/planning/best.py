@@ -66,7 +66,9 @@ def _fewest_sites(truths: Sequence[Truth], goal: Goal, near: Design) -> Design |
     """The fewest sites that are adequate with the visits of `near`."""
     visits = near.visits
     found = min(truth.psi * float(goal.protocol.chance_found(truth.p, visits)) for truth in truths)
-    fewest = 1 if found == 1 else math.ceil(math.log(MAX_EMPTY) / math.log1p(-found))
+    fewest = 1
+    if found < 1 and not goal.population:
+        fewest = math.ceil(math.log(MAX_EMPTY) / math.log1p(-found))
     if fewest > goal.most_sites:
         return None
     sites = least(

@@ -51,7 +51,7 @@ def _often_at_one(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
 
 
 def _wide_range(outlook: Outlook, goal: Goal) -> Iterator[Note]:
-    psi, low, high = outlook.truth.psi, outlook.performance.low, outlook.performance.high
+    psi, low, high = outlook.assumed, outlook.performance.low, outlook.performance.high
     confused = ["half"] * (low <= psi / 2) + ["double"] * (high >= 2 * psi)
     if confused and outlook.adequate:
         yield Note(
@@ -73,22 +73,24 @@ def _certain_occupancy(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
         )
 
 
+# Each check, with the figure that says which species has its problem worst.
 _OF_A_SPECIES = (
-    _formula_too_hopeful,
-    _may_find_nothing,
-    _often_at_one,
-    _wide_range,
-    _certain_occupancy,
+    (_formula_too_hopeful, "typical_error"),
+    (_may_find_nothing, "no_detections"),
+    (_often_at_one, "at_one"),
+    (_wide_range, "typical_error"),
+    (_certain_occupancy, "se"),
 )
 
 
 def _of_species(species: Sequence[Outlook], goal: Goal) -> Iterator[Note]:
-    """With several species, each problem is told once, and names the others that have it."""
-    for check in _OF_A_SPECIES:
+    """With several species, each problem is told for the worst, and names the others."""
+    for check, figure in _OF_A_SPECIES:
         found = [(each, note) for each in species for note in check(each, goal)]
+        found.sort(key=lambda pair: -getattr(pair[0].performance, figure))
         if found and len(species) > 1:
             (first, *others), note = [species_name(each, species) for each, _ in found], found[0][1]
-            also = f" The same goes for {listed(others, quote=False)}." if others else ""
+            also = f" This is a problem for {listed(others, quote=False)} too." if others else ""
             yield replace(note, text=f"For {first}: {note.text}{also}")
         elif found:
             yield found[0][1]

@@ -11,17 +11,20 @@ from occupancy_core.planning.costs import ROUNDING, cost_of
 from occupancy_core.planning.formula import chances_found
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.limits import MAX_SPECIES
-from occupancy_core.planning.performance import MAX_EMPTY, Basis, performance
+from occupancy_core.planning.performance import MAX_EMPTY, Basis, assumed_share, performance
 from occupancy_core.planning.plan import Outlook, Plan
 from occupancy_core.protocols import STANDARD, Protocol, protocol_named
 from occupancy_core.truth import Truth
-from occupancy_core.wording import amount_text, counted
+from occupancy_core.wording import amount_text, counted, quoted
 
 
 def check_species(truths: Sequence[Truth], protocol: Protocol) -> None:
     """Refuse species that cannot share a plan."""
     if not 0 < len(truths) <= MAX_SPECIES:
         raise InputError(f"A plan can serve from 1 to {MAX_SPECIES} species; got {len(truths):,}.")
+    names = [truth.name for truth in truths if truth.name]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two species are called {quoted(twice[0])}. Give each a name of its own.")
     if len(truths) > 1 and protocol != STANDARD:
         raise InputError(
             f"In the {protocol.name} design, what is found of one species decides the visits, so "
@@ -50,7 +53,9 @@ def outlook(truth: Truth, design: Design, goal: Goal, seed: int = 0) -> Outlook:
     figures, target = performance(truth, design, goal.method, seed), goal.target_for(truth)
     found = chances_found(truth, design) @ [group.sites for group in design.groups]
     adequate = figures.error(goal.criterion) <= target and figures.no_detections <= MAX_EMPTY
-    return Outlook(truth, figures, truth.psi * float(found), target, adequate)
+    return Outlook(
+        truth, figures, truth.psi * float(found), target, adequate, assumed_share(truth, design)
+    )
 
 
 def judge(truths: Sequence[Truth], design: Design, goal: Goal, seed: int = 0) -> Plan:

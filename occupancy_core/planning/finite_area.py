@@ -5,6 +5,7 @@ from scipy.special import bdtr
 
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Design
+from occupancy_core.protocols import binomial_chance
 
 _NORMAL_FROM = 25.0
 """The variance of a count from which its distribution is taken to be normal."""
@@ -22,6 +23,26 @@ def _likely(trials: int, chance: float) -> tuple[int, Floats]:
     return int(counts[kept[0]]), chances[kept[0] : kept[-1] + 1]
 
 
+def _hidden(psi: float, found: float) -> float:
+    """The chance that a blank site is occupied."""
+    missed = psi * max(1 - found, 0)
+    return missed / (1 - psi + missed) if missed else 0.0
+
+
+def chance_as_assumed(psi: float, found: float, design: Design, detected: Floats) -> Floats:
+    """For each outcome, the chance that just `design.occupied(psi)` of the sites are occupied."""
+    kinds, kind = np.unique(detected, return_inverse=True)
+    hidden, unseen = _hidden(psi, found), (design.population or design.sites) - design.sites
+    blank = design.sites - kinds[:, None]
+    reach = round(8 * (design.sites * hidden * (1 - hidden)) ** 0.5) + 8
+    among_blanks = np.round(blank * hidden) + np.arange(-reach, reach + 1)
+    outside = design.occupied(psi) - kinds[:, None] - among_blanks
+    possible = (among_blanks >= 0) & (among_blanks <= blank) & (outside >= 0) & (outside <= unseen)
+    chances = binomial_chance(among_blanks * possible, blank, hidden)
+    chances *= binomial_chance(outside * possible, unseen, psi) * possible
+    return chances.sum(axis=1)[kind]
+
+
 def occupied_shares(
     psi: float, found: float, design: Design, detected: Floats
 ) -> tuple[Floats, Floats]:
@@ -32,8 +53,7 @@ def occupied_shares(
     """
     total = design.population or design.sites
     kinds, kind = np.unique(detected, return_inverse=True)
-    missed = psi * max(1 - found, 0)
-    hidden = missed / (1 - psi + missed) if missed else 0.0
+    hidden = _hidden(psi, found)
     blank, unseen = design.sites - kinds, total - design.sites
     variance = blank * hidden * (1 - hidden) + unseen * psi * (1 - psi)
     if variance.max() >= _NORMAL_FROM:

@@ -71,11 +71,24 @@ def formula_error(truth: Truth, design: Design) -> float:
     return float(even_errors(truth.psi, truth.p, *setting))
 
 
+def _although_present(log_empty: ArrayLike, psi: ArrayLike, population: int | None) -> Floats:
+    """In an area of known size, to find nothing is no failure if the species is not there."""
+    if population is None:
+        return np.exp(log_empty)
+    return np.maximum(1 - np.expm1(log_empty) / np.expm1(xlog1py(population, np.negative(psi))), 0)
+
+
 def even_chance_empty(
-    psi: ArrayLike, p: ArrayLike, sites: ArrayLike, visits: ArrayLike, protocol: Protocol
+    psi: ArrayLike,
+    p: ArrayLike,
+    sites: ArrayLike,
+    visits: ArrayLike,
+    protocol: Protocol,
+    population: int | None = None,
 ) -> Floats:
     """The chance that a survey with the same visits at every site detects nothing. Broadcasts."""
-    return np.exp(xlog1py(sites, -np.multiply(psi, protocol.chance_found(p, visits))))
+    found = np.multiply(psi, protocol.chance_found(p, visits))
+    return _although_present(xlog1py(sites, -found), psi, population)
 
 
 def chances_found(truth: Truth, design: Design) -> Floats:
@@ -88,7 +101,8 @@ def chances_found(truth: Truth, design: Design) -> Floats:
 def chance_empty(truth: Truth, design: Design) -> float:
     """The chance that the survey detects nothing at all."""
     sites = [group.sites for group in design.groups]
-    return math.exp(xlog1py(sites, -truth.psi * chances_found(truth, design)).sum())
+    log_empty = xlog1py(sites, -truth.psi * chances_found(truth, design)).sum()
+    return float(_although_present(log_empty, truth.psi, design.population))
 
 
 def bounded_error(psi: ArrayLike, se: Floats) -> Floats:

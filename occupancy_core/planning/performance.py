@@ -12,7 +12,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.constant.exact import TYPICAL, TooManyOutcomes, list_outcomes
 from occupancy_core.design import Design
-from occupancy_core.planning.finite_area import occupied_shares
+from occupancy_core.planning.finite_area import chance_as_assumed, occupied_shares
 from occupancy_core.planning.formula import chance_empty, formula_error
 from occupancy_core.planning.limits import MAX_PLAN_OUTCOMES
 from occupancy_core.planning.simulation import RUNS, simulate_estimates
@@ -45,9 +45,9 @@ class Performance:
     ----------
     se : the large-sample standard error
     rmse, typical_error, bias : the root mean square, √(π/2) × the mean size, and the mean of errors
-    low, high : ψ plus the 5% and 95% quantiles of the error
+    low, high : the 5% and 95% quantiles of ψ̂; in an area, if `Design.occupied` sites are occupied
     at_one : the chance of ψ̂ = 1, which the formula cannot give
-    no_detections : the chance that the survey detects nothing
+    no_detections : the chance that the survey detects nothing, although the species is there
     margin : the 95% Monte Carlo margin of `typical_error`; 0 unless simulated
     """
 
@@ -70,38 +70,50 @@ class Performance:
         return self.error(criterion) > OPTIMISM * self.se or self.no_detections > MAX_EMPTY
 
 
+def assumed_share(truth: Truth, design: Design) -> float:
+    return design.occupied(truth.psi) / design.population if design.population else truth.psi
+
+
 def by_formula(truth: Truth, design: Design, bias: float = 0.0) -> Performance:
     """The large-sample figures, with a known bias added."""
     se = formula_error(truth, design)
     z = abs(bias) / max(se, 1e-12)
     typical = se * math.exp(-z * z / 2) + TYPICAL * abs(bias) * float(2 * ndtr(z) - 1)
-    low, high = np.clip(truth.psi + bias + se * ndtri([_TAIL, 1 - _TAIL]), 0, 1).tolist()
+    low, high = np.clip(
+        assumed_share(truth, design) + bias + se * ndtri([_TAIL, 1 - _TAIL]), 0, 1
+    ).tolist()
     empty = chance_empty(truth, design)
     return Performance(
         Basis.FORMULA, se, math.hypot(se, bias), typical, bias, low, high, None, empty
     )
 
 
-def _likely(errors: Floats, weights: Floats) -> list[float]:
+def _likely(values: Floats, weights: Floats) -> list[float]:
     """The two quantiles. Only the bin that holds each is sorted, which is far quicker."""
-    lowest = errors.min()
-    bins = ((errors - lowest) * (_BINS / max(errors.max() - lowest, 1e-300))).astype(int)
+    lowest = values.min()
+    bins = ((values - lowest) * (_BINS / max(values.max() - lowest, 1e-300))).astype(int)
     below = np.append(0, np.bincount(bins, weights).cumsum())
     ends = []
     for share in below[-1] * np.array([_TAIL, 1 - _TAIL]):
         which = int(np.searchsorted(below, share)) - 1
         inside = np.flatnonzero(bins == which)
-        inside = inside[np.argsort(errors[inside])]
+        inside = inside[np.argsort(values[inside])]
         place = np.searchsorted(below[which] + weights[inside].cumsum(), share)
-        ends.append(float(errors[inside[min(place, len(inside) - 1)]]))
+        ends.append(float(values[inside[min(place, len(inside) - 1)]]))
     return ends
 
 
 def _summary(
-    basis: Basis, truth: Truth, design: Design, errors: Floats, weights: Floats, at_one: float
+    basis: Basis,
+    truth: Truth,
+    design: Design,
+    errors: Floats,
+    weights: Floats,
+    at_one: float,
+    ends: list[float],
 ) -> Performance:
     size, square = float(weights @ np.abs(errors)), float(weights @ errors**2)
-    low, high = (min(max(truth.psi + end, 0.0), 1.0) for end in _likely(errors, weights))
+    low, high = (min(max(end, 0.0), 1.0) for end in ends)
     noise = math.sqrt(max(square - size**2, 0) / RUNS) if basis is Basis.SIMULATION else 0
     return Performance(
         basis,
@@ -127,7 +139,9 @@ def by_listing(truth: Truth, design: Design, method: str, counts: Floats) -> Per
         return None
     estimates, weights = estimate(listed.tally, method), listed.probability
     at_one, errors = float(weights[estimates == 1].sum()), estimates - truth.psi
+    likely = weights
     if design.population:
+        likely = weights * chance_as_assumed(truth.psi, counts.sum(), design, listed.tally.detected)
         # Each outcome is about to be multiplied by the shares that it leaves open.
         kept = weights > 1e-9
         shares, chances = occupied_shares(
@@ -135,7 +149,8 @@ def by_listing(truth: Truth, design: Design, method: str, counts: Floats) -> Per
         )
         errors = (estimates[kept, None] - shares).ravel()
         weights = (weights[kept, None] * chances).ravel()
-    return _summary(Basis.EXACT, truth, design, errors, weights, at_one)
+    ends = _likely(estimates, likely)
+    return _summary(Basis.EXACT, truth, design, errors, weights, at_one, ends)
 
 
 def _by_simulation(truth: Truth, design: Design, method: str, seed: int) -> Performance | None:
@@ -143,7 +158,11 @@ def _by_simulation(truth: Truth, design: Design, method: str, seed: int) -> Perf
         return None
     estimates, shares = simulated
     weights, at_one = np.full(RUNS, 1 / RUNS), float(np.mean(estimates == 1))
-    return _summary(Basis.SIMULATION, truth, design, estimates - shares, weights, at_one)
+    centre, errors = assumed_share(truth, design), estimates - shares
+    # Few runs have just the assumed share of an area occupied, so those near it stand in.
+    distances = ((shares - centre) / max(shares.std() / 2, 1e-9)) ** 2
+    ends = _likely(centre + errors, np.exp((distances.min() - distances) / 2))
+    return _summary(Basis.SIMULATION, truth, design, errors, weights, at_one, ends)
 
 
 @lru_cache(maxsize=8192)

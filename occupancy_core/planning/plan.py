@@ -15,7 +15,7 @@ class Outlook:
     """What a plan holds for one species.
 
     `detected` is the expected number of sites with a detection, and `target` the highest error
-    that is adequate.
+    that is adequate. `assumed` is ψ or, in an area, the nearest share that whole sites can make.
     """
 
     truth: Truth
@@ -23,6 +23,7 @@ class Outlook:
     detected: float
     target: float
     adequate: bool
+    assumed: float
 
 
 @dataclass(frozen=True)

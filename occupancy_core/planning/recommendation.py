@@ -165,7 +165,8 @@ def recommend(
     """The plan with the lowest exact error, among those with at most a 5% chance of no detections.
 
     If it misses the target, it is not `adequate`, and its first warning names a budget that would
-    do. If every plan risks more than 5%, the one with the lowest risk is returned.
+    do. If every plan risks more than 5%, the one with the lowest risk is returned; by typical
+    error, the best of those near it.
 
     Parameters
     ----------

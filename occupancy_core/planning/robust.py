@@ -45,7 +45,7 @@ class RobustPlan:
     """The `best` design over the plausible values, and the `current` one.
 
     Errors are over every outcome if `exact`, and otherwise by the formula. `switch` is True if
-    the best has a clearly lower error, or is clearly less likely to find nothing.
+    the best has a clearly lower error, or about the same and clearly less risk of finding nothing.
     """
 
     best: Prospects
@@ -71,7 +71,9 @@ def _exactly(grid: Plausible, design: Design, goal: Goal) -> Floats:
 
 
 def _empty(grid: Plausible, sites: float, visits: float, goal: Goal) -> Floats:
-    return even_chance_empty(grid.psi, grid.p[:, None], sites, visits, goal.protocol)
+    return even_chance_empty(
+        grid.psi, grid.p[:, None], sites, visits, goal.protocol, goal.population
+    )
 
 
 def _affordable(grid: Plausible, goal: Goal) -> Floats:
@@ -85,8 +87,16 @@ def _affordable(grid: Plausible, goal: Goal) -> Floats:
 def _verdict(best: Prospects, current: Prospects, goal: Goal, exact: bool) -> RobustPlan:
     steadier = current.typical_error > best.typical_error * (1 + BASIN)
     surer = current.no_detections > max(MAX_EMPTY, best.no_detections) * (1 + BASIN)
+    switch = steadier or (surer and best.typical_error <= current.typical_error * (1 + BASIN))
     remarks = []
-    if steadier or surer:
+    if surer and not switch:
+        text = (
+            f"Given the doubt, this plan has a {current.no_detections:.0%} chance of finding "
+            f"nothing. With {best.design.label} that is {best.no_detections:.0%}, but the error "
+            "is larger."
+        )
+        remarks.append(Note("may_find_nothing", text))
+    if switch:
         text = (
             f"Given the doubt about occupancy and detection, {best.design.label} would be safer "
             "than this plan."
@@ -98,7 +108,7 @@ def _verdict(best: Prospects, current: Prospects, goal: Goal, exact: bool) -> Ro
             "takes a larger budget, wider limits or another design."
         )
         remarks.append(Note("target_unlikely", text))
-    return RobustPlan(best, current, exact, steadier or surer, tuple(remarks))
+    return RobustPlan(best, current, exact, switch, tuple(remarks))
 
 
 def robust_plan(
@@ -109,9 +119,8 @@ def robust_plan(
     As in `recommend`, its chance of no detections is at most 5%, here on average.
     """
     plans = _affordable(grid, goal)
-    plans = plans[
-        safe_enough(np.tensordot([_empty(grid, s, k, goal) for s, k in plans], grid.weight))
-    ]
+    risks = np.tensordot([_empty(grid, s, k, goal) for s, k in plans], grid.weight)
+    plans = plans[safe_enough(risks, goal)]
     guide = np.tensordot([_by_formula(grid, s, k, goal) for s, k in plans], grid.weight)
 
     def choose(errors: Floats) -> int:

@@ -35,9 +35,15 @@ def first_of_the_best(goal: Goal, sites: Floats, errors: Floats) -> int:
     return int(np.argmax(errors <= enough))
 
 
-def safe_enough(empty: Floats) -> np.ndarray:
-    """The positions of the plans that are likely to detect something, or else the likeliest to."""
-    return np.flatnonzero(empty <= max(MAX_EMPTY, empty.min()))
+def safe_enough(empty: Floats, goal: Goal) -> np.ndarray:
+    """The positions of the plans that are likely to detect something, or else the likeliest to.
+
+    The very likeliest has many sites and so few visits that its estimates are useless. So by
+    typical error, plans count whose risk is up to half as large again, and up to 0.1 more.
+    """
+    lowest = empty.min()
+    leeway = min(lowest / 2, 0.1) if goal.criterion == "typical" else 0
+    return np.flatnonzero(empty <= (MAX_EMPTY if lowest <= MAX_EMPTY else lowest + leeway))
 
 
 def _hopes(visits: Floats, guide: Floats, errors: Floats, jitter: Floats | float) -> Floats:
@@ -91,7 +97,7 @@ def _best(
     empty: Floats,
 ) -> Design:
     """The plan whose worst species does best. `se` and `empty` are (species, plans)."""
-    allowed, weights = safe_enough(empty.max(axis=0)), weights_of(truths, goal)
+    allowed, weights = safe_enough(empty.max(axis=0), goal), weights_of(truths, goal)
     sites, visits = (values[allowed] for values in plans)
     psi = np.array([[truth.psi] for truth in truths])
     guides = weights[:, None] * bounded_error(psi, se[:, allowed])
@@ -121,14 +127,14 @@ def best_even(truths: Sequence[Truth], sites: Floats, visits: Floats, goal: Goal
     """`best_design` among these pairs of sites and rising visits. It is quick for a long list."""
     psi, p = np.array([(truth.psi, truth.mean_p) for truth in truths]).T[..., None]
     se = even_errors(psi, p, sites, visits, goal.protocol, goal.population)
-    empty = even_chance_empty(psi, p, sites, visits, goal.protocol)
+    empty = even_chance_empty(psi, p, sites, visits, goal.protocol, goal.population)
     return _best(truths, goal, lambda i: goal.even(sites[i], visits[i]), (sites, visits), se, empty)
 
 
 def best_design(truths: Sequence[Truth], designs: Sequence[Design], goal: Goal) -> Design:
     """The best by the goal's criterion, of those with at most a 5% chance of no detections.
 
-    If every design risks more, it is the one that risks least. With several species, the worst
+    If every design risks more, `safe_enough` says which count. With several species, the worst
     ratio of error to target counts. The designs must be in order of strictly rising visits.
     """
     se, empty = (

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from occupancy_core.design import Design
 from occupancy_core.planning.advice import Advice
 from occupancy_ui import text, widgets
 from occupancy_ui.budget import settings as s
@@ -19,7 +20,12 @@ def apply_advice(advice: Advice, work: Work) -> None:
             changes = with_budget(work, needed)
             (value,) = changes.values()
             amount = wording.spending(value, work.costs.unit)
-            widgets.button(f"Set the budget to {text.plain(amount)}", changes, type="primary")
+            widgets.button(
+                f"Set the budget to {text.plain(amount)}",
+                changes,
+                type="primary",
+                help="The least that meets your target.",
+            )
         if advice.census:
             help = "Plans for the share of the available sites that is occupied."
             widgets.button("Plan for these sites only", {s.SCOPE: s.THESE_SITES}, help=help)
@@ -32,7 +38,9 @@ def apply_advice(advice: Advice, work: Work) -> None:
 def next_steps(advice: Advice) -> None:
     plan, steps = advice.plan, [Step(links.REPORT, "Put this plan in a report")]
     design = {power.SITES: plan.sites, power.VISITS: plan.visits, **dict.fromkeys(power.SECOND)}
-    if advice.even and not (plan.design.protocol.stopping_rule or session.refusal_of(design)):
+    # Power is for the standard design in a wider region.
+    like_power = plan.design == Design.even(plan.sites, plan.visits)
+    if advice.even and like_power and not session.refusal_of(design):
         question = "Would this plan detect a change?"
         steps.append(Step(links.POWER, question, lambda: session.change(design)))
     next_step(*steps)

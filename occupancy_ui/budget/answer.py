@@ -32,10 +32,15 @@ def _outcome(advice: Advice) -> str:
             f"{text.percent(plan.no_detections)}."
         )
     elif area := plan.design.population:
+        fewest, most = (f"{area * end:,.0f}" for end in (plan.low, plan.high))
         said = (
-            f"if about {area * plan.limiting.truth.psi:,.0f} of the {area:,} sites are occupied, "
-            f"nine surveys in ten will estimate {area * plan.low:,.0f} to {area * plan.high:,.0f} "
-            f"of them, a share between {low} and {high}."
+            f"if {area * plan.limiting.assumed:,.0f} of the {area:,} sites are occupied, nine "
+            "surveys in ten will "
+        )
+        said += (
+            f"estimate {fewest} to {most} of them, a share between {low} and {high}."
+            if fewest != most
+            else f"estimate {fewest} of them, a share of {plan.high:.2f}."
         )
     else:
         said = f"nine surveys in ten will estimate occupancy between {low} and {high}."

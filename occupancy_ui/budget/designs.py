@@ -72,4 +72,8 @@ def part(advice: Advice, work: Work) -> Part:
 def draw(advice: Advice, work: Work) -> None:
     screen.draw(part(advice, work))
     if (choice := _choice(advice)).worthwhile:
-        widgets.button(f"Use the {choice.best} design", NO_OWN_PLAN | {DESIGN: choice.best})
+        widgets.button(
+            f"Use the {choice.best} design",
+            NO_OWN_PLAN | {DESIGN: choice.best},
+            help="Plans the survey in that design.",
+        )

@@ -38,7 +38,7 @@ def _choice(advice: Advice) -> str:
     if advice.plan.no_detections <= MAX_EMPTY:
         aim += f", among plans with at most a {MAX_EMPTY:.0%} chance of no detections"
     else:
-        aim = "the lowest chance of no detections"
+        aim += ", among the plans that are least likely to detect nothing"
     return f"Sites and visits were chosen to give {aim} (see {MACKENZIE_ROYLE_2005})."
 
 

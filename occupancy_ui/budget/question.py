@@ -38,7 +38,9 @@ def truths_of(work: Work) -> tuple[Truth, ...]:
             )
         return work.species
     if has_own_plan(work) and work[s.OWN_DETECTION]:
-        return (replace(work.truth, p=tuple(p for (p,) in work[s.OWN_DETECTION])),)
+        each = [p for (p,) in work[s.OWN_DETECTION]]
+        most = max([work[s.OWN_VISITS], *(visits for _, visits in work[s.OWN_GROUPS])])
+        return (replace(work.truth, p=(*each, *each[-1:] * (most - len(each)))),)
     return (work.truth,)
 
 

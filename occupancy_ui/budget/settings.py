@@ -135,8 +135,9 @@ OWN_GROUPS = Rows(
 OWN_DETECTION = Rows(
     "budget.own_p",
     "Detection on each visit",
-    "If detection changes over the season, give it for every visit, in order. The survey then has "
-    "to estimate each of them. A group with fewer visits gets the first ones.",
+    "If detection changes over the season, give it for each visit, in order; the last one goes "
+    "for any later visits. The survey then has to estimate each of them. "
+    "A group with fewer visits gets the first ones.",
     (),
     columns=(Number("p", "Detection (p)", "", shared.P.default, limits=shared.CHANCES),),
     most=20,

@@ -43,6 +43,8 @@ def _own_plan() -> None:
         widgets.draw(s.OWN_GROUPS)
         if not session.work()[shared.FOR_SEVERAL]:
             widgets.draw(s.OWN_DETECTION)
+    elif any(session.work()[setting] for setting in s.OWN_PLAN):
+        text.warnings(["Your plan is not used until both of these boxes are filled in."])
 
 
 def _species() -> None:

@@ -57,7 +57,7 @@ def _row(name: str, plan: Prospects, target: str) -> dict[str, str]:
 def _verdict(result: RobustPlan) -> str:
     best, current = result.best, result.current
     if not result.switch:
-        return f"the plan is within {BASIN:.0%} of the best on average, so keep it."
+        return f"no other safe plan is more than {BASIN:.0%} better on average, so keep this one."
     gain = 1 - best.typical_error / current.typical_error
     reason = (
         f"has {gain:.0%} less error on average"
@@ -72,7 +72,9 @@ def part(advice: Advice, work: Work) -> Part:
     result, target = _result(advice, grid), advice.goal.target_text
     rows = [_row("This plan", result.current, target)]
     if result.switch or result.best.typical_error < result.current.typical_error:
-        rows.append(_row("Best on average", result.best, target))
+        rows.append(
+            _row("The safer plan" if result.switch else "Best on average", result.best, target)
+        )
     explanation = "Errors are over every result that the survey could give."
     if not result.exact:
         explanation = "The survey is too large to list its outcomes, so errors are by the formula."

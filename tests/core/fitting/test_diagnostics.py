@@ -146,3 +146,10 @@ def test_low_detection():
 def test_an_unfinished_search_is_reported(monkeypatch):
     monkeypatch.setattr(newton, "_MAX_STEPS", 1)
     assert "not_converged" in codes(fit(SURVEY, ["elevation"]).remarks)
+
+
+def test_single_visits_beside_well_surveyed_sites_are_not_low_detection():
+    histories = simulate(0.4, 0.3, 180, 12, seed=1).survey.detections
+    histories[20:, 1:] = np.nan
+    assert "low_detection" not in {note.code for note in fit(Survey(histories)).remarks}
+    assert "low_detection" in {note.code for note in fit(Survey(histories[10:])).remarks}

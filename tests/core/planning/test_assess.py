@@ -74,19 +74,41 @@ def test_an_area_of_known_size_agrees_with_simulated_fieldwork(design, populatio
     errors = estimate(tally(design, follow(design, histories)), "mle") - share
     assert agrees(plan.typical_error, TYPICAL * np.abs(errors))
     assert agrees(plan.rmse**2, errors**2)
-    inside = (plan.low - 1e-9 <= 0.4 + errors) & (np.minimum(0.4 + errors, 1) <= plan.high + 1e-9)
-    assert 0.89 < inside.mean() < 0.955
 
 
-def test_the_likely_range_holds_when_just_the_assumed_number_of_sites_is_occupied():
-    plan = assess(0.5, 0.4, [(60, 4)], population=60)
-    histories, _ = draw_histories(
-        np.arange(60) < 30, np.full((10_000, 60, 4), 0.4), np.random.default_rng(0)
+@pytest.mark.parametrize(
+    ("psi", "groups", "population"),
+    [
+        (0.5, [(60, 4)], 60),
+        (0.1, [(45, 6)], 45),
+        (0.3, [(40, 4)], 700),
+        (0.3, [(30, 6), (20, 3)], 55),
+    ],
+)
+def test_an_areas_range_is_for_just_the_assumed_number_of_occupied_sites(psi, groups, population):
+    plan, rng = assess(psi, 0.3, groups, population=population), np.random.default_rng(0)
+    runs = 10_000 if plan.exact else 300
+    visits = np.repeat(*np.transpose(groups)[::-1])
+    p = np.where(np.arange(plan.visits) < visits[:, None], 0.3, np.nan)
+    area = np.tile(np.arange(population) < plan.design.occupied(psi), (runs, 1))
+    occupied = rng.permuted(area, axis=1)[:, : plan.sites]
+    histories, _ = draw_histories(occupied, np.broadcast_to(p, (runs, *p.shape)), rng)
+    if plan.exact:
+        estimates, noise = estimate(tally("standard", histories), "mle"), 0.009
+    else:
+        estimates, noise = np.array([fit(Survey(each)).psi for each in histories]), 0.04
+    for end, share in ((plan.low, 0.05), (plan.high, 0.95)):
+        below, up_to = np.mean(estimates < end - 1e-9), np.mean(estimates <= end + 1e-9)
+        assert below - noise <= share <= up_to + noise
+
+
+def test_an_empty_area_is_no_failure_of_the_survey():
+    plan = assess(0.05, 0.5, [(45, 3)], population=45)
+    histories, occupied = draw_histories(
+        0.05, np.full((20_000, 45, 3), 0.5), np.random.default_rng(0)
     )
-    estimates = estimate(tally("standard", histories), "mle")
-    assert np.mean((plan.low <= estimates) & (estimates <= plan.high)) == pytest.approx(
-        0.9, abs=0.02
-    )
+    assert agrees(plan.no_detections, ~histories[occupied.any(axis=1)].any(axis=(1, 2)))
+    assert assess(0.05, 0.5, [(45, 10)], population=45).adequate
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,8 @@ def test_no_plan_overruns_its_season(p, **given):
 def test_no_other_number_of_rounds_does_better(psi, p, units):
     plan = plan_deployment(psi, p, units=units, season_days=90, visit_days=5, move_days=3)
     every = [assess(psi, p, [(units * r, (90 - 3 * (r - 1)) // r // 5)]) for r in range(1, 8)]
-    risk = max(0.05, min(each.no_detections for each in every))
+    lowest = min(each.no_detections for each in every)
+    risk = 0.05 if lowest <= 0.05 else min(1.5 * lowest, lowest + 0.1)
     best = min(each.typical_error for each in every if each.no_detections <= risk)
     assert plan.typical_error == pytest.approx(best)
 

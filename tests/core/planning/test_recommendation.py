@@ -74,7 +74,9 @@ def test_the_search_finds_what_a_full_search_finds(seed):
 
     plans = every_plan(truths, goal)
     risks = [plan.by_species["no_detections"].max() for plan in plans]
-    safe = [plan for plan, risk in zip(plans, risks, strict=True) if risk <= max(0.05, min(risks))]
+    leeway = min(min(risks) / 2, 0.1) * (goal.criterion == "typical")
+    allowed = 0.05 if min(risks) <= 0.05 else min(risks) + leeway
+    safe = [plan for plan, risk in zip(plans, risks, strict=True) if risk <= allowed]
     assert worst(best_plan(truths, goal)) == pytest.approx(min(map(worst, safe)), abs=1e-7)
 
 
@@ -102,6 +104,13 @@ def test_a_survey_that_would_see_nothing_is_not_adequate_however_low_its_error()
     assert plan.rmse < 0.1
     assert not plan.adequate
     assert "may_find_nothing" in warned(plan)
+
+
+def test_one_species_that_may_be_missed_does_not_ruin_the_plan_for_all():
+    plan = recommend([0.6, 0.08], [0.35, 0.15], 290, site_cost=2, criterion="typical")
+    assert "may_find_nothing" in warned(plan)
+    assert plan.visits > 3
+    assert plan.by_species["typical_error"][0] < 0.15
 
 
 def test_a_plan_that_cannot_tell_half_from_whole_says_so():
