@@ -16,6 +16,7 @@ from occupancy_core.reading.layouts.short_rows import check_short_rows
 from occupancy_core.reading.records.cutting import cut_into_visits
 from occupancy_core.reading.records.deployments import fault_columns, read_deployments
 from occupancy_core.reading.records.detected import detections_among
+from occupancy_core.reading.records.doubts import unused_column_notes
 from occupancy_core.reading.records.lists import Kind, find_period
 from occupancy_core.reading.records.only_detections import site_list_needed
 from occupancy_core.reading.records.pairing import Pair
@@ -73,6 +74,7 @@ def record_accounts(reading: Reading, pair: Pair, answers: Answers) -> Iterator[
     yield reading.describing([records, listing])
     notes: list[Note] = []
     detected = detections_among(records, chosen, export, answers, notes)
+    notes += unused_column_notes(listing, found, answers)
     draft = cut_into_visits(records, listing, found, detected, answers)
     yield from conclude(reading, [records.noting(*notes), listing], draft, answers)
 

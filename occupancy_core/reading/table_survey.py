@@ -16,6 +16,8 @@ from occupancy_core.reading.roles.chosen import check_chosen, give_chosen, set_v
 from occupancy_core.reading.roles.covariates import find_covariates
 from occupancy_core.reading.roles.detections import NOT_FOUND
 from occupancy_core.reading.roles.questions import ask_about_roles
+from occupancy_core.reading.roles.replicates import control_notes
+from occupancy_core.reading.roles.season_columns import season_heading_notes
 from occupancy_core.reading.roles.species import choose_species
 from occupancy_core.reading.roles.strays import neighbour_notes
 from occupancy_core.wording import quoted
@@ -33,7 +35,8 @@ def table_accounts(reading: Reading, roles: Roles, answers: Answers) -> Iterator
         roles.columns(Role.DETECTION, Role.HISTORY) or (roles.by_visit and roles.one(Role.SPECIES))
     ):
         raise InputError(NOT_FOUND)
-    roles = choose_species(roles.noting(*neighbour_notes(roles)), answers)
+    doubts = *neighbour_notes(roles), *control_notes(roles), *season_heading_notes(roles)
+    roles = choose_species(roles.noting(*doubts), answers)
     yield reading.describing([roles])
     draft = (read_long if roles.by_visit else read_wide)(roles, answers)
     if answers.species is not None and roles.chosen is None:

@@ -58,14 +58,20 @@ def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None
 
 
 def _with_full_years(headings: Sequence[str]) -> Sequence[str]:
-    """A spreadsheet shows May 2019 as “May-19”. That is meant if a month comes round again."""
-    found = [re.fullmatch(r"([^\W\d_]{3,9})[ .-](\d\d)", heading) for heading in headings]
+    """A spreadsheet shows May 2019 as “May-19”. That is meant if a month comes round again.
+
+    So is “May '19”.
+    """
+    found = [re.fullmatch(r"([^\W\d_]{3,9})[ ._-]?['’]?(\d\d)", heading) for heading in headings]
     parts = [(each[1], int(each[2])) for each in found if each]
     years = [year for _, year in parts]
     months = [month for month, _ in groupby(month for month, _ in parts)]
-    if len(parts) < len(headings) or years != sorted(years) or len(set(months)) == len(months):
+    if len(parts) < len(headings) or years != sorted(years) or len(set(months)) == len(months) > 1:
         return headings
-    return [f"{month} {2000 + year}" for month, year in parts]
+    if len(set(months)) == 1 and not all("'" in each or "’" in each for each in headings):
+        return headings
+    dated = [f"{month} {2000 + year}" for month, year in parts]
+    return dated if all(is_date(f"15 {each}") for each in dated) else headings
 
 
 def _date_in(heading: str) -> str:

@@ -111,6 +111,8 @@ def _settle_deployments(listing: Roles, others: Sequence[Table]) -> Roles:
             listing = listing.giving(Role.SITE, columns[0])
             listing = listing.noting(*_names_shared(code, name) if code and name else ())
         elif columns or named(table, "latitude"):
+            if len(columns) == 2 and code and name:
+                listing = listing.noting(*_partly_coded(code, name))
             columns.append(_first_at_same_spot(table, deployment))
             place = derived(
                 table, "location", columns, lambda *texts: next(filter(None, texts), "")
@@ -134,6 +136,19 @@ def _names_shared(code: TextColumn, name: TextColumn) -> list[Note]:
     options = {f"Each {quoted(c.name)}": with_role(Role.SITE, c.name) for c in (name, code)}
     question = Question("Some locations share a name. What counts as one site?", options)
     return [Aside("units_apart", text, question=question)]
+
+
+def _partly_coded(code: TextColumn, name: TextColumn) -> list[Note]:
+    """A location whose identifier is on some of its rows only would be split in two."""
+    blank = pd.Series(code.missing[code.codes]).groupby(name.codes).nunique().to_numpy()
+    if not (split := name.levels[(blank > 1) & ~name.missing]).size:
+        return []
+    text = (
+        f"{listed(split)} each has a {quoted(code.name)} on some rows only, and so counted as two "
+        "sites. If they are one place, the estimate will seem too precise."
+    )
+    options = {f"Each {quoted(name.name)}": with_role(Role.SITE, name.name)}
+    return [Aside("units_apart", text, question=Question("What counts as one site?", options))]
 
 
 def _one_to_one(code: TextColumn, name: TextColumn) -> bool:

@@ -14,6 +14,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Aside, Question, Role, with_role
 from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS
 from occupancy_core.reading.layouts.draft import Draft, sites_named
 from occupancy_core.reading.layouts.splitting import by_dates
 from occupancy_core.reading.spelling import detection_value
@@ -21,6 +22,8 @@ from occupancy_core.wording import counted, listed, quoted
 
 _LONGEST_SEASON_DAYS = 300
 _LONGEST_BREAK_DAYS = 200
+_CHANCE = 0.002
+"""How unlikely it must be by chance that a covariate's zeros are all blank visits."""
 
 
 def without_void_visits(draft: Draft, columns: Mapping[str, Sequence[str]]) -> Draft:
@@ -37,6 +40,8 @@ def without_void_visits(draft: Draft, columns: Mapping[str, Sequence[str]]) -> D
         others = [amounts for other, amounts in efforts.items() if other != name]
         draft = _without_idle(draft, name, effort, others, columns.get(name, ()))
     for name, values in draft.visit_covariates.items():
+        if name not in efforts:
+            draft = draft.noting(*_zeros_all_blank(draft, name, _as_amounts(values)))
         if (mark := names.mark_of_incomplete(name)) is not None:
             amounts = _as_amounts(values)
             if not (amounts > 1).any() and not ((amounts > 0) & (amounts < 1)).any():
@@ -50,10 +55,29 @@ def without_void_visits(draft: Draft, columns: Mapping[str, Sequence[str]]) -> D
     return draft
 
 
+def _zeros_all_blank(draft: Draft, name: str, amounts: np.ndarray) -> list[Note]:
+    """A column of effort under any name: nothing is ever found where it is 0."""
+    seen, made = draft.detections == 1, ~np.isnan(draft.detections)
+    none, occupied = made & (amounts == 0), seen.any(axis=1)[:, None]
+    if (none & seen).any() or (amounts < 0).any() or not (others := made & occupied & ~none).any():
+        return []
+    if (1 - seen[others].mean()) ** (none & occupied).sum() > _CHANCE:
+        return []
+    text = (
+        f"Nothing was found on any of the {none.sum():,} visits with 0 in {quoted(name)}, at "
+        f"{_sites(draft, none)}. They counted as blank visits. If nobody looked then, leave their "
+        "results empty, or rename the column “effort”."
+    )
+    return [Note("zeros_all_blank", text)]
+
+
 def _without_idle(
     draft: Draft, name: str, effort: np.ndarray, others: list[np.ndarray], columns: Sequence[str]
 ) -> Draft:
     none, seen = effort == 0, draft.detections == 1
+    if (none & seen).sum() > max(2, none.sum() / 10):
+        # The species was found on too many of them for 0 to mean that nobody looked.
+        return draft
     if names.DISTANCE & set(names.tokens(name)):
         # Someone who counts from one spot covers no distance.
         if (none & seen).any():
@@ -118,7 +142,11 @@ def blank_sites(draft: Draft) -> list[Note]:
 
 def audit(draft: Draft) -> list[Note]:
     """What puts the estimates from this finished draft in doubt."""
-    return [*_long_spans(draft), *_missing_contrast(draft.detections)]
+    return [
+        *_long_spans(draft),
+        *_seasons_without_breaks(draft),
+        *_missing_contrast(draft.detections),
+    ]
 
 
 def _long_spans(draft: Draft) -> list[Note]:
@@ -139,6 +167,24 @@ def _long_spans(draft: Draft) -> list[Note]:
             question = Question("The visits fall in several years. Is each year a season?", options)
             return [Aside("long_season", text, question=question)]
     return [Note("long_season", text)]
+
+
+def _seasons_without_breaks(draft: Draft) -> list[Note]:
+    """A column such as spring and summer may cut one run of visits in two."""
+    if draft.seasons is None or draft.dates is None:
+        return []
+    rows, visits = np.nonzero(~np.isnan(draft.dates + draft.detections))
+    days = {"day": draft.dates[rows, visits], "row": rows}
+    steps = pd.DataFrame(days).sort_values("day").groupby(pd.Series(draft.places[rows])).diff()
+    within, between = (steps["day"][which] for which in (steps["row"] == 0, steps["row"].abs() > 0))
+    if not between.median() <= min(2 * within.median(), SHORTEST_BREAK_DAYS):
+        return []
+    text = (
+        f"One season follows another after only {between.median():.0f} days, about as visits do, "
+        "but each site counts once in each season. If this is one season, leave out the column "
+        "that names them."
+    )
+    return [Note("seasons_without_breaks", text)]
 
 
 def _spans_seasons(draft: Draft) -> np.ndarray:

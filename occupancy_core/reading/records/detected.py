@@ -11,7 +11,8 @@ from occupancy_core.reading.exports.export import Export
 from occupancy_core.reading.exports.joining import Derived
 from occupancy_core.reading.layouts.false_records import false_rows
 from occupancy_core.reading.records.deployments import waived
-from occupancy_core.reading.records.scores import sure_enough
+from occupancy_core.reading.records.scores import sure_enough, unused_score_notes
+from occupancy_core.reading.records.taxa import second_name_notes
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.tables.values import read_detections
 from occupancy_core.wording import counted, listed, rows_named
@@ -29,6 +30,7 @@ def detections_among(
             chosen = chosen & (column.amounts[column.codes] != 0)
     else:
         chosen = chosen & (np.fmax.reduce(read_detections(results, answers, notes), axis=1) != 0)
+    notes += [*second_name_notes(records, chosen), *unused_score_notes(records, chosen)]
     chosen = sure_enough(records, answers, chosen, notes)
     known: list[TextColumn] = [
         column for column in records.table.columns if isinstance(column, Derived)

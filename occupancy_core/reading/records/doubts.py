@@ -4,24 +4,30 @@ import numpy as np
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
-from occupancy_core.reading.answers import Aside, Question, Role
+from occupancy_core.reading.answers import Answers, Aside, Question, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.cells.dates import holds_dates
+from occupancy_core.reading.cells.visit_dates import rough_days
 from occupancy_core.reading.exports.joining import bare
-from occupancy_core.reading.records.deployments import Deployments
+from occupancy_core.reading.records.deployments import Deployments, fault_columns
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.spelling import detection_value, folded
 from occupancy_core.wording import counted, listed, quoted, rows_named
 
 _MISHAPS = frozenset(
     {"stolen", "theft", "failure", "failed", "faulty", "vandalism", "vandalised", "vandalized"}
-    | {"malfunction", "malfunctioned", "malfunctioning"}
+    | {"malfunction", "malfunctioned", "malfunctioning", "corrupt", "corrupted", "destroyed"}
 )
 _FAULT_COLUMNS = _MISHAPS | {"problem", "problems", "fault", "issue", "issues", "fail"}
-_SOUND_COLUMNS = {"functioning", "working", "worked", "functional"}
+_FAULT_COLUMNS |= {"exclude", "excluded", "discard", "unusable", "invalid"}
+_SOUND_COLUMNS = {"functioning", "working", "worked", "functional", "usable", "valid", "include"}
 _BESIDE = names.CAMERA | {"timestamp", "type", "reason", "unit", "any", "has", "had"}
 _ALL_WELL = {"none", "ok", "okay", "fine", "camera functioning", "functioning", "working"}
 _OUT_OF_VIEW = ("out of range", "out of view", "obstructed", "obscured", "misdirected")
+_SERVICING = {"check", "checked", "service", "serviced", "visit", "battery", "card", "first"}
+_DAYS = {"days", "nights", "trapnights", "trapdays"}
+_RUNNING = names.CAMERA | {"trap", "active", "working", "operational", "effort", "n", "total", "of"}
 _VIEW = frozenset({"view", "fov"})
 # Test pictures are often taken a day or two before a unit goes out, or after it is collected.
 _NEAR_DAYS = 2
@@ -101,6 +107,33 @@ def fault_notes(listing: Roles, found: Deployments) -> list[Note]:
             "too low: end each row on its last working day, or leave it out."
         )
         notes.append(_leave_out("fault_without_dates", text, units, "A fault is reported"))
+    return notes
+
+
+def unused_column_notes(listing: Roles, found: Deployments, answers: Answers) -> list[Note]:
+    """Columns under any name that make a deployment shorter than it was taken to be."""
+    span, notes, used = found.last - found.first, [], fault_columns(listing)
+    plain = np.all([np.isnan(stop) for stop, _ in found.breaks] or [~np.isnan(span)], axis=0)
+    for column in listing.table.columns[:200]:
+        role = listing.given.get(column.name)
+        if column in used or role in (Role.SITE, Role.START, Role.END) or listing.is_chosen(column):
+            continue
+        words = set(names.tokens(column.name))
+        if holds_dates(column) and not words & _SERVICING:
+            days = rough_days(column, answers)
+            short = days is not None and (days > found.first + 1) & (days < found.last - _NEAR_DAYS)
+        elif words & _DAYS and words <= _DAYS | _RUNNING:
+            short = column.amounts[column.codes] < span - _NEAR_DAYS
+        else:
+            continue
+        if (short := short & plain).any():
+            units = dict.fromkeys(found.link.texts[short])
+            text = (
+                f"{quoted(column.name)} suggests that {listed(units)} "
+                "did not work from start to end, but it was not used. Days on which a unit could "
+                "not record make occupancy too low: end each row on its last working day."
+            )
+            notes.append(Note("deployment_may_be_shorter", text))
     return notes
 
 

@@ -193,7 +193,12 @@ def _go_together(
     if only_detections and (kind or supplied):
         return True
     if kind is not Kind.VISITS:
-        return bool(kind and supplied and records.by_visit and records.one(Role.DATE))
+        # Images of nothing may have a count of 0, but a visit's result has no time of day.
+        date = records.one(Role.DATE)
+        timed = (
+            date and has_times(date) and records.one(Role.SPECIES) and not records.one(Role.VISIT)
+        )
+        return bool(kind and records.by_visit and date and (supplied or timed))
     if unclear or any(c.has_zero or c.is_text for c in records.columns(Role.DETECTION)):
         return False
     seen = records.columns(Role.SITE, Role.DATE, Role.VISIT)

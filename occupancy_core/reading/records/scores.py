@@ -9,13 +9,15 @@ from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.exports.joining import Derived
 from occupancy_core.reading.roles.assignment import Roles
-from occupancy_core.reading.spelling import number
+from occupancy_core.reading.spelling import folded, number
 from occupancy_core.wording import counted, listed, quoted
 
 _SCORE = frozenset({"confidence", "conf", "score", "probability", "prob", "certainty"})
 _BESIDE = names.SPECIES | names.DETECTION | names.LABEL
 _BESIDE |= {"classification", "classifier", "class", "prediction", "predicted", "model", "cv", "ai"}
 _BESIDE |= {"max", "mean", "top", "birdnet", "level", "value", "match", "auto", "1"}
+_LIKE_SCORE = {"p", "ratio", "match", "logit", "likelihood", "similarity", "top", "pred"}
+_LOW = {"low", "very low", "poor", "unsure", "uncertain", "doubtful", "possible"}
 _OFFERED = (0.5, 0.7, 0.9)
 
 
@@ -29,6 +31,29 @@ def find_score(records: Roles) -> Roles:
     ]
     found.sort(key=lambda column: bool(names.DETECTION & set(names.tokens(column.name))))
     return records if records.one(Role.SCORE) else records.giving(Role.SCORE, *found[:1])
+
+
+def unused_score_notes(records: Roles, chosen: np.ndarray) -> list[Note]:
+    """Columns that look like a classifier's score, under a name or in a form that was not read."""
+    if records.one(Role.SCORE):
+        return []
+    for column in records.columns(Role.IGNORE):
+        words, values = set(names.tokens(column.name)), _numbers(column)[column.codes[chosen]]
+        if records.is_chosen(column):
+            continue
+        fractions = ((values >= 0) & (values <= 1)).all() and (values % 1 > 0).any()
+        low = np.array([folded(text) in _LOW for text in column.levels])[column.codes[chosen]]
+        doubtful = low | (values < 0)
+        if fractions and words & _LIKE_SCORE:
+            doubtful = values < min(_OFFERED)
+        if words & (_SCORE | _LIKE_SCORE) and doubtful.any():
+            text = (
+                f"{counted(doubtful.sum(), 'record')} with a low value in {quoted(column.name)} "
+                "counted as the species. If that is a score, false records will make occupancy too "
+                "high: remove them, or give the column the role of a score."
+            )
+            return [Note("score_unused", text)]
+    return []
 
 
 def _numbers(column: TextColumn) -> np.ndarray:

@@ -14,7 +14,7 @@ from occupancy_core.reading.cells.column import TextColumn, combined_keys, first
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.species import choose_species, species_rows
 from occupancy_core.reading.spelling import folded
-from occupancy_core.wording import listed, quoted
+from occupancy_core.wording import listed, quoted, rows_named
 
 _NO_SPECIES = frozenset(
     {"", "none", "nothing", "blank", "empty", "no species", "no detection", "0"}
@@ -93,6 +93,25 @@ def choose_taxon(records: Roles, answers: Answers, *, typed: bool) -> tuple[Role
     chosen = _look_up(answers.species, species, aliases)
     records = replace(records, species=species, chosen=chosen).noting(*_relatives(chosen, species))
     return records, (np.array(labels, dtype=object) == chosen)[keys]
+
+
+def second_name_notes(records: Roles, chosen: np.ndarray) -> list[Note]:
+    """An unused column that names the species too, and does not agree with the one that is used."""
+    species = records.one(Role.SPECIES)
+    own = {folded(text) for text in species.texts[chosen][:1000]} if species else set()
+    for column in records.columns(Role.IGNORE):
+        if not column.is_text or records.is_chosen(column) or records.reasons[column.name] == _ALSO:
+            continue
+        names_it = np.array([folded(text) in own for text in column.levels])[column.codes]
+        missed, denied = names_it & ~chosen, chosen & ~names_it & ~column.missing[column.codes]
+        if names_it.any() and (odd := missed if missed.any() else denied).any():
+            text = (
+                f"{quoted(column.name)} names the species too, but was not used, and it differs in "
+                f"{rows_named(column.rows[odd])}. If it is a second species or a correction, give "
+                "each record its own row and its right name."
+            )
+            return [Note("second_species_column", text)]
+    return []
 
 
 def _spelled_out(column: TextColumn | None, answers: Answers) -> Answers:

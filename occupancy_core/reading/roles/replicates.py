@@ -1,20 +1,32 @@
 """Samples that were each tested several times, as water is for eDNA by PCR."""
 
+import re
+
+import numpy as np
+
+from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, repeats, splits
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.clues import is_when
-from occupancy_core.wording import quoted
+from occupancy_core.wording import quoted, rows_named
 
 _REPLICATE = names.PCR | {"rep", "replicate", "well"}
+_MOST_LABELS = 5000
+_CONTROL = re.compile(
+    r"(?i)((field|extraction|filter|lab|pcr)[ _-]?blank|(neg|pos)(ative|itive)?\.?[ _-]?control"
+    r"|ntc)[ _-]?\d*"
+)
 
 
 def is_sample(column: TextColumn, *, by_pcr: bool = False) -> bool:
     """Where the results are PCRs, a “visit” or a “replicate” is a sample too."""
     extra = names.LABEL | names.VISIT | {"water", "field", "edna", "biological"}
     words = names.SAMPLE | names.VISIT if by_pcr else names.SAMPLE
-    return names.means(column.name, words, extra) and not column.is_empty
+    named = set(names.tokens(column.name))
+    from_field = bool(named & {"field", "biological", "bio"} and named & {"rep", "replicate"})
+    return (from_field or names.means(column.name, words, extra)) and not column.is_empty
 
 
 def ask_about_replicates(roles: Roles) -> None:
@@ -56,6 +68,20 @@ def ask_about_replicates(roles: Roles) -> None:
         "results. What is one visit?",
         options,
     )
+
+
+def control_notes(roles: Roles) -> list[Note]:
+    """Blanks and controls say nothing of a site, but have rows like any sample."""
+    for column in roles.table.columns[:200]:
+        if len(column.levels) <= _MOST_LABELS and roles.given.get(column.name) is not Role.SPECIES:
+            control = np.array([bool(_CONTROL.fullmatch(text)) for text in column.levels])
+            if (rows := column.rows[control[column.codes]]).size:
+                text = (
+                    f"{quoted(column.name)} marks {rows_named(dict.fromkeys(rows))} as blanks or "
+                    "controls, but they counted as samples. Remove them from the file."
+                )
+                return [Note("controls_counted", text)]
+    return []
 
 
 def _is_replicate(column: TextColumn) -> bool:

@@ -1,8 +1,11 @@
 """Which columns say the season, in a table whose sites come back."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, combined_keys, repeats, splits
@@ -10,6 +13,12 @@ from occupancy_core.reading.cells.season_labels import named_years
 from occupancy_core.reading.cells.visit_dates import SHORTEST_BREAK_DAYS, rough_days
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.clues import is_season
+from occupancy_core.wording import listed
+
+# Spring1 and Spring2 are two visits in one spring.
+_SEASON_HEADING = re.compile(
+    r"(?i)(year|yr|season|(?:spring|summer|autumn|fall|winter)(?=\D*[12]\d$))[ ._'’-]*\d\d?"
+)
 
 
 def may_be_season(column: TextColumn) -> bool:
@@ -56,3 +65,17 @@ def _follow_after_breaks(known: list[TextColumn], sessions: TextColumn, days: np
     )
     breaks = steps["day"][steps["session"].fillna(0) != 0]
     return bool(breaks.size and breaks.min() >= SHORTEST_BREAK_DAYS)
+
+
+def season_heading_notes(roles: Roles) -> list[Note]:
+    """Visits under headings such as Year1 and Year2, or Spring21 and Spring22."""
+    found = [_SEASON_HEADING.fullmatch(column.name) for column in roles.columns(Role.DETECTION)]
+    named = [each for each in found if each]
+    if len({each[1].casefold() for each in named}) == len(named):
+        return []
+    text = (
+        f"{listed([each[0] for each in named])} were read as visits within one season, but their "
+        "names suggest different years. The model assumes that no site gains or loses the species "
+        "between visits."
+    )
+    return [Note("long_season", text)]

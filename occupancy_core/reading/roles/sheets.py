@@ -25,11 +25,14 @@ from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.table import Table, make_table
 from occupancy_core.wording import counted, listed, quoted
 
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _OUTCOMES = {
     "sheet_unmatched": "Left out {}, where the rows do not match the sites one to one.",
     "sheet_of_other_detections": "Left out {}, with other detections.",
     "sheet_of_a_visit": "Left out {}, which seems to hold further visits. Copy all visits to one "
     "sheet, with a column for each.",
+    "sheet_of_a_season": "Left out {}, which seems to hold other seasons, so the estimates are for "
+    "one season alone. To use them all, copy them to one table with a column for the year.",
     "sheet_joined_by_name": "Covariates from {} were matched by site name.",
     "sheet_joined_by_order": "Covariates from {} were matched row by row, so the sites must be in "
     "the same order.",
@@ -102,7 +105,7 @@ def join_all(roles: Roles, others: dict[str, Table]) -> Roles:
         outcomes[outcome].append(label)
     return roles.noting(
         *(
-            (Note if code == "sheet_of_a_visit" else info)(
+            (Note if code in ("sheet_of_a_visit", "sheet_of_a_season") else info)(
                 code, _OUTCOMES[code].format(listed(labels, quote=False))
             )
             for code, labels in outcomes.items()
@@ -120,6 +123,8 @@ def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
     if _holds_detections(roles, other, columns):
         stem, number = names.split_number(re.sub(r"\.[a-z]{3,4}$", "", other.grid.name))
         visit = number is not None and names.means(stem, names.VISIT | names.PERIOD - names.SESSION)
+        if not visit and all(_YEAR.search(each.grid.name) for each in (table, other)):
+            return roles, "sheet_of_a_season"
         return roles, "sheet_of_a_visit" if visit else "sheet_of_other_detections"
     taken = {folded(column.name) for column in table.columns}
     joined = list(table.columns)

@@ -81,6 +81,10 @@ def choose_species(roles: Roles, answers: Answers) -> Roles:
     rare = set(column.levels[column.weights <= 2]) & set(species) - {chosen}
     alike = get_close_matches(chosen, sorted(rare)[:2000], 3, 0.75)
     alike += [s for s in species if s not in (chosen, *alike) and chosen in _LOOSELY.split(s)]
+    stem = folded(chosen).removesuffix("s")
+    alike += [
+        s for s in species if s not in (chosen, *alike) and folded(s).removesuffix("s") == stem
+    ]
     if alike:
         text = (
             f"{listed(alike)} was not counted as {quoted(chosen)}. If it should be, correct it in "
