@@ -4,12 +4,15 @@ import streamlit as st
 
 from occupancy_ui import show, text, widgets
 from occupancy_ui.detection import conditions, sections, visits
-from occupancy_ui.detection.settings import CONFIDENCE
+from occupancy_ui.detection.settings import CONFIDENCE, PRIOR
 from occupancy_ui.report import screen
 from occupancy_ui.shell import links, session
 
 with st.sidebar:
-    widgets.species()
+    if pilot := session.work().pilot:
+        widgets.species(instead_of_psi=(PRIOR, f"{pilot.psi:.3g}, as in the pilot"))
+    else:
+        widgets.species()
     widgets.draw(CONFIDENCE)
     conditions.draw()
 

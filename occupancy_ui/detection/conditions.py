@@ -7,7 +7,7 @@ import streamlit as st
 
 from occupancy_core.planning.absence.conditions import Condition, ConditionValue, conditions_of
 from occupancy_ui import text
-from occupancy_ui.detection.settings import CONDITIONS
+from occupancy_ui.detection.settings import CONDITIONS, HAD_CONDITIONS
 from occupancy_ui.settings import Number, Work
 from occupancy_ui.shell import session
 from occupancy_ui.widgets import boxes
@@ -65,6 +65,8 @@ def draw() -> None:
     if not (conditions := offered(work)):
         return
     values = chosen(work)
+    if work[HAD_CONDITIONS] != bool(values):
+        session.change({HAD_CONDITIONS: bool(values)})
     st.markdown(f"**{CONDITIONS.label}**", help=CONDITIONS.help)
     for number, (name, levels, low, high) in enumerate(conditions):
         label, value = text.plain(name), values.get(name)

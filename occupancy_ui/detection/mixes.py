@@ -15,9 +15,10 @@ from occupancy_core.planning.absence.mix import (
 from occupancy_core.planning.absence.visits import Blanks
 from occupancy_core.wording import amount_text, counted, listed, quoted, rounded_up
 from occupancy_ui.detection import settings as s
+from occupancy_ui.detection.visits import truth_of
 from occupancy_ui.detection.wording import achieved, verdict
 from occupancy_ui.report.part import Part, Table
-from occupancy_ui.settings import Work, shared
+from occupancy_ui.settings import Work
 
 MIX_TITLE = "The cheapest mix of methods or dates"
 EDNA_TITLE = "eDNA samples and PCR replicates"
@@ -58,7 +59,7 @@ def mix_of(work: Work) -> Mix:
 
 
 def blanks_of(work: Work, visits: list[int]) -> Blanks:
-    return mixed_blanks(_kinds(work), visits, work[shared.PSI], work[s.CONFIDENCE] / 100)
+    return mixed_blanks(_kinds(work), visits, truth_of(work).psi, work[s.CONFIDENCE] / 100)
 
 
 def mix_text(work: Work, visits: list[int]) -> str:
@@ -101,7 +102,7 @@ def samplings(work: Work) -> list[Sampling]:
 
 def sample_blanks(work: Work, samples: int, replicates: int) -> Blanks:
     p = sample_detection(work[s.IN_SAMPLE], work[s.IN_REPLICATE], replicates)
-    return mixed_blanks([VisitKind(p)], [samples], work[shared.PSI], work[s.CONFIDENCE] / 100)
+    return mixed_blanks([VisitKind(p)], [samples], truth_of(work).psi, work[s.CONFIDENCE] / 100)
 
 
 def sampling_text(samples: int, replicates: int) -> str:

@@ -3,7 +3,7 @@
 from occupancy_core.planning.absence.mix import MAX_KINDS, MAX_REPLICATES
 from occupancy_core.planning.goal import MAX_AMOUNT
 from occupancy_core.survey import MAX_VISITS
-from occupancy_ui.settings import Choice, Number, Rows, Text, shared
+from occupancy_ui.settings import Choice, Number, Rows, Switch, Text, shared
 
 ALIKE, MIXED, EDNA = "visits", "mix", "edna"
 _COUNT = (0, MAX_VISITS)
@@ -30,6 +30,20 @@ CONDITIONS = Rows(
     ),
     most=60,
     private=True,
+)
+HAD_CONDITIONS = Switch(
+    "detection.had_conditions",
+    "Conditions were set",
+    "A link holds no conditions of the visits, so it says that there were some.",
+    False,
+)
+PRIOR = Number(
+    "detection.prior",
+    "Occupancy of sites like this",
+    "How likely this site was to be occupied before you searched it. If empty, the pilot's "
+    "occupancy is used. Detection still comes from the pilot.",
+    None,
+    limits=shared.CHANCES,
 )
 BLANKS = Number(
     "detection.blanks",
@@ -109,6 +123,6 @@ PLACE = Text("detection.place", "Site searched", "Its name, for the statement.",
 
 SETTINGS = (
     *shared.SPECIES,
-    *(CONFIDENCE, CONDITIONS, BLANKS, KINDS),
+    *(CONFIDENCE, CONDITIONS, HAD_CONDITIONS, PRIOR, BLANKS, KINDS),
     *(*EDNA_INPUTS, SAMPLES, REPLICATES, SEARCH, PLACE),
 )

@@ -35,7 +35,9 @@ def _alike(work: Work) -> _Search:
     search, pilot, made = visits.search_of(work), work.pilot, work[s.BLANKS]
     blanks = search.after(made or search.visits)
     p, lower = search.detection.estimate, search.detection.lower
-    detection = f"One visit finds the species with a chance of {p:.2g} where it is present"
+    detection = (
+        f"One visit finds the species with a chance of {min(p, 0.999):.3g} where it is present"
+    )
     if setting := conditions.described(work):
         detection += f", with {setting}"
     if not pilot:
@@ -44,9 +46,11 @@ def _alike(work: Work) -> _Search:
         named = f" ({quoted(pilot.name)})" if pilot.name else ""
         size = f" of {counted(pilot.sites, 'site')}" if pilot.sites else ""
         detection += f". This was estimated from a pilot survey{size}{named}."
-    if lower is not None and search.at_lower:
+    if lower is not None:
+        detection += " The figures allow for its uncertainty."
+    if lower is not None and search.at_lower and search.at_lower >= search.visits:
         detection += (
-            f" The figures allow for its uncertainty. At the lower end of its 95% interval, "
+            f" At the lower end of its 95% interval, "
             f"{lower:.2g}, the target would take {counted(search.at_lower, 'visit')}."
         )
     return _Search(
@@ -100,6 +104,13 @@ def _edna(work: Work) -> _Search:
 _SEARCHES: dict[str, Callable[[Work], _Search]] = {s.ALIKE: _alike, s.MIXED: _mixed, s.EDNA: _edna}
 
 
+def _reported(work: Work) -> str:
+    """The search that was chosen, unless that is only the default and another was carried out."""
+    done = {s.ALIKE: work[s.BLANKS], s.MIXED: any(mixes.made(work)), s.EDNA: work[s.SAMPLES]}
+    chosen = work[s.SEARCH]
+    return next(filter(done.__getitem__, done), chosen) if chosen == s.SEARCH.default else chosen
+
+
 def _shows(search: _Search, confidence: float, psi: float) -> str:
     blanks = search.blanks
     meets = "meets" if blanks.enough else "does not meet"
@@ -117,7 +128,8 @@ def _shows(search: _Search, confidence: float, psi: float) -> str:
 
 
 def part(work: Work) -> Part:
-    search, confidence = _SEARCHES[work[s.SEARCH]](work), work[s.CONFIDENCE] / 100
+    kind, confidence = _reported(work), work[s.CONFIDENCE] / 100
+    search = _SEARCHES[kind](work)
     details, blanks = work.details, search.blanks
     if search.done:
         finding = f"The species was not found. {verdict(blanks, search.effort, confidence)}"
@@ -131,12 +143,12 @@ def part(work: Work) -> Part:
         ("A visit is", details.visit),
         (
             "What was assumed",
-            f"{search.detection} The species is no harder to find at this site than where those "
-            "chances were measured. Each attempt is independent of the others, and the species "
+            f"{search.detection} The species is no harder to find at this site than those "
+            "chances say. Each attempt is independent of the others, and the species "
             "neither arrives nor leaves between them.",
         ),
         effort,
-        ("What a blank result shows", _shows(search, confidence, work[shared.PSI])),
+        ("What a blank result shows", _shows(search, confidence, visits.truth_of(work).psi)),
         (
             "What it does not show",
             "It does not prove that the species is absent: such a search misses it at "
@@ -144,6 +156,7 @@ def part(work: Work) -> Part:
             "other seasons or years, about land that was not searched, or about a population so "
             "small that it is harder to find than was assumed.",
         ),
+        ("Dates and times of the search", "_" * 32 * search.done),
         ("Surveyor, date and signature", f"{details.author} {'_' * 32}".strip()),
     ]
     return Part(
@@ -155,8 +168,8 @@ def part(work: Work) -> Part:
         ),
         methods=search.methods,
         inputs=(
-            shared.PSI,
-            *[shared.P] * (work[s.SEARCH] == s.ALIKE),
+            s.PRIOR if work.pilot and work[s.PRIOR] else shared.PSI,
+            *[shared.P] * (kind == s.ALIKE),
             s.CONFIDENCE,
             *search.inputs,
         ),

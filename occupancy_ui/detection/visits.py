@@ -1,30 +1,49 @@
 """The parts for visits that are all alike."""
 
+from dataclasses import replace
+from typing import Any
+
 import pandas as pd
 
 from occupancy_core.planning.absence.visits import Clearance, clearance
 from occupancy_core.truth import Truth
 from occupancy_core.wording import counted
 from occupancy_ui.detection import conditions
-from occupancy_ui.detection.settings import BLANKS, CONFIDENCE
-from occupancy_ui.detection.wording import achieved, stated, verdict, visit_length, with_article
+from occupancy_ui.detection.settings import BLANKS, CONFIDENCE, HAD_CONDITIONS, PRIOR
+from occupancy_ui.detection.wording import (
+    about,
+    achieved,
+    stated,
+    verdict,
+    visit_length,
+    with_article,
+)
 from occupancy_ui.figures import detection
 from occupancy_ui.report.part import Chart, Part, Table
-from occupancy_ui.settings import Work, shared
+from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
 
 VISITS_TITLE = "Visits to find the species at a site"
 PRIOR_TITLE = "The chance that a blank site is occupied"
 BLANKS_TITLE = "What the blank visits show"
 
-INPUTS = (*shared.SPECIES, CONFIDENCE)
 _OTHER_P = (0.2, 0.3, 0.4, 0.5)
 _ABOUT_OCCUPANCY = ("pilot_uncertain", "low_prior")
 """Notes that have no bearing on the chance of finding the species."""
 
 
+def truth_of(work: Work) -> Truth:
+    """With a pilot, the site has a prior of its own, so that to change it keeps the pilot's p."""
+    return replace(work.truth, psi=work[PRIOR]) if work.pilot and work[PRIOR] else work.truth
+
+
+def inputs(work: Work) -> tuple[Setting[Any], ...]:
+    return (*shared.SPECIES, *[PRIOR] * bool(work.pilot and work[PRIOR]), CONFIDENCE)
+
+
 def search_of(work: Work) -> Clearance:
-    return clearance(work.truth, work[CONFIDENCE] / 100, conditions.chosen(work))
+    given = conditions.chosen(work)
+    return clearance(truth_of(work), work[CONFIDENCE] / 100, given, work[HAD_CONDITIONS])
 
 
 def methods(search: Clearance) -> str:
@@ -40,7 +59,7 @@ def methods(search: Clearance) -> str:
 def _finding(work: Work, search: Clearance) -> str:
     p, lower = search.detection.estimate, search.detection.lower
     setting = conditions.described(work)
-    share = f"{100 * p:.3g}%" if lower is None else f"about {percent(p)}"
+    share = f"{100 * p:.3g}%" if lower is None else about(p)
     lead = (
         f"Make {counted(search.visits, 'visit')} to a site for "
         f"{with_article(stated(search.confidence))} chance of finding the species if it is there, "
@@ -48,6 +67,8 @@ def _finding(work: Work, search: Clearance) -> str:
     )
     if lower is None or search.at_lower is None:
         return lead + visit_length(work)
+    if search.at_lower < search.visits:
+        return f"{lead} That allows for the pilot's doubt.{visit_length(work)}"
     return (
         f"{lead} That allows for the pilot's doubt. At the lower limit of its detection, "
         f"{percent(lower)}, it would take {search.at_lower:,}.{visit_length(work)}"
@@ -105,7 +126,7 @@ def visits_part(work: Work, search: Clearance) -> Part:
         "between them. To estimate occupancy over many sites you often need fewer visits than to "
         "clear one site.",
         methods=methods(search),
-        inputs=INPUTS,
+        inputs=inputs(work),
     )
 
 
@@ -136,7 +157,7 @@ def _prior_finding(search: Clearance) -> str:
     )
 
 
-def prior_part(_work: Work, search: Clearance) -> Part:
+def prior_part(work: Work, search: Clearance) -> Part:
     chart = Chart(
         detection.after_blanks(search),
         "The chance that a site is occupied falls with each blank visit",
@@ -148,7 +169,7 @@ def prior_part(_work: Work, search: Clearance) -> Part:
         charts=(chart,),
         methods="The chance that a site is occupied after blank visits follows from Bayes' rule, "
         "with the assumed occupancy as the prior.",
-        inputs=INPUTS,
+        inputs=inputs(work),
     )
 
 
@@ -168,5 +189,5 @@ def blanks_part(work: Work, search: Clearance) -> Part:
         finding + visit_length(work),
         notes=search.remarks,
         methods=methods(search),
-        inputs=(*INPUTS, BLANKS),
+        inputs=(*inputs(work), BLANKS),
     )

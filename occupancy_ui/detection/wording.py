@@ -5,6 +5,7 @@ import math
 from occupancy_core.planning.absence.visits import Blanks
 from occupancy_core.wording import counted
 from occupancy_ui.settings import Work
+from occupancy_ui.text import percent
 
 
 def stated(share: float) -> str:
@@ -52,3 +53,9 @@ def with_article(percent: str) -> str:
     """Such as "an 80%" or "a 67%"."""
     vowel = percent.startswith(("8", "11%", "18%", "over", "under"))
     return f"{'an' if vowel else 'a'} {percent}"
+
+
+def about(chance: float) -> str:
+    """Such as "about 40%" or "over 99.9%"."""
+    said = percent(min(chance, 1 - 1e-9))
+    return f"about {said}" if said[0].isdigit() else said

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from occupancy_core.notes import codes, doubts_in
+from occupancy_core.truth import Pilot
 from occupancy_ui import text, widgets
 from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
@@ -11,6 +12,16 @@ from occupancy_ui.report.part import Part
 from occupancy_ui.settings import shared
 from occupancy_ui.shell import session
 from occupancy_ui.widgets.groups import source
+
+
+def _say_source(pilot: Pilot, typed: bool) -> None:
+    lead = "Detection comes" if typed else "The effect and detection come"
+    text.note(source(pilot).replace("Both come", lead, 1))
+    if not typed and pilot.model:
+        text.note(
+            f"The model is {pilot.model}. Occupancies are averaged over its other covariates. If "
+            "you change the model on Analysis, press its “Plan to show” button again."
+        )
 
 
 def sidebar() -> Question:
@@ -23,9 +34,8 @@ def sidebar() -> Question:
         _typed_effect()
     elif terms := question.terms(work):
         _pilot_term(list(terms))
-    if pilot := work.pilot:
-        lead = "Detection comes" if typed else "The effect and detection come"
-        text.note(source(pilot).replace("Both come", lead, 1))
+    if work.pilot:
+        _say_source(work.pilot, typed)
 
     asked = Question.of(work)
     if not typed and question.terms(work):

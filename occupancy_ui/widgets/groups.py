@@ -8,15 +8,23 @@ from occupancy_core.files.project import Loaded
 from occupancy_core.truth import Pilot, Truth
 from occupancy_core.wording import counted, quoted
 from occupancy_ui import text
-from occupancy_ui.settings import Choice, Costs, shared
+from occupancy_ui.settings import Choice, Costs, Number, shared
 from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.single import draw
 
 
-def species(p_label: str | None = None) -> Truth:
-    """Draw ψ and p, and say where they came from."""
-    draw(shared.PSI)
+def species(
+    p_label: str | None = None, instead_of_psi: tuple[Number[Any], str] | None = None
+) -> Truth:
+    """Draw ψ and p, and say where they came from.
+
+    `instead_of_psi` is a page's own box for occupancy, with what it says while it is empty.
+    """
+    if instead_of_psi:
+        draw(instead_of_psi[0], placeholder=instead_of_psi[1])
+    else:
+        draw(shared.PSI)
     draw(shared.P, label=p_label or shared.P.label)
     # One place for both messages keeps the widgets below from moving in the tree.
     with st.container(key="pilot", gap=None):
@@ -30,6 +38,11 @@ def species(p_label: str | None = None) -> Truth:
                 icon=":material/undo:",
                 on_click=session.carry,
                 args=(left,),
+            )
+        elif session.work().loaded:
+            text.note(
+                "These are guesses. To use your survey's estimates on every page, press “Plan a "
+                "survey” on Your data or Analysis."
             )
     return session.work().truth
 

@@ -7,14 +7,17 @@ from occupancy_core.examples import pond_survey
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note, codes
 from occupancy_core.survey import survey_from_counts
+from occupancy_core.truth import Pilot
 from occupancy_ui.detection import settings as s
 from occupancy_ui.detection import statement
 from occupancy_ui.detection.report import PARTS
+from occupancy_ui.detection.settings import HAD_CONDITIONS, PRIOR
+from occupancy_ui.detection.visits import search_of
 from occupancy_ui.detection.wording import achieved
 from occupancy_ui.settings import Work, link, shared
 from occupancy_ui.shell.links import DETECTION
 from occupancy_ui.widgets.state import key_of
-from tests.pages.running import enter, figures, open_page, rerun, words
+from tests.pages.running import enter, figures, open_page, rerun, words, work_of
 
 EVERY_SECTION = dict.fromkeys(("made", "mix", "edna", "statement"), "true")
 
@@ -123,3 +126,18 @@ def test_every_part_that_rests_on_the_pilot_carries_its_warning(pilot):
     resting = [part for part in parts if shared.P in part.inputs]
     assert len(resting) == 4
     assert all("pilot_warned" in codes(part.notes) for part in resting)
+
+
+def test_a_prior_of_ones_own_keeps_the_pilots_detection_and_its_doubt():
+    work = Work().with_pilot(Pilot(0.6, 0.475, (0.3, 0.9), (0.2, 0.7)))
+    before = search_of(work)
+    after = search_of(work_of(enter(open_page(DETECTION, work=work), PRIOR, 0.2)))
+    assert (after.psi, after.visits, after.chance) == (0.2, before.visits, before.chance)
+
+
+def test_a_link_says_that_it_lost_the_conditions_of_the_visits():
+    work = Work().with_pilot(Pilot(0.6, 0.475, (0.5, 0.7), (0.4, 0.55)))
+    query = link.query(work.changed({HAD_CONDITIONS: True}), "detection")
+    assert "conditions_lost" in codes(
+        search_of(link.opened(Work(), "detection", query).work).remarks
+    )

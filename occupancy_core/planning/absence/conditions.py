@@ -81,8 +81,13 @@ def visit_columns(
 
 
 def condition_remarks(fit: Fit, conditions: Mapping[str, ConditionValue]) -> tuple[Note, ...]:
-    """A warning for each condition that lies outside what the pilot met."""
-    return tuple(
+    """A warning for the conditions that are not set, and for each beyond what the pilot met."""
+    unset = [each.name for each in conditions_of(fit) if each.name not in conditions]
+    text = (
+        f"Detection depends on {listed(unset)}, which is taken to vary as it did in the pilot. If "
+        "your visits are made in worse conditions, or all by a poorer method, they show less."
+    )
+    return (Note("conditions_unset", text),) * bool(unset) + tuple(
         Note(
             "conditions_untried",
             f"The pilot met {quoted(name)} only from {low:.4g} to {high:.4g}, so detection at "

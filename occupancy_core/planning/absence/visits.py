@@ -123,14 +123,27 @@ class Clearance:
 
 
 def clearance(
-    truth: Truth, confidence: float = 0.95, conditions: Mapping[str, ConditionValue] | None = None
+    truth: Truth,
+    confidence: float = 0.95,
+    conditions: Mapping[str, ConditionValue] | None = None,
+    had_conditions: bool = False,
 ) -> Clearance:
-    """The visits that it takes, allowing for the doubt of the truth's pilot if it has one."""
+    """The visits that it takes, allowing for the doubt of the truth's pilot if it has one.
+
+    `had_conditions` says that whoever handed on a pilot without its fit had set conditions.
+    """
     risk = 1 - probability("confidence", confidence, one=False)
     detection, pilot = detectability(truth, conditions), truth.pilot
     visits, remarks = detection.visits_for(risk), [*pilot_doubts(truth), *detection.remarks]
-    if pilot and pilot.fit and conditions:
-        remarks += condition_remarks(pilot.fit, conditions)
+    if pilot and pilot.fit:
+        remarks += condition_remarks(pilot.fit, conditions or {})
+    elif pilot and had_conditions:
+        text = (
+            "These are not the figures that the author of this link saw. The author set the "
+            "conditions of the visits, which a link cannot hold, so these are for the pilot's "
+            "average conditions and may be far more hopeful. Ask for the report."
+        )
+        remarks.append(Note("conditions_lost", text))
     if pilot and pilot.spread:
         remarks.append(_uneven(detection.between_sites(pilot.spread), visits, risk))
     if visits > MAX_VISITS:

@@ -53,7 +53,7 @@ class Candidates:
         self.most_sites = np.minimum(most, _LOPSIDED * most.min())
         self.fewest_sites = min(FEWEST_SITES, int(self.most_sites.sum()))
         useful = [math.log(_MISSED) / math.log1p(-min(pool.p, 0.999)) for pool in self.pools]
-        self.apart = self.effect.p_differs and len(self.pools) > 1
+        self.apart = len(self.pools) > 1 and (self.effect.p_differs or len(set(self.goals)) > 1)
         allowed = min(goal.most_visits for goal in self.goals)
         self.most_visits = tuple(
             int(np.clip(math.ceil(each if self.apart else max(useful)), 2, allowed))
@@ -61,7 +61,7 @@ class Candidates:
         )
 
     def options(self) -> list[Option]:
-        """The visits that could do, cheapest first. Groups that differ in p each get their own."""
+        """The visits that could do, cheapest first. Groups that differ each get their own."""
         tried = {self.most_visits: self.option(self.most_visits)}
         for varied in [(0,), (1,), (0,)] if self.apart else [(0, 1)]:
             best = min(tried.values()).visits if self.apart else self.most_visits
