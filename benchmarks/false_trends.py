@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.simulation import Draws, analyse, draw
+from occupancy_core.planning.power.simulation import Sightings, analyse, draw
 
 RUNS, SITES, VISITS = 3000, 60, 4
 
@@ -37,7 +37,9 @@ def false_trends(years: int) -> dict[str, str]:
         counts[f"Good and bad years of {size}, with σ given as 0"] = drawn.counts
 
     def share(each: np.ndarray) -> str:
-        line = analyse(steady(years), Draws(np.zeros((3, RUNS, years)), each.astype(np.uint8)))[1]
+        line = analyse(steady(years), Sightings(np.zeros((3, RUNS, years)), each.astype(np.uint8)))[
+            1
+        ]
         return f"{np.mean(np.abs(line.slope) > 1.96 * line.se):.1%}"
 
     return {name: share(each) for name, each in counts.items()}

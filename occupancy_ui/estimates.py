@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.fitting.summary import Summary, summarise_survey
+from occupancy_core.fitting.summary import Summary
 from occupancy_core.notes import doubts_in, sentences
 from occupancy_core.survey import Survey
-from occupancy_ui import compute, show, text
+from occupancy_ui import show, text
 from occupancy_ui.analysis.fitted import Fitted, without_covariates
 from occupancy_ui.budget.handover import plan_from
 from occupancy_ui.figures.chart import STYLES
@@ -17,11 +17,6 @@ from occupancy_ui.figures.estimates import side_by_side
 from occupancy_ui.shell import links, session
 
 NO_ESTIMATE = "Occupancy cannot be estimated from this survey."
-
-
-def summary_of(survey: Survey) -> Summary:
-    """Raises `InputError`, with the reason, if the survey allows no estimate."""
-    return compute.job("Fitting the model", summarise_survey, survey)
 
 
 def interval(lower: float, upper: float, decimals: int = 2) -> str:

@@ -38,13 +38,6 @@ class Outcomes:
         return float(self.probability[self.tally.detected == 0].sum())
 
 
-def detections_per_site(p: float, visits: int) -> Floats:
-    """The probabilities of 0 to `visits` detections at a site that had at least one."""
-    each = binomial(visits, p)
-    each[0] = 0
-    return each / each.sum()
-
-
 def _trimmed(start: int, chances: Floats) -> tuple[int, Floats]:
     kept = np.flatnonzero(chances > _NEGLIGIBLE * 1e-4)
     return start + int(kept[0]), chances[kept[0] : kept[-1] + 1]

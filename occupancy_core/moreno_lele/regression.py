@@ -96,7 +96,7 @@ class RegressionStudy:
     stopped_short: int
 
 
-class Fitted(NamedTuple):
+class FittedSet(NamedTuple):
     """One data set of the study.
 
     Attributes
@@ -116,21 +116,21 @@ class Piece(NamedTuple):
     """Some of a study's data sets, in order."""
 
     setting: tuple[int, int, float]
-    data_sets: list[Fitted]
+    data_sets: list[FittedSet]
 
 
 def _values(draws: Draws) -> Floats:
     return np.column_stack([draws.coefficients[:, : len(OCCUPANCY)], draws.psi])
 
 
-def _fitted(survey: Survey, resamples: int, seed: int) -> Fitted:
+def _fitted(survey: Survey, resamples: int, seed: int) -> FittedSet:
     found = np.full((len(METHODS), 3, len(QUANTITIES)), np.nan)
     endings = np.zeros((len(METHODS), 2, len(Status)), int)
     try:
         fitted = fit(survey, ["x1", "x2"], ["z1", "z2"])
     except InputError:
         endings[:, 0, Status.NO_ESTIMATE] = 1
-        return Fitted(found, endings, found[0, 0], np.nan)
+        return FittedSet(found, endings, found[0, 0], np.nan)
     for i, both in enumerate(estimates_and_resamples(fitted, resamples, seed).values()):
         endings[i] = [np.bincount(draws.status, minlength=len(Status)) for draws in both]
         found[i, 0] = _values(both.estimate)[0]
@@ -138,7 +138,7 @@ def _fitted(survey: Survey, resamples: int, seed: int) -> Fitted:
             found[i, 1:] = np.quantile(_values(both.resamples)[kept], [0.05, 0.95], 0)
     coefficients, psi, log_likelihood = from_one_start(fitted)
     local = np.append(coefficients[: len(OCCUPANCY)], psi)
-    return Fitted(found, endings, local, fitted.log_likelihood - log_likelihood)
+    return FittedSet(found, endings, local, fitted.log_likelihood - log_likelihood)
 
 
 def study_piece(
@@ -164,7 +164,7 @@ def study_piece(
             f"limit is {MAX_WORK:,}. Lower one of them."
         )
     first, last = (data_sets * end // pieces for end in (piece, piece + 1))
-    done: list[Fitted] = []
+    done: list[FittedSet] = []
     for survey, resample_seed in islice(
         data_sets_of(sites, visits, mean_p, last, seed), first, None
     ):

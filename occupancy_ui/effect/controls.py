@@ -7,7 +7,7 @@ from occupancy_core.truth import Pilot
 from occupancy_ui import text, widgets
 from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
-from occupancy_ui.effect.question import Question
+from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.report.part import Part
 from occupancy_ui.settings import shared
 from occupancy_ui.shell import session
@@ -24,7 +24,7 @@ def _say_source(pilot: Pilot, typed: bool) -> None:
         )
 
 
-def sidebar() -> Question:
+def sidebar() -> EffectQuestion:
     """Raises `InputError` if the settings give no effect."""
     work = session.work()
     if question.pilot_has_effect(work):
@@ -37,7 +37,7 @@ def sidebar() -> Question:
     if work.pilot:
         _say_source(work.pilot, typed)
 
-    asked = Question.of(work)
+    asked = EffectQuestion.of(work)
     if not typed and question.terms(work):
         session.change({s.PILOT_EFFECT: question.for_links(asked.effect, work[shared.P])})
     if len(asked.effect.layouts) > 1:
@@ -70,7 +70,7 @@ def _pilot_term(terms: list[str]) -> None:
         widgets.draw(s.SECOND_LEVEL, options=[level for level in levels if level != first])
 
 
-def _more(asked: Question, typed: bool) -> None:
+def _more(asked: EffectQuestion, typed: bool) -> None:
     if typed:
         place = "in the second group" if asked.two_groups else wording.AT_THE_ENDS[1]
         widgets.draw(s.SECOND_P, label=f"Detection {place}")
@@ -83,7 +83,7 @@ def _more(asked: Question, typed: bool) -> None:
     widgets.draw(s.ALPHA)
 
 
-def offer_own_detection(asked: Question, plan: Part) -> None:
+def offer_own_detection(asked: EffectQuestion, plan: Part) -> None:
     """The cure for the warning that detection could pass for occupancy."""
     if "detection_shared" not in codes(doubts_in(plan.notes)):
         return
@@ -95,7 +95,7 @@ def offer_own_detection(asked: Question, plan: Part) -> None:
         widgets.button("Plan for detection to differ too", changes, help=help)
 
 
-def own_design(asked: Question) -> None:
+def own_design(asked: EffectQuestion) -> None:
     """Boxes for a design of the visitor's, which start from the plan."""
     groups = asked.plan().groups
     boxes = [(s.OWN_SITES, s.OWN_SITES.label, f"{groups[0].sites}")]

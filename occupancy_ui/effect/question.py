@@ -83,14 +83,14 @@ def for_links(effect: HabitatEffect, p: float) -> tuple[tuple[float, ...], ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class EffectQuestion:
     """What the page asks of the core."""
 
     work: Work
     effect: HabitatEffect
 
     @classmethod
-    def of(cls, work: Work) -> "Question":
+    def of(cls, work: Work) -> "EffectQuestion":
         return cls(work, effect_of(work))
 
     @property

@@ -9,7 +9,7 @@ from occupancy_core.wording import quoted
 from occupancy_ui.detection.wording import visit_length, with_article
 from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
-from occupancy_ui.effect.question import Question
+from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.figures import effect_power
 from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
 from occupancy_ui.report.references import MACKENZIE_2002
@@ -57,7 +57,7 @@ def _key_figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
     )
 
 
-def _groups(asked: Question, plan: EffectPlan) -> Table:
+def _groups(asked: EffectQuestion, plan: EffectPlan) -> Table:
     effect = asked.effect
     cells = {
         "Group": [f"{effect.name}: {label}" for label in effect.labels]
@@ -71,7 +71,7 @@ def _groups(asked: Question, plan: EffectPlan) -> Table:
     return Table(pd.DataFrame(cells))
 
 
-def _methods(asked: Question, plan: EffectPlan) -> str:
+def _methods(asked: EffectQuestion, plan: EffectPlan) -> str:
     pilot = asked.work.pilot
     kept = ""
     if asked.effect.name and pilot:
@@ -95,7 +95,7 @@ def _precision(plan: EffectPlan) -> str:
     )
 
 
-def plan_part(asked: Question) -> Part:
+def plan_part(asked: EffectQuestion) -> Part:
     plan, effect = asked.plan(), asked.effect
     design, chance = wording.fieldwork(effect, plan), _chance(effect, plan)
     finding = f"Survey {design}. That gives {chance}"
@@ -125,7 +125,7 @@ def plan_part(asked: Question) -> Part:
     )
 
 
-def layouts_part(asked: Question) -> Part:
+def layouts_part(asked: EffectQuestion) -> Part:
     plans = {layout: asked.plan(layout) for layout in asked.effect.layouts}
     cells = pd.DataFrame(
         {
@@ -152,7 +152,7 @@ def layouts_part(asked: Question) -> Part:
     )
 
 
-def own_part(asked: Question) -> Part:
+def own_part(asked: EffectQuestion) -> Part:
     plan, effect = asked.own_plan(), asked.effect
     return Part(
         OWN_TITLE,
@@ -168,17 +168,17 @@ def own_part(asked: Question) -> Part:
 
 
 PARTS = (
-    Offer("effect_plan", PLAN_TITLE, lambda work: plan_part(Question.of(work)), main=True),
+    Offer("effect_plan", PLAN_TITLE, lambda work: plan_part(EffectQuestion.of(work)), main=True),
     Offer(
         "effect_layouts",
         LAYOUTS_TITLE,
-        lambda work: layouts_part(Question.of(work)),
+        lambda work: layouts_part(EffectQuestion.of(work)),
         available=question.is_gradient,
     ),
     Offer(
         "effect_own",
         OWN_TITLE,
-        lambda work: own_part(Question.of(work)),
+        lambda work: own_part(EffectQuestion.of(work)),
         available=lambda work: any(work[each] for each in s.OWN),
     ),
 )

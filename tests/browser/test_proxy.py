@@ -57,5 +57,5 @@ def test_upload_to_plan_through_the_proxy(proxy, new_visitor):
 
     visitor.go(links.TOUR)
     with visitor.context.expect_page() as opened:
-        visitor.page.get_by_role("link", name="for exercise 1").click()
+        visitor.page.get_by_role("link", name=re.compile(r"for exercise 1\b")).click()
     expect(opened.value.locator(".st-key-answer")).to_contain_text("Make 9 visits")

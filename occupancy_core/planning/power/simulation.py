@@ -24,7 +24,7 @@ _NEVER = 2.0**-25
 """A chance that single-precision random numbers cannot tell from 0."""
 
 
-class Draws(NamedTuple):
+class Sightings(NamedTuple):
     """What (runs, surveys) surveys found.
 
     Attributes
@@ -37,7 +37,7 @@ class Draws(NamedTuple):
     counts: np.ndarray
 
 
-def draw(programme: Programme, runs: int, rng: np.random.Generator) -> Draws:
+def draw(programme: Programme, runs: int, rng: np.random.Generator) -> Sightings:
     yearly = np.broadcast_to(programme.line, (runs, programme.years[-1] + 1))
     if programme.fluctuation:
         yearly = np.clip(rng.normal(yearly, programme.fluctuation), _EDGE, 1 - _EDGE)
@@ -48,7 +48,7 @@ def draw(programme: Programme, runs: int, rng: np.random.Generator) -> Draws:
     counts = np.zeros(shape, np.uint8 if max(programme.visits) < 256 else np.uint16)
     if programme.permanent_sites:
         _follow_sites(counts, psi, programme.memories(yearly), chances, rng)
-    return Draws(new, counts)
+    return Sightings(new, counts)
 
 
 def _new_sites(
@@ -96,7 +96,7 @@ def _follow_sites(
             counts[rows, survey] = count
 
 
-def analyse(programme: Programme, draws: Draws) -> tuple[Floats, Line]:
+def analyse(programme: Programme, draws: Sightings) -> tuple[Floats, Line]:
     """The (runs, surveys) estimates of ψ, NaN where nothing was found, and the line of each run."""
     new, counts = draws
     detected = new[0] + (counts > 0).view(np.uint8).sum(axis=-1, dtype=np.uint32)

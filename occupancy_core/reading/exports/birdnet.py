@@ -28,7 +28,7 @@ _RECORDS = Fields(
 _OWN_PATH = "results file"
 
 
-class Results:
+class ResultFiles:
     """BirdNET writes a file for each recording. Thousands of them become one table here, with a
     column for each file's own path, which in older versions alone tells the site and the date."""
 

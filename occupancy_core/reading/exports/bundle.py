@@ -32,7 +32,7 @@ def read_files(files: Files) -> list[Grid]:
     sources = cast(list[Source], list(files) if isinstance(files, list | tuple) else [files])
     _check_count(len(sources))
     tables: list[tuple[str, Source]] = []
-    results = birdnet.Results()
+    results = birdnet.ResultFiles()
     unpacked = 0
     for name, content in _each_file(sources):
         if isinstance(content, pd.DataFrame):

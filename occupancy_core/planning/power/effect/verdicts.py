@@ -15,7 +15,7 @@ from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 
 
-class Verdicts(NamedTuple):
+class SlopeTests(NamedTuple):
     """Each survey's slope, its χ² (NaN if the test failed), and whether the slope is finite."""
 
     slope: Floats
@@ -54,7 +54,7 @@ def simulated_tests(
     runs: int,
     seed: int,
     progress: Progress | None = None,
-) -> Verdicts:
+) -> SlopeTests:
     """Draw surveys under the truth `theta`, and test each."""
     rng = np.random.default_rng(limits.check_seed(seed))
     cells = study.visits.size + int(study.visits.max())
@@ -62,15 +62,15 @@ def simulated_tests(
         verdicts(study, study.draw(theta, size, rng), theta, test)
         for size in batches(study.full, cells, runs, progress)
     ]
-    return Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
+    return SlopeTests(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> Verdicts:
+def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> SlopeTests:
     """Fit surveys whose truth is about `near`, and test the effect in each."""
     slope, statistic = np.zeros(len(counts)), np.full(len(counts), np.nan)
     bounded, usable = np.zeros(len(counts), bool), counts.found.sum(axis=1) > 0
     if not usable.any():
-        return Verdicts(slope, statistic, bounded)
+        return SlopeTests(slope, statistic, bounded)
     counts = counts if usable.all() else counts[usable]
     peaks = search_near(study.full, counts, near)
     directions, flat = flatness.of_model(study.full, peaks)
@@ -87,4 +87,4 @@ def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> Ver
         value = 2 * (peaks.value - without)
     slope[usable], bounded[usable] = estimate, firm
     statistic[usable] = np.where(settled, value, np.nan)
-    return Verdicts(slope, statistic, bounded)
+    return SlopeTests(slope, statistic, bounded)

@@ -14,7 +14,7 @@ from occupancy_core.fitting.seasons.dynamics import dynamics
 from occupancy_core.fitting.seasons.trend import trend
 from occupancy_core.notes import Note, codes
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.simulation import Draws, analyse
+from occupancy_core.planning.power.simulation import Sightings, analyse
 from occupancy_core.survey import Survey
 from tests.core.fitting.seasons.surveys import occupied, owls, stacked, visited
 from tests.support import reference
@@ -170,7 +170,7 @@ def test_false_trends_are_rare_although_sites_differ_for_good(seasons):
     states = rng.random(shape) < rng.beta(0.3, 0.3, (2000, 1, 60))
     counts = states * rng.binomial(4, expit(rng.normal(-0.4, 1, (2000, 1, 60))), shape)
     programme = Programme.of(0.5, 0.5, 0.4, 60, 4, range(seasons), persistence=0.9)
-    line = analyse(programme, Draws(np.zeros((3, *shape[:2])), counts.astype(np.uint8)))[1]
+    line = analyse(programme, Sightings(np.zeros((3, *shape[:2])), counts.astype(np.uint8)))[1]
     assert 0.02 < np.mean(np.abs(line.slope) > 1.96 * line.se) <= 0.075
 
 

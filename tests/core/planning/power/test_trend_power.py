@@ -10,7 +10,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting.seasons.trend import trend
 from occupancy_core.notes import codes
 from occupancy_core.planning.power.programme import Programme
-from occupancy_core.planning.power.simulation import Draws, analyse, draw
+from occupancy_core.planning.power.simulation import Sightings, analyse, draw
 from occupancy_core.planning.power.trend_power import trend_power
 from occupancy_core.planning.power.two_surveys import power
 from occupancy_core.planning.precision import standard_error
@@ -57,7 +57,7 @@ def test_the_simulation_runs_the_very_test_of_trend(kept, p, fluctuation):
     new = np.array([others > 0, others, others**2]).sum(axis=-1)
     keeping = {"persistence": 0.8, "permanent": kept / 30, "fluctuation": fluctuation}
     programme = Programme.of(0.35, 0.2, p, 30, 3, years, **keeping)
-    psi, line = analyse(programme, Draws(new, counts[..., :kept].astype(np.uint8)))
+    psi, line = analyse(programme, Sightings(new, counts[..., :kept].astype(np.uint8)))
     for run, each in enumerate(histories):
         found = trend(stacked(each, years, places), fluctuation)
         assert psi[run] == pytest.approx(found.seasons.psi.to_numpy(), abs=1e-7, nan_ok=True)
