@@ -15,6 +15,8 @@ survey = (loaded or models.example()).survey
 with st.sidebar:
     sidebar.draw(survey)
 
+if loaded:
+    text.notes(note for note in survey.remarks if note.code == "example")
 seasonal = has_seasons(survey)
 if loaded and seasonal:
     view.draw(survey, loaded.name)

@@ -21,7 +21,7 @@ with show.explained("There is no rotation for these settings."):
         widgets.button(
             "Plan with this many units", changes, help="Makes this your number of units."
         )
-    elif not plan.adequate:
+    elif not plan.adequate and plan.units < plan.season.most_sites:
         widgets.button(
             "Find the units that would reach the target",
             {settings.FIND: "units"},

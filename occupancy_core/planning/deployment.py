@@ -12,7 +12,7 @@ from occupancy_core.design import Design, Group
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.deployment_season import MAX_UNITS, Rotation, Season
-from occupancy_core.planning.engine import check_species, judge, shortfalls
+from occupancy_core.planning.engine import check_species, judge, remarked, shortfalls
 from occupancy_core.planning.formula import even_errors
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.performance import MAX_EMPTY, performance
@@ -26,6 +26,7 @@ from occupancy_core.truth import Truth
 from occupancy_core.wording import counted
 
 _CURVE_POINTS = 9
+_MANY_SPARE = 0.25
 _USUAL_TRIALS = 12
 
 
@@ -102,10 +103,17 @@ def _judged(
     remarks = (*shortfalls(plan, goal), *plan.remarks, *_assumptions(rotation, season))
     if plan.no_detections > MAX_EMPTY and not season.rounds:
         text = (
-            "Every rotation may well detect nothing, so this is the one that risks that least, "
-            "and not the one with the lowest error."
+            "Every rotation may well detect nothing, so this is the best of those that risk that "
+            "least."
         )
         remarks = (info("least_risk", text), *remarks)
+    spare = season.days - season.days_used(rotation)
+    if spare > _MANY_SPARE * season.days and season.visit_days > 1 and not season.rounds:
+        text = (
+            f"Only whole visits count, which leaves {spare:,} of the {season.days:,} days spare. A "
+            "shorter visit would use them, if you give detection per day."
+        )
+        remarks += (Note("days_spare", text),)
     judged = {each.name: getattr(plan, each.name) for each in fields(plan) if each.init}
     judged["remarks"] = remarks
     return Deployment(
@@ -127,7 +135,14 @@ def _with_units(truths: Sequence[Truth], units: int, season: Season, goal: Goal)
         )
     chosen = best_even(truths, *_sizes(rotations), goal)
     best = next(each for each in rotations if each.visits == chosen.visits)
-    return _judged(truths, min(units, season.most_sites), best, season, goal)
+    plan = _judged(truths, min(units, season.most_sites), best, season, goal)
+    if units <= season.most_sites:
+        return plan
+    text = (
+        f"There are only {counted(season.most_sites, 'site')}, so {units - season.most_sites:,} of "
+        "your units are spare. More sites would help, and more units would not."
+    )
+    return remarked(plan, [Note("units_spare", text)])
 
 
 def _fewest_units(

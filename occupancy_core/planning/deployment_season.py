@@ -97,35 +97,42 @@ def pilot_visit_days(truths: Sequence[Truth]) -> int | None:
     return next((round(days) for days in lengths if days), None)
 
 
-def _days_behind(truth: Truth, visit_days: int, per_day: bool) -> float:
-    return (truth.pilot and truth.pilot.visit_days) or (1 if per_day else visit_days)
+def _days_behind(truth: Truth, visit_days: int, typed_days: int | None) -> float:
+    return (truth.pilot and truth.pilot.visit_days) or typed_days or visit_days
 
 
-def for_visits_of(visit_days: int, truths: Sequence[Truth], per_day: bool) -> tuple[Truth, ...]:
+def for_visits_of(
+    visit_days: int, truths: Sequence[Truth], typed_days: int | None
+) -> tuple[Truth, ...]:
     """The truths with p for a visit of this length, on the assumption that days are independent.
 
-    Their p is for the pilot's visit if that has a length, and else for a day or for this visit.
+    Their p is for the pilot's visit if that has a length, or else for `typed_days`, or else for
+    this visit.
     """
 
     def stretched(truth: Truth) -> Truth:
-        times = visit_days / _days_behind(truth, visit_days, per_day)
+        times = visit_days / _days_behind(truth, visit_days, typed_days)
         return truth if times == 1 else replace(truth, p=1 - (1 - truth.mean_p) ** times)
 
     return tuple(map(stretched, truths))
 
 
-def length_notes(visit_days: int, truths: Sequence[Truth], per_day: bool) -> Iterator[Note]:
+def length_notes(
+    visit_days: int, truths: Sequence[Truth], typed_days: int | None
+) -> Iterator[Note]:
     """What `for_visits_of` takes for granted."""
     visit = f"a visit of {counted(visit_days, 'day')}"
-    if not per_day and any(each.pilot and not each.pilot.visit_days for each in truths):
+    if not typed_days and any(each.pilot and not each.pilot.visit_days for each in truths):
         yield Note(
             "pilot_visit_unknown",
             f"The pilot does not say how long its visits were, so its detection is taken to be "
             f"for {visit}. If each of its visits was one day, give detection per day.",
         )
-    if other := [each for each in truths if _days_behind(each, visit_days, per_day) != visit_days]:
-        days = _days_behind(other[0], visit_days, per_day)
-        (now,) = for_visits_of(visit_days, other[:1], per_day)
+    if other := [
+        each for each in truths if _days_behind(each, visit_days, typed_days) != visit_days
+    ]:
+        days = _days_behind(other[0], visit_days, typed_days)
+        (now,) = for_visits_of(visit_days, other[:1], typed_days)
         yield info(
             "detection_stretched",
             f"A detection of {other[0].mean_p:.3g} in {counted(days, 'day')} makes "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError, whole_number
@@ -16,6 +17,8 @@ from occupancy_core.planning.plan import Outlook, Plan
 from occupancy_core.protocols import STANDARD, Protocol, protocol_named
 from occupancy_core.truth import Truth
 from occupancy_core.wording import amount_text, counted, quoted
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 def check_species(truths: Sequence[Truth], protocol: Protocol) -> None:
@@ -120,7 +123,7 @@ def shortfalls(plan: Plan, goal: Goal) -> list[Note]:
     return found
 
 
-def remarked(plan: Plan, notes: Iterable[Note]) -> Plan:
+def remarked(plan: AnyPlan, notes: Iterable[Note]) -> AnyPlan:
     """The plan with these notes before its own."""
     return replace(plan, remarks=(*notes, *plan.remarks))
 

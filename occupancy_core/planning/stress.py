@@ -12,6 +12,7 @@ from occupancy_core.constant.exact import tally_of
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError, amount, probability
 from occupancy_core.fitting.checks.uneven_detection import MAX_SPREAD
+from occupancy_core.notes import Note
 from occupancy_core.planning.performance import Performance, by_formula, by_listing
 from occupancy_core.progress import Progress
 from occupancy_core.truth import MIN_PROBABILITY, Truth
@@ -74,3 +75,14 @@ def stress_test(
         if progress:
             progress(len(found) / len(cases))
     return found
+
+
+def if_uneven(truth: Truth, design: Design, spread: float) -> Note:
+    """What a pilot's spread of detection would do to a rotation."""
+    bias = stress_test(truth, design, "mle", min(spread, MAX_SPREAD), 0)["varying"].bias
+    return Note(
+        "uneven_bias",
+        "The range above assumes even detection. With the pilot's differences between sites, this "
+        f"plan's estimate would be off by {bias:+.2f} on average. ".replace("by -", "by −")
+        + "Longer stays lessen that bias, and more sites do not, so consider fewer rounds.",
+    )

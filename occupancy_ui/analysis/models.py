@@ -89,6 +89,7 @@ def record(model: Model, code: str, doubts: tuple[Note, ...]) -> bool:
         for each in before
     )
     update(tried=after)
+    session.keep(session.work().with_verdict(model, code, doubts))
     return after != before
 
 

@@ -9,6 +9,7 @@ from occupancy_core.notes import Note
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.cautions import species_name
 from occupancy_core.planning.curve import BASIN
+from occupancy_core.planning.deployment_season import pilot_visit_days
 from occupancy_core.planning.performance import MAX_EMPTY
 from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
@@ -47,16 +48,15 @@ def _outcome(advice: Advice) -> str:
     return lead + said if several else said[0].upper() + said[1:]
 
 
-def _sentence(advice: Advice, truths: Sequence[Truth], unit: str) -> str:
-    plan, asked = advice.plan, advice.question
+def _sentence(advice: Advice, truths: Sequence[Truth], work: Work) -> str:
+    plan, asked, unit = advice.plan, advice.question, work.costs.unit
     sentences = [f"Survey {plan.design.fieldwork}.", _outcome(advice)]
     if not advice.spends_budget:
         budget = None if asked.own else asked.goal.budget
         of_budget = f" of your {wording.spending(budget, unit)}" if budget else ""
         sentences.append(f"It costs {wording.cost(plan, unit)}{of_budget}.")
-    lengths = {truth.pilot.visit_days for truth in truths if truth.pilot} - {None}
-    if len(lengths) == 1:
-        sentences.append(f"A visit is {counted(lengths.pop() or 0, 'day')} of recording.")
+    if days := pilot_visit_days(truths) or work.typed_visit_days:
+        sentences.append(f"A visit is {counted(days, 'day')} of recording.")
     return " ".join(sentences)
 
 
@@ -159,7 +159,7 @@ def part(advice: Advice, work: Work) -> Part:
     about = "The error of occupancy for each number of visits per site, at the same cost"
     return Part(
         "Sites and visits",
-        _sentence(advice, truths, unit),
+        _sentence(advice, truths, work),
         key_figures=_key_figures(plan),
         notes=(*plan.remarks, *doubts(truths)),
         charts=(Chart(budget.errors(advice), about),),

@@ -190,6 +190,7 @@ MISSED = Number(
 
 SETTINGS = (
     *shared.SPECIES,
+    *shared.VISIT,
     *shared.COSTS,
     shared.FOR_SEVERAL,
     shared.SEVERAL,

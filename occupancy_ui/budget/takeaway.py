@@ -17,7 +17,7 @@ TITLE = "Get a field sheet, or pin this plan to compare it"
 
 
 def _pin(advice: Advice, work: Work, name: str) -> Pin:
-    design = replace(advice.plan.design, visit_days=work.pilot.visit_days if work.pilot else None)
+    design = replace(advice.plan.design, visit_days=work.visit_days)
     named = name or f"Plan {len(work.pins) + 1}"
     return Pin(named, truths_of(work), design, advice.question.goal, work.costs.unit)
 

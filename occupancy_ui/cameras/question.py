@@ -10,6 +10,7 @@ from occupancy_core.notes import Note
 from occupancy_core.planning import deployment_season as seasons
 from occupancy_core.planning.deployment import Deployment, plan_and_curve
 from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.stress import if_uneven
 from occupancy_core.truth import Truth
 from occupancy_ui import compute
 from occupancy_ui.budget.answer import doubts
@@ -35,13 +36,14 @@ def start(work: Work) -> date:
 
 
 def answer(work: Work) -> Answer:
-    given, per_day = species(work), work[settings.PER] == "day"
+    given, typed_days = species(work), work.typed_visit_days
     if not given:
         raise InputError(
             "The table of species is empty. Add a row for each under Several species, or fill the "
             "table from a file on the Your data page."
         )
-    days = work[settings.VISIT_DAYS] or seasons.pilot_visit_days(given) or seasons.USUAL_VISIT_DAYS
+    days = work[settings.VISIT_DAYS] or seasons.pilot_visit_days(given) or work[shared.P_DAYS]
+    days = days or seasons.USUAL_VISIT_DAYS
     season = seasons.Season(
         work[settings.SEASON_DAYS],
         days,
@@ -53,11 +55,18 @@ def answer(work: Work) -> Answer:
     goal = Goal(target=work[settings.TARGET], relative=work[settings.RELATIVE])
     units = None if work[settings.FIND] == "units" else work[settings.UNITS]
     truths = tuple(
-        Truth(each.psi, each.p, each.name) for each in seasons.for_visits_of(days, given, per_day)
+        Truth(each.psi, each.p, each.name)
+        for each in seasons.for_visits_of(days, given, typed_days)
     )
-    shared = not any(each.name for each in truths)
+    unnamed = not any(each.name for each in truths)
     plan, curve = compute.job(
-        "Comparing the rotations", plan_and_curve, truths, units, season, goal, shared=shared
+        "Comparing the rotations", plan_and_curve, truths, units, season, goal, shared=unnamed
     )
-    notes = (*plan.remarks, *doubts(given), *seasons.length_notes(days, given, per_day))
+    notes = (*plan.remarks, *doubts(given), *seasons.length_notes(days, given, typed_days))
+    if len(given) == 1 and given[0].pilot and given[0].pilot.spread:
+        notes += (
+            compute.job(
+                "Trying uneven detection", if_uneven, truths[0], plan.design, given[0].pilot.spread
+            ),
+        )
     return Answer(plan, curve, goal, notes)

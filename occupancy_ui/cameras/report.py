@@ -50,7 +50,8 @@ def _inputs(work: Work) -> tuple[Setting, ...]:
     given = (settings.VISIT_DAYS, settings.START, settings.MAX_SITES_SET, settings.ROUNDS)
     return (
         *species,
-        *(settings.PER, settings.FIND),
+        *(shared.PER, settings.FIND),
+        *[shared.P_DAYS] * bool(work[shared.P_DAYS]),
         *([settings.UNITS] if work[settings.FIND] == "rounds" else []),
         *(settings.SEASON_DAYS, settings.MOVE_DAYS, settings.FAILURE),
         *(settings.TARGET, settings.RELATIVE),

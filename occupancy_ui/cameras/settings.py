@@ -60,15 +60,6 @@ VISIT_DAYS = Number(
     limits=(1, MAX_SEASON_DAYS),
     placeholder="7",
 )
-PER = Choice(
-    "cameras.per",
-    "Detection is given",
-    "Per visit, it is the chance of a record in a whole visit. Per day, it is the chance of a "
-    "record on one day, and the planner works out the chance for a visit.",
-    "visit",
-    options=("visit", "day"),
-    labels={"visit": "Per visit", "day": "Per day"},
-)
 TARGET = Number(
     "cameras.target",
     "Target error (±)",
@@ -117,7 +108,8 @@ SEED = Number(
 
 SETTINGS = (
     *shared.SPECIES,
+    *shared.VISIT,
     *(shared.FOR_SEVERAL, shared.SEVERAL),
-    *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS, PER),
+    *(FIND, UNITS, SEASON_DAYS, START, MOVE_DAYS, FAILURE, VISIT_DAYS),
     *(TARGET, RELATIVE, MAX_SITES_SET, ROUNDS, KIND, SEED),
 )

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from occupancy_core.planning.deployment_season import pilot_visit_days
+from occupancy_core.planning.deployment_season import USUAL_VISIT_DAYS, pilot_visit_days
 from occupancy_ui import widgets
 from occupancy_ui.cameras import question, settings
 from occupancy_ui.settings import Setting, shared
@@ -24,17 +24,17 @@ def _species() -> None:
     work = session.work()
     if work[shared.FOR_SEVERAL]:
         widgets.draw(shared.SEVERAL)
-    elif work[settings.PER] == "day" and not pilot_visit_days([work.truth]):
+    elif work[shared.PER] == "day" and not pilot_visit_days([work.truth]):
         widgets.species(p_label="Detection per day")
     else:
         widgets.species()
     truths = question.species(work)
-    if (days := pilot_visit_days(truths)) and work[settings.VISIT_DAYS] is None:
-        # It must outlast the pilot, whose p stays behind when a slider is moved.
-        session.change({settings.VISIT_DAYS: days, settings.PER: "visit"})
     if not all(pilot_visit_days([truth]) for truth in truths):
-        widgets.draw(settings.PER)
-    widgets.draw(settings.VISIT_DAYS)
+        widgets.draw(shared.PER)
+        if work[shared.FOR_SEVERAL] and work[shared.P_DAYS]:
+            widgets.draw(shared.P_DAYS)
+    usual = pilot_visit_days(truths) or work[shared.P_DAYS] or USUAL_VISIT_DAYS
+    widgets.draw(settings.VISIT_DAYS, placeholder=str(usual))
 
 
 def draw() -> None:

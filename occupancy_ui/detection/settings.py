@@ -123,6 +123,7 @@ PLACE = Text("detection.place", "Site searched", "Its name, for the statement.",
 
 SETTINGS = (
     *shared.SPECIES,
+    *shared.VISIT,
     *(CONFIDENCE, CONDITIONS, HAD_CONDITIONS, PRIOR, BLANKS, KINDS),
     *(*EDNA_INPUTS, SAMPLES, REPLICATES, SEARCH, PLACE),
 )

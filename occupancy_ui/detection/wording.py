@@ -45,7 +45,7 @@ def verdict(blanks: Blanks, search: str, confidence: float) -> str:
 
 def visit_length(work: Work) -> str:
     """A sentence to add, if the pilot's visits were cut from dated records."""
-    days = work.pilot.visit_days if work.pilot else None
+    days = work.visit_days
     return f" A visit is {counted(days, 'day')}." if days else ""
 
 

@@ -41,7 +41,7 @@ def schedules(work: Work) -> Schedules:
 
 
 def _visit(work: Work) -> str:
-    days = work.pilot.visit_days if work.pilot else None
+    days = work.visit_days
     return f" A visit is {counted(days, 'day')}." if days else ""
 
 

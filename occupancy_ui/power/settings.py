@@ -148,7 +148,17 @@ SECOND = (SECOND_SITES, SECOND_VISITS, SECOND_P)
 LIMITS = (MAX_SITES_A_SURVEY, MAX_VISITS_A_SURVEY)
 TEST: tuple[Setting[Any], ...] = (TARGET, ALPHA, SIDES)
 _ADDED = (CHANGE, YEARS, EVERY, REVISIT, PERMANENT, PERSISTENCE, FLUCTUATION, SIDES, *SECOND)
-SETTINGS = (*shared.SPECIES, *shared.COSTS, SITES, VISITS, TARGET, ALPHA, *_ADDED, *LIMITS)
+SETTINGS = (
+    *shared.SPECIES,
+    *shared.VISIT,
+    *shared.COSTS,
+    SITES,
+    VISITS,
+    TARGET,
+    ALPHA,
+    *_ADDED,
+    *LIMITS,
+)
 
 _AFTER = Number("after", "Occupancy in the second survey", "", 0.4, limits=(0.0, 1.0))
 FORMER = (_AFTER,)

@@ -42,8 +42,9 @@ def draw() -> None:
     )
     if refusal := st.session_state.get(_REFUSAL):
         text.error(f"{refusal} Your work is as it was.")
-    elif opened := st.session_state.get(_OPENED):
-        st.success(text.plain(f"{quoted(opened[0])} is open."), icon=":material/check:")
+    if opened := st.session_state.get(_OPENED):
+        if not refusal:
+            st.success(text.plain(f"{quoted(opened[0])} is open."), icon=":material/check:")
         if opened[1] != Work():
             help = "Closes this project, and returns to the work that this tab had before."
             st.button("Go back to my earlier work", help=help, type="tertiary", on_click=_undo)

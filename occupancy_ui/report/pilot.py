@@ -1,6 +1,7 @@
 """Where the plans' occupancy and detection came from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -57,6 +58,10 @@ def parts(work: Work, others: Sequence[Part]) -> list[Part]:
     truths = [] if used.isdisjoint(shared.SPECIES) else [work.truth]
     truths += work.species if shared.SEVERAL in used else ()
     found = [_from_pilot(truth, truth.pilot) for truth in truths if truth.pilot]
+    if found and work.pilot_is_another_survey and truths[0].pilot is work.pilot:
+        found[0] = replace(
+            found[0], finding=f"{found[0].finding} That is not the survey now loaded."
+        )
     if guessed := [truth.name for truth in truths if not truth.pilot]:
         whose = f" for {', '.join(guessed)}" if found and all(guessed) else ""
         found.append(

@@ -112,10 +112,12 @@ def _estimate(asked: Query, setting: Setting[float]) -> float:
 def _pilot(written: str, psi: float, p: float, known: list[Pilot], name: str = "") -> Pilot:
     def account(pilot: Pilot) -> tuple[str, ...]:
         estimates = (PSI.to_link(PSI.nearest(x)) for x in (pilot.psi, pilot.p))
-        return pilot_link.written(pilot), *estimates
+        return pilot_link.written(replace(pilot, doubts=())), *estimates
 
     linked = pilot_link.read(written, psi, p, name)
-    return next((pilot for pilot in known if account(pilot) == account(linked)), linked)
+    # A check may have added a warning since the link was made, but none may be lost.
+    same = (pilot for pilot in known if account(pilot) == account(linked))
+    return next((pilot for pilot in same if pilot.doubts or not linked.doubts), linked)
 
 
 def _species_pilots(work: Work, asked: Query, known: list[Pilot]) -> tuple[Pilot, ...]:

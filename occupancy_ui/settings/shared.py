@@ -51,6 +51,23 @@ FOR_SEVERAL = Switch(
     "One plan for all the species in a table, in which the hardest species does as well as it can.",
     False,
 )
+PER = Choice(
+    "per",
+    "Detection is given",
+    "Per visit, it is the chance of a record in a whole visit. Per day, it is the chance of a "
+    "record on one day, and the planner works out the chance for a visit.",
+    "visit",
+    options=("visit", "day"),
+    labels={"visit": "Per visit", "day": "Per day"},
+)
+P_DAYS: Number[Any] = Number(
+    "p_days",
+    "Days that this detection is for",
+    "It came from a pilot whose visits had this length. Empty the box if it is now for an "
+    "ordinary visit.",
+    None,
+    limits=(1, MAX_VISITS),
+)
 
 UNIT = Choice(
     "unit",
@@ -86,8 +103,9 @@ VISIT_COST = Number(
 )
 
 SPECIES = (PSI, P)
+VISIT: tuple[Setting[Any], ...] = (PER, P_DAYS)
 COSTS: tuple[Setting[Any], ...] = (UNIT, CURRENCY, SETUP, SITE_COST, VISIT_COST)
-ALL: tuple[Setting[Any], ...] = (*SPECIES, FOR_SEVERAL, SEVERAL, *COSTS)
+ALL: tuple[Setting[Any], ...] = (*SPECIES, *VISIT, FOR_SEVERAL, SEVERAL, *COSTS)
 
 
 def sites(page: str, default: int = 100) -> Number[int]:

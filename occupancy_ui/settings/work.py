@@ -4,8 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from occupancy_core import InputError
 from occupancy_core.files.project import Project
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.terms import Model
+from occupancy_core.notes import Note
 from occupancy_core.truth import Pilot, Truth
 from occupancy_ui.settings import shared
 from occupancy_ui.settings.kinds import Setting, Value
@@ -46,6 +51,40 @@ class Work(Project):
         )
 
     @property
+    def pilot_is_another_survey(self) -> bool:
+        """Whether ψ and p come from a survey that is not the one now loaded."""
+        if not (self.pilot and self.pilot.fit and self.loaded):
+            return False
+        ours, loaded = solution_of(self.pilot.fit).survey.detections, self.loaded.survey.detections
+        return not np.array_equal(ours, loaded, equal_nan=True)
+
+    def with_verdict(self, model: Model, code: str, doubts: tuple[Note, ...]) -> "Work":
+        """With a check's verdict in the pilot and its pins, if the pilot is what was checked."""
+        old = self.pilot
+        if not (old and old.fit and self.loaded) or self.pilot_is_another_survey:
+            return self
+        kept = tuple(note for note in old.doubts if note.code != code)
+        if old.fit.model.essence != model.essence or set(kept + doubts) == set(old.doubts):
+            return self
+        new = replace(old, doubts=kept + doubts)
+
+        def told(truth: Truth) -> Truth:
+            return replace(truth, pilot=replace(new, fit=None)) if truth.pilot == old else truth
+
+        pins = tuple(replace(pin, truths=tuple(map(told, pin.truths))) for pin in self.pins)
+        return replace(self, pilot=new, pins=pins)
+
+    @property
+    def typed_visit_days(self) -> int | None:
+        """The days that a p is for, if it has no pilot to say so."""
+        return 1 if self[shared.PER] == "day" else self[shared.P_DAYS]
+
+    @property
+    def visit_days(self) -> float | None:
+        """The length of the visit that `truth` has its p for, if that is a run of days."""
+        return (self.pilot and self.pilot.visit_days) or self.typed_visit_days
+
+    @property
     def costs(self) -> Costs:
         unit = self[shared.UNIT]
         if unit == shared.SITE_VISITS:
@@ -63,15 +102,20 @@ class Work(Project):
         work = self
         if self.pilot and values.keys() & {PSI.name, P.name}:
             values = {each.name: each.nearest(self[each]) for each in shared.SPECIES} | values
+            values = _length_of(self.pilot) | values
             work = replace(work, pilot=None)
         if (rows := values.get(SEVERAL.name)) is not None:
             kept = tuple(pilot for pilot in self.species_pilots if _row_of(pilot) in rows)
+            for left in set(self.species_pilots) - set(kept):
+                values = _length_of(left) | values
             work = replace(work, species_pilots=kept)
         return replace(work, settings={**self.settings, **values})
 
     def with_pilot(self, pilot: Pilot) -> "Work":
         """With the pilot as the source of ψ and p. Raises `InputError` if no plan can use it."""
-        return replace(self.changed({FOR_SEVERAL: False}), pilot=pilot.truth.pilot)
+        return replace(
+            self.changed({FOR_SEVERAL: False, shared.P_DAYS: None}), pilot=pilot.truth.pilot
+        )
 
     def with_species(self, pilots: Sequence[Pilot]) -> "Work":
         """With a row for each pilot in the table of several species."""
@@ -79,6 +123,13 @@ class Work(Project):
             raise InputError(f"A plan can cover at most {SEVERAL.most} species.")
         filled = self.changed({SEVERAL: [_row_of(pilot) for pilot in pilots], FOR_SEVERAL: True})
         return replace(filled, species_pilots=tuple(pilots))
+
+
+def _length_of(pilot: Pilot) -> dict[str, Any]:
+    """A pilot's p stays behind when the pilot is left, and so must the days that it is for."""
+    if not pilot.visit_days:
+        return {}
+    return {shared.P_DAYS.name: round(pilot.visit_days), shared.PER.name: shared.PER.default}
 
 
 def _row_of(pilot: Pilot) -> tuple[str, float, float]:

@@ -35,17 +35,24 @@ def follow(page: str, resumed: bool) -> bool:
     asked = st.query_params.to_dict()
     names_settings = bool(asked.keys() & link.parameters(page))
     context = get_script_run_ctx()
+    before = session.work()
+    aside, since = st.session_state.get(_SET_ASIDE, (None, None))
+    if last not in (None, page) and since != before.settings:
+        # The visitor has gone on with the new settings.
+        st.session_state.pop(_SET_ASIDE, None)
+        aside = None
     if context and context.is_history_navigation:
         _open(page, asked)
+        replaced = last != page
     elif (names_settings and last != page) or (last is None and page not in _WAYS_IN):
-        before = session.work()
         _open(page, asked)
         if names_settings and link.query(before, page) != link.query(session.work(), page):
             session.keep(link.without_private(session.work(), page))
-        if last is None and _loses_settings(before, session.work()):
-            st.session_state[_SET_ASIDE] = before
-    if last not in (None, page):
-        st.session_state.pop(_SET_ASIDE, None)
+        replaced = last is None
+    else:
+        replaced = False
+    if replaced and (aside or _loses_settings(before, session.work())):
+        st.session_state[_SET_ASIDE] = aside or before, session.work().settings
     st.session_state[LAST_PAGE] = page
     return last != page
 
@@ -61,20 +68,22 @@ def _open(page: str, asked: link.Query) -> None:
 
 def _loses_settings(before: Work, after: Work) -> bool:
     own = (each for each in table.everything().values() if before[each] != each.default)
-    return any(before[each] != after[each] for each in own)
+    lost_pilot = before.pilot is not None and after.pilot is None
+    return lost_pilot or any(before[each] != after[each] for each in own)
 
 
 def offer_settings_back() -> None:
-    """If a link has replaced settings that the tab had, say so, and offer them back."""
+    """If a link or Back has replaced settings that the tab had, say so, and offer them back."""
 
     def bring_back() -> None:
-        if before := st.session_state.pop(_SET_ASIDE, None):
+        before, _ = st.session_state.pop(_SET_ASIDE, (None, None))
+        if before:
             pilots = {"pilot": before.pilot, "species_pilots": before.species_pilots}
             session.update(settings=before.settings, **pilots)
 
     if _SET_ASIDE in st.session_state:
         st.button(
-            "This link has replaced some settings of yours. Bring them back",
+            "This address has replaced some settings of yours. Bring them back",
             type="tertiary",
             icon=":material/undo:",
             on_click=bring_back,

@@ -24,7 +24,7 @@ def work() -> Work:
 
 def keep(new: Work) -> None:
     """Make `new` the visitor's work."""
-    if (pilot := work().pilot) and not new.pilot:
+    if (pilot := work().pilot) and new.pilot != pilot:
         st.session_state[_FORMER_PILOT] = pilot
     st.session_state[KEY] = new
 

@@ -28,8 +28,11 @@ def species(
     draw(shared.P, label=p_label or shared.P.label)
     # One place for both messages keeps the widgets below from moving in the tree.
     with st.container(key="pilot", gap=None):
+        if not session.work().pilot and session.work()[shared.P_DAYS]:
+            draw(shared.P_DAYS)
         if pilot := session.work().pilot:
-            text.note(source(pilot))
+            other = session.work().pilot_is_another_survey
+            text.note(source(pilot) + " That is not the survey now loaded." * other)
         elif left := session.former_pilot():
             st.button(
                 "Go back to the pilot's estimates",

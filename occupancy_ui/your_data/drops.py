@@ -10,7 +10,7 @@ from occupancy_core.reading import Layout, Reading, SiteListNeeded, limits
 from occupancy_ui.compute import room
 from occupancy_ui.your_data.entry import Attempt, Entry, File, entries
 
-PROJECT = "This is a project file, not a survey. Open it on the Report page."
+PROJECT = "This is a project file, not a survey. Open it on the page Project and report."
 LISTED = (Layout.RECORDS, Layout.SIGHTINGS)
 
 

@@ -1,5 +1,6 @@
 import io
 from datetime import date
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -69,3 +70,12 @@ def test_extremes_get_a_plan_or_a_reason(link, planned):
     app = open_page(CAMERAS, **link)
     assert len(figures(app)) == 2 * planned
     assert planned or app.warning
+
+
+def test_a_pilots_detection_keeps_its_length_when_a_slider_is_moved():
+    pilot = Pilot(0.359, 0.61, (0.3, 0.4), (0.5, 0.7), visit_days=7)
+    work = Work().with_pilot(pilot).changed({settings.VISIT_DAYS: 1})
+    moved = work.changed({shared.PSI: 0.36})
+    assert (moved.pilot, moved.visit_days) == (None, 7)
+    with mock.patch.object(question.compute, "job", lambda _, call, *args, **__: call(*args)):
+        assert question.answer(moved).plan.rounds == question.answer(work).plan.rounds

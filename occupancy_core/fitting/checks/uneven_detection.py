@@ -77,7 +77,7 @@ class UnevenDetection:
         if not self.uneven:
             text = (
                 "These data show no clear sign that detection is uneven between sites. A small "
-                "survey can miss such differences."
+                "survey can miss such differences, and so can one that is cut into few long visits."
             )
             return (info("even_detection", text),)
         found = [

@@ -71,7 +71,7 @@ def test_no_other_number_of_rounds_does_better(psi, p, units):
 
 
 def test_the_likely_range_holds_for_simulated_days_and_failed_units():
-    (truth,) = for_visits_of(7, [Truth(0.37, 0.066)], per_day=True)
+    (truth,) = for_visits_of(7, [Truth(0.37, 0.066)], typed_days=1)
     plan = plan_deployment(truth.psi, truth.p, **CAMERAS, failure=0.2)
     assert plan.sites == 0.8 * plan.sites_set
     random, estimates = np.random.default_rng(0), []
@@ -108,11 +108,11 @@ def test_the_curve_marks_the_plan_at_its_lowest_point():
 
 def test_a_pilots_detection_is_stretched_to_the_visit():
     weekly, undated = Pilot(0.5, 0.3, visit_days=7).truth, Pilot(0.5, 0.3).truth
-    assert for_visits_of(14, [weekly], per_day=True)[0].p == pytest.approx(0.51)
-    assert for_visits_of(7, [weekly, undated], per_day=False) == (weekly, undated)
-    assert codes(length_notes(7, [weekly], per_day=False)) == set()
-    assert codes(length_notes(7, [undated], per_day=False)) == {"pilot_visit_unknown"}
-    assert codes(length_notes(7, [undated], per_day=True)) == {"detection_stretched"}
+    assert for_visits_of(14, [weekly], typed_days=1)[0].p == pytest.approx(0.51)
+    assert for_visits_of(7, [weekly, undated], typed_days=None) == (weekly, undated)
+    assert codes(length_notes(7, [weekly], typed_days=None)) == set()
+    assert codes(length_notes(7, [undated], typed_days=None)) == {"pilot_visit_unknown"}
+    assert codes(length_notes(7, [undated], typed_days=1)) == {"detection_stretched"}
 
 
 @pytest.mark.parametrize(
