@@ -30,7 +30,9 @@ def test_records_become_a_rotation_whose_sheet_reads_back(new_visitor, tmp_path)
     expect(page.locator("h1")).to_have_text(links.BUDGET.title)
     planner.go(links.CAMERAS)
     expect(planner.answer).to_contain_text("Your 40 cameras will cover")
-    expect(page.get_by_role("textbox", name="Length of a visit")).to_have_value("7")
+    expect(page.get_by_role("textbox", name="Length of a visit")).to_have_attribute(
+        "placeholder", "7"
+    )
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the deployment sheet").click()
     sheet = pd.read_csv(download.value.path(), parse_dates=["start", "end"])

@@ -41,7 +41,7 @@ def test_a_pilot_brings_its_visit_length_and_its_doubts():
     pilot = Pilot(0.5, 0.4, (0.45, 0.55), doubts=(Note("doubt", "Uneven."),), visit_days=10)
     app = open_page(CAMERAS, work=Work().with_pilot(pilot))
     assert ["Uneven" in each.value for each in app.warning] == [True]
-    assert work_of(enter(app, shared.PSI, 0.4))[settings.VISIT_DAYS] == 10
+    assert work_of(enter(app, shared.PSI, 0.4)).visit_days == 10
 
 
 def test_several_species_and_the_report():
