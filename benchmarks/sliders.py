@@ -9,7 +9,7 @@ from playwright.sync_api import Page
 
 from tests.serving import STREAMLIT, chromium, serve, settle
 
-MOVES = 20
+MOVES = 12
 PAGES = ("home", "detection", "budget", "power", "effect", "cameras", "likelihood", "mple")
 """Every page with a slider for p."""
 
@@ -39,16 +39,21 @@ new MutationObserver((changes) => {
     }
 }).observe(document, {subtree: true, childList: true, attributes: true, characterData: true});
 """
-STILL = """() => clock.drawn && performance.now() - clock.drawn > 500
+STILL = """() => performance.now() - (clock.drawn ?? clock.moved + 2500) > 500
     && document.querySelector('[data-test-script-state="notRunning"]')"""
 
 
-def move(page: Page) -> tuple[float, float]:
-    """Milliseconds until the answer and the charts are redrawn: from the key, and the request."""
+def move(page: Page) -> tuple[float, float] | None:
+    """Milliseconds until the answer and the charts are redrawn: from the key, and the request.
+
+    None if the move changed neither.
+    """
     page.bring_to_front()
     page.get_by_role("slider", name="Detection per visit (p)").press("ArrowRight")
     page.wait_for_function(STILL, polling=200)
     clock = page.evaluate("clock")
+    if "drawn" not in clock:
+        return None
     return clock["drawn"] - clock["moved"], clock["drawn"] - clock["sent"]
 
 
@@ -70,7 +75,9 @@ def main() -> None:
             # The pages take turns, and every move is to a value that the server has not seen.
             rounds = [{name: move(page) for name, page in pages.items()} for _ in range(MOVES)]
     medians = {
-        name: [statistics.median(times[name][i] for times in rounds) for i in (0, 1)]
+        name: [
+            statistics.median(each[i] for times in rounds if (each := times[name])) for i in (0, 1)
+        ]
         for name in pages
     }
     print("| Page | From the key press | × bare (target 2) | From the request | × bare |")

@@ -81,8 +81,9 @@ def appraise(programme: Programme, target: float, progress: Progress | None = No
     if too_large(programme.with_sites(max(needed or 0, own))):
         remarks.append(APPROXIMATED)
     usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
-    fluctuating = trials.simulated(usual).towards(usual)
-    by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, trials)
+    rough = replace(trials, rough=True)
+    fluctuating = (trials if usual == programme else rough).simulated(usual).towards(usual)
+    by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, rough)
     # That search goes in steps, and must not contradict the simulation of this very fall.
     if power.simulated >= target and (fall.programme.change if fall else -1) < programme.change < 0:
         fall = Detectable(programme, power.simulated)

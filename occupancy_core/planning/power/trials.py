@@ -58,18 +58,22 @@ def approximate_tests(programme: Programme) -> Verdicts:
     return Verdicts(float(np.mean(line.slope < -z)), float(np.mean(line.slope > z)), 0)
 
 
-@cached(LRUCache(4096), key=lambda programme, progress: programme, lock=Lock())
-def _simulated(programme: Programme, progress: Progress) -> Verdicts:
+@cached(LRUCache(4096), key=lambda programme, runs, progress: (programme, runs), lock=Lock())
+def _simulated(programme: Programme, runs: int, progress: Progress) -> Verdicts:
     """Kept, since a search for sites is the same whatever the sites, and so for the change."""
-    return simulate_tests(programme, runs_for(programme), SEED, progress)
+    return simulate_tests(programme, runs, SEED, progress)
 
 
 @dataclass
 class Trials:
-    """The simulations of one job. `expected` is about how many batches the job has."""
+    """The simulations of one job. `expected` is about how many batches the job has.
+
+    `rough` ones make the fewest runs, for a figure that no plan is sized by.
+    """
 
     progress: Progress | None = None
     expected: int = 10
+    rough: bool = False
     _batches: int = 0
 
     def _tick(self, share: float) -> None:
@@ -78,7 +82,7 @@ class Trials:
             self.progress(1 - math.exp(-2 * self._batches / self.expected))
 
     def simulated(self, programme: Programme) -> Verdicts:
-        return _simulated(programme, self._tick)
+        return _simulated(programme, FEWEST_RUNS if self.rough else runs_for(programme), self._tick)
 
     def verdicts(self, programme: Programme) -> Verdicts:
         return approximate_tests(programme) if too_large(programme) else self.simulated(programme)
