@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+HEADLESS = "chromium-headless-shell"
 
 
 def call(*command: object) -> None:
@@ -38,12 +39,15 @@ def install(requirements: str) -> None:
 
 def install_test_programs() -> None:
     """Chromium for the browser tests and, as root on Debian, nginx for the proxy test."""
-    browsers = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    first = os.environ.get("CHROMIUM", HEADLESS)
+    browsers = (first, "chromium", "chromium-browser", "google-chrome")
     missing = [] if any(map(shutil.which, browsers)) else ["chromium"]
     if shutil.which("apt-get") and os.geteuid() == 0:
         missing += [] if shutil.which("nginx") else ["nginx-light"]
         if missing:
             call("apt-get", "update", "-qq")
+            if subprocess.run(["apt-cache", "show", HEADLESS], capture_output=True).stdout:
+                missing = [HEADLESS if name == "chromium" else name for name in missing]
             call("apt-get", "install", "-qq", "--yes", *missing)
     elif missing:
         call(PYTHON, "-m", "playwright", "install", "chromium")

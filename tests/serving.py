@@ -77,7 +77,9 @@ def serve(
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """The browser named by $CHROMIUM, or else the one on the PATH, or else Playwright's own."""
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    # The headless shell has no windows to draw, and so opens a page sooner.
+    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = (first, "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
