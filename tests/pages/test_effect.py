@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pandas as pd
 import pytest
 
@@ -10,7 +12,9 @@ from occupancy_core.planning.power.effect.pilot import pilot_effect
 from occupancy_core.planning.power.effect.search import cheapest_design
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey
+from occupancy_ui import compute
 from occupancy_ui.effect import settings as s
+from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.settings import Work, link
 from occupancy_ui.shell.links import EFFECT
 from tests.pages.running import click, enter, figures, open_page, words, work_of
@@ -92,3 +96,12 @@ def test_any_two_levels_can_be_compared_and_their_names_stay_text():
     assert "| land: <b>fen |" in words(app)
     assert marked(enter(app, s.SECOND_LEVEL, "wood"))[0] < near
     assert "| land: wood |" in words(app)
+
+
+def test_a_group_that_is_dear_and_scarce_gets_its_own_number_of_visits():
+    address = {"source": "typed", "low": 0.3, "high": 0.6, "p": 0.4}
+    work = work_of(open_page(EFFECT, **address, second_cost=3, second_max_sites=25))
+    with mock.patch.object(compute, "job", lambda _, call, *args, **__: call(*args)):
+        plentiful, scarce = EffectQuestion.of(work).plan().groups
+    assert plentiful.visits < scarce.visits
+    assert scarce.sites <= 25

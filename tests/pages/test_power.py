@@ -5,6 +5,7 @@ import pytest
 
 from occupancy_core.notes import Note
 from occupancy_core.planning.power.trend_power import trend_power
+from occupancy_core.planning.power.trials import FEWEST_RUNS
 from occupancy_core.truth import Pilot
 from occupancy_ui.power import settings
 from occupancy_ui.settings import Work, link, shared
@@ -67,7 +68,7 @@ def test_the_page_is_trend_power():
     same = {"persistence": 0.87, "permanent": 0.5, "sides": 1, "alpha": 0.1, "runs": runs}
     design = 0.6, 0.42, 0.49, 140, 4, [0, 2, 4, 6, 9]
     assert marked(app) == trend_power(*design, fluctuation=0.02, **same).simulated
-    usual = trend_power(*design, fluctuation=0.05, **same).simulated
+    usual = trend_power(*design, fluctuation=0.05, **same | {"runs": FEWEST_RUNS}).simulated
     assert f"<b>{usual:.0%}</b>" in "".join(html.proto.body for html in app.get("html"))
 
 
