@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from occupancy_core import InputError
 from occupancy_core.design import Design, Group
 from occupancy_core.planning.advice import Advice, BudgetQuestion, advise
 from occupancy_core.planning.goal import Goal
@@ -30,18 +29,11 @@ def has_own_plan(work: Work) -> bool:
 
 def truths_of(work: Work) -> tuple[Truth, ...]:
     """What the page plans for, each with its pilot."""
-    if work[shared.FOR_SEVERAL]:
-        if not work.species:
-            raise InputError(
-                "The table of species is empty. Add a row for each under Several species, or fill "
-                "the table from a file on the Your data page."
-            )
-        return work.species
-    if has_own_plan(work) and work[s.OWN_DETECTION]:
+    if has_own_plan(work) and work[s.OWN_DETECTION] and not work[shared.FOR_SEVERAL]:
         each = [p for (p,) in work[s.OWN_DETECTION]]
         most = max([work[s.OWN_VISITS], *(visits for _, visits in work[s.OWN_GROUPS])])
         return (replace(work.truth, p=(*each, *each[-1:] * (most - len(each)))),)
-    return (work.truth,)
+    return work.planned_species()
 
 
 def question_of(work: Work) -> BudgetQuestion:

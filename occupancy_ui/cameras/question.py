@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from occupancy_core import InputError
 from occupancy_core.notes import Note
 from occupancy_core.planning import deployment_season as seasons
 from occupancy_core.planning.deployment import Deployment, plan_and_curve
@@ -36,12 +35,7 @@ def start(work: Work) -> date:
 
 
 def answer(work: Work) -> Answer:
-    given, typed_days = species(work), work.typed_visit_days
-    if not given:
-        raise InputError(
-            "The table of species is empty. Add a row for each under Several species, or fill the "
-            "table from a file on the Your data page."
-        )
+    given, typed_days = work.planned_species(), work.typed_visit_days
     days = work[settings.VISIT_DAYS] or seasons.pilot_visit_days(given) or work[shared.P_DAYS]
     days = days or seasons.USUAL_VISIT_DAYS
     season = seasons.Season(

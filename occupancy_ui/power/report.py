@@ -13,8 +13,9 @@ from occupancy_core.planning.power.appraisal import (
 )
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.schedules import Schedule, Schedules, compare_schedules
-from occupancy_core.wording import amount_text, counted, rounded_up
+from occupancy_core.wording import amount_text, rounded_up
 from occupancy_ui import compute, text
+from occupancy_ui.detection.wording import visit_length
 from occupancy_ui.figures import power as figures
 from occupancy_ui.power import settings, wording
 from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
@@ -38,11 +39,6 @@ def schedules(work: Work) -> Schedules:
     costs = work.costs
     goal = Goal(None, costs.site, costs.visit, max_sites=most_sites, max_visits=most_visits)
     return compute.job("Comparing schedules", compare_schedules, *question(work), goal, shared=True)
-
-
-def _visit(work: Work) -> str:
-    days = work.visit_days
-    return f" A visit is {counted(days, 'day')}." if days else ""
 
 
 def power_part(work: Work) -> Part:
@@ -75,7 +71,7 @@ def power_part(work: Work) -> Part:
     ]
     return Part(
         "Power to detect a change",
-        finding + _visit(work),
+        finding + visit_length(work),
         key_figures=key_figures,
         notes=(*found.remarks, *work.truth.doubts),
         charts=(Chart(figures.by_sites(programme, target, found), BY_SITES),),
@@ -161,7 +157,7 @@ def schedules_part(work: Work) -> Part:
     limits = [limit for limit in settings.LIMITS if work[limit]]
     return Part(
         "The cost of monitoring, and the cheapest schedule",
-        finding + _visit(work),
+        finding + visit_length(work),
         notes=(*found.remarks, *work.truth.doubts),
         tables=(Table(pd.DataFrame(map(row, found.each), columns=columns)),),
         explanation=f"“Power as set” is with your {wording.effort(programme)}. "

@@ -50,6 +50,17 @@ class Work(Project):
             for number, (name, psi, p) in enumerate(self[SEVERAL], 1)
         )
 
+    def planned_species(self) -> tuple[Truth, ...]:
+        """The one species, or those of the table. Raises `InputError` if that is empty."""
+        if not self[FOR_SEVERAL]:
+            return (self.truth,)
+        if not (species := self.species):
+            raise InputError(
+                "The table of species is empty. Add a row for each under Several species, or fill "
+                "the table from a file on the Your data page."
+            )
+        return species
+
     @property
     def pilot_is_another_survey(self) -> bool:
         """Whether ψ and p come from a survey that is not the one now loaded."""

@@ -13,6 +13,7 @@ _PHASES = {"before": 1, "pre": 1, "baseline": 1, "during": 2, "after": 3, "post"
 _PARTS = "|".join(_PART_OF_YEAR)
 _GAP = r"[ ._-]?"
 _YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+YEAR = re.compile(_YEAR)
 _TWO_YEARS = re.compile(rf"({_YEAR})[/–-](\d\d|\d{{4}})(?!\d)")
 _MARKS = [
     re.compile(pattern, re.IGNORECASE)
@@ -63,7 +64,7 @@ def is_season_label(text: str) -> bool:
 
 def named_years(labels: Sequence[str]) -> np.ndarray | None:
     """Each label's year, if each names a different one."""
-    years = [re.search(_YEAR, label) for label in labels]
+    years = [YEAR.search(label) for label in labels]
     return _if_distinct([float(year[0]) if year else np.nan for year in years])
 
 

@@ -11,10 +11,10 @@ from occupancy_core.errors import InputError
 from occupancy_core.reading.answers import Answers
 from occupancy_core.reading.cells.column import TextColumn
 from occupancy_core.reading.cells.dates import is_date, is_date_heading, read_dates
+from occupancy_core.reading.cells.season_labels import YEAR
 
 DAYS_A_YEAR = 365.25
 SHORTEST_BREAK_DAYS = 60
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _INSIDE = re.compile(
     r"\d{4}[-/._ ]\d\d?[-/._ ]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|20)\d{6}"
     r"|(?:\d\d?[ -])?[^\W\d_]{3,}\.?[ _-]?(?:\d\d?,? )?\d{4}"
@@ -40,7 +40,7 @@ def middle_of(years: np.ndarray, months: np.ndarray | float = 6.5) -> np.ndarray
 
 def is_dated(heading: str) -> bool:
     """Whether a column is headed by a date, a month, or a month with its year."""
-    month_and_year = heading[:1].isalpha() and _YEAR.search(heading) and is_date(f"15 {heading}")
+    month_and_year = heading[:1].isalpha() and YEAR.search(heading) and is_date(f"15 {heading}")
     return bool(month_and_year) or is_date_heading(heading)
 
 
@@ -51,7 +51,7 @@ def heading_days(headings: Sequence[str], answers: Answers) -> np.ndarray | None
     if (texts != "").sum() > 1:
         places = np.arange(len(texts))
         return rough_days(TextColumn("headings", texts, places, places), answers)
-    years = [_YEAR.search(heading) for heading in headings]
+    years = [YEAR.search(heading) for heading in headings]
     if sum(map(bool, years)) < 2:
         return None
     return middle_of(np.array([float(year[0]) if year else np.nan for year in years]))

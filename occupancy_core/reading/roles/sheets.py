@@ -12,6 +12,7 @@ from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.reading.answers import Answers, Question, Role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, repeats
+from occupancy_core.reading.cells.season_labels import YEAR
 from occupancy_core.reading.formats.grid import Grid
 from occupancy_core.reading.roles.assignment import Roles
 from occupancy_core.reading.roles.clues import could_be_detections
@@ -25,7 +26,6 @@ from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.table import Table, make_table
 from occupancy_core.wording import counted, listed, quoted
 
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _OUTCOMES = {
     "sheet_unmatched": "Left out {}, where the rows do not match the sites one to one.",
     "sheet_of_other_detections": "Left out {}, with other detections.",
@@ -123,7 +123,7 @@ def _join(roles: Roles, other: Table, label: str) -> tuple[Roles, str]:
     if _holds_detections(roles, other, columns):
         stem, number = names.split_number(re.sub(r"\.[a-z]{3,4}$", "", other.grid.name))
         visit = number is not None and names.means(stem, names.VISIT | names.PERIOD - names.SESSION)
-        if not visit and all(_YEAR.search(each.grid.name) for each in (table, other)):
+        if not visit and all(YEAR.search(each.grid.name) for each in (table, other)):
             return roles, "sheet_of_a_season"
         return roles, "sheet_of_a_visit" if visit else "sheet_of_other_detections"
     taken = {folded(column.name) for column in table.columns}
