@@ -2,17 +2,11 @@
 
 import streamlit as st
 
-from occupancy_ui.shell import frame, server
-from occupancy_ui.shell.links import SECTIONS
+from occupancy_ui.shell import frame, links, server
 
 
 def main() -> None:
-    st.set_page_config(layout="wide")
-    pages = {
-        section: [st.Page(page.script, title=page.title) for page in listed]
-        for section, listed in SECTIONS.items()
-    }
-    frame.draw(st.navigation(pages, position="top", expanded=True))
+    frame.draw(st.navigation(links.menu(), position="top", expanded=True))
 
 
 app = st.App(

@@ -1,4 +1,4 @@
-"""Our code in the visitor's browser. It is sent once, with a session's first run, and stays."""
+"""Our scripts and style in the visitor's browser. A session's first run brings them."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -8,14 +8,18 @@ from typing import Any
 import streamlit as st
 
 _SPEAKER = "browser"
-_HISTORY, _TAB, _LAYOUT = (
-    (Path(__file__).parents[1] / file).read_text(encoding="utf-8")
-    for file in ("shell/history.js", "project/tab.js", "widgets/layout.css")
-)
+_SCRIPTS = ("shell/history.js", "shell/menu.js", "shell/swipe.js", "project/tab.js")
+_STYLES = ("shell/style.css", "widgets/layout.css")
+
+
+def _read(file: str) -> str:
+    return (Path(__file__).parents[1] / file).read_text(encoding="utf-8")
+
+
 _SET_UP = f"""if (!window.plannerTab) {{
-{_HISTORY}
-{_TAB}
-document.head.appendChild(document.createElement("style")).textContent = {json.dumps(_LAYOUT)};
+const style = document.head.appendChild(document.createElement("style"));
+style.textContent = {json.dumps("".join(map(_read, _STYLES)))};
+{"".join(f"{{{_read(file)}}}" for file in _SCRIPTS)}
 }}
 """
 _PASS_ON = "export default (component) => { window.plannerTab.take(component); };"

@@ -1,17 +1,22 @@
 """What surrounds every page: the visitor's work, the address, and errors put into words."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from occupancy_core import InputError
 from occupancy_ui import show, text
 from occupancy_ui.project import file, notices, tab
-from occupancy_ui.shell import address, links, session, style
+from occupancy_ui.shell import address, links, session
+
+_ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 
 
 def draw(page: st.Page) -> None:
     """The work is settled before the page runs. What the page changes is kept after it."""
     name = page.url_path or links.HOME.name
-    style.draw()
+    st.set_page_config(layout="wide", page_icon=_ICON)
+    st.logo(_ICON, size="large")
     storage = st.container(key="storage")
     if not tab.restore(storage):
         return

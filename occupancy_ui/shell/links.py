@@ -1,5 +1,7 @@
 """The pages, and links between them. A page's address is its script's name, and is a promise."""
 
+from copy import copy
+from functools import cache
 from typing import NamedTuple
 
 import streamlit as st
@@ -35,6 +37,16 @@ SECTIONS = {
     "Take it away": [REPORT],
     "Learn": [LIKELIHOOD, MPLE, TOUR, GLOSSARY],
 }
+
+
+@cache
+def _found(page: Page) -> st.Page:
+    return st.Page(page.script, title=page.title)
+
+
+def menu() -> dict[str, list[st.Page]]:
+    """Copies, since a run marks its page, and to look for each script again would be slow."""
+    return {name: [copy(_found(page)) for page in pages] for name, pages in SECTIONS.items()}
 
 
 def link(page: Page, label: str | None = None) -> None:

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from streamlit import config, net_util, runtime
 
 from occupancy_ui.compute import pool, room
+from occupancy_ui.shell import delivery
 
 _LONGEST_BETWEEN_SWEEPS = 10
 _LARGE_UPLOADS_AT_ONCE = 4
@@ -63,6 +64,7 @@ MIDDLEWARE = (Middleware(_UploadsInTurn),)
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     keep_private()
+    delivery.in_batches()
     pool.SHORT.warm_up()
     sweeper = asyncio.create_task(sweep_closed_tabs())
     # The libraries' objects live for ever, so the garbage collector need not walk them.
