@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from occupancy_core.arrays import Floats
 
+_EXACT = 2**53
+
 
 class InputError(ValueError):
     """A file or setting that cannot be used. The message says what to change."""
@@ -57,11 +59,15 @@ def _single(name: str, values: Floats) -> float:
 
 def probability(name: str, value: float, *, zero: bool = False, one: bool = True) -> float:
     """`probabilities` for a single number."""
+    if type(value) is float and 0 < value < 1:
+        return value
     return _single(name, probabilities(name, value, zero=zero, one=one))
 
 
 def whole_number(name: str, value: float, least: int, most: int | None = None) -> int:
     """`whole_numbers` for a single number."""
+    if type(value) is int and least <= value <= (_EXACT if most is None else most):
+        return value
     return int(_single(name, whole_numbers(name, value, least, most)))
 
 

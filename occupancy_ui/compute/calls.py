@@ -55,8 +55,10 @@ class _Call:
         kwargs: dict,
         shared: bool,
         join: Callable[[list], Any] | None = None,
+        meanwhile: Callable[[], object] | None = None,
     ) -> None:
-        self.function, self.args, self.kwargs, self.join = function, args, kwargs, join
+        self.function, self.args, self.kwargs = function, args, kwargs
+        self.join, self.meanwhile = join, meanwhile
         digest = _Digest()
         pickler = pickle.Pickler(digest)
         # Without the memo, equal arguments give equal bytes whatever their identity.
@@ -85,6 +87,8 @@ class _Call:
             while not all(job.done.wait(pause) for job in jobs):
                 if found := self.results.get(self.key, self.args):
                     return found
+                if self.meanwhile and pause == _FIRST_PAUSE:
+                    self.meanwhile()
                 waiting, pause = min(job.place for job in jobs), _LATER_PAUSE
                 queued = f"The server is busy. You are number {waiting} in the queue."
                 done = min(1.0, *(job.progress for job in jobs))
@@ -110,15 +114,22 @@ class _Call:
 
 
 def job(
-    label: str, function: Callable[..., Result], *args: Any, shared: bool = False, **kwargs: Any
+    label: str,
+    function: Callable[..., Result],
+    *args: Any,
+    shared: bool = False,
+    meanwhile: Callable[[], object] | None = None,
+    **kwargs: Any,
 ) -> Result:
     """Run a core function in a worker, with a progress bar. It stops if the user moves on.
 
     The result is cached in the user's session, or for everyone if `shared`: never share a call
     that is given a user's survey. A function with a `progress` argument is passed one, and any
     that can take seconds needs it: that is how a slow job is moved out of the quick ones' way.
+    `meanwhile` draws something for the user to look at, if the job takes long enough for the bar.
     """
-    return _Call(function, args, kwargs, shared).result(label, pool.SLOW, st.empty())
+    call = _Call(function, args, kwargs, shared, meanwhile=meanwhile)
+    return call.result(label, pool.SLOW, st.empty())
 
 
 def on_request(

@@ -1,5 +1,7 @@
 """The Power page's answers, for the screen and for the report."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from occupancy_core.planning.goal import Goal
@@ -30,8 +32,9 @@ def question(work: Work) -> tuple[Programme, float]:
     return settings.programme_of(work), work[settings.TARGET] / 100
 
 
-def appraisal(work: Work) -> Appraisal:
-    return compute.job("Simulating surveys", appraise, *question(work), shared=True)
+def appraisal(work: Work, meanwhile: Callable[[], object] | None = None) -> Appraisal:
+    asked = question(work)
+    return compute.job("Simulating surveys", appraise, *asked, shared=True, meanwhile=meanwhile)
 
 
 def schedules(work: Work) -> Schedules:
@@ -41,8 +44,8 @@ def schedules(work: Work) -> Schedules:
     return compute.job("Comparing schedules", compare_schedules, *question(work), goal, shared=True)
 
 
-def power_part(work: Work) -> Part:
-    (programme, target), found = question(work), appraisal(work)
+def power_part(work: Work, found: Appraisal | None = None) -> Part:
+    (programme, target), found = question(work), found or appraisal(work)
     power, fall = found.power, found.fall
     finding = (
         f"{wording.surveys(programme)} will detect {wording.change(programme)}, with a chance of "

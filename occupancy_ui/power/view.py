@@ -29,25 +29,29 @@ def controls() -> Work:
 
 
 def answer(work: Work) -> None:
-    """The formula's curve is drawn at once, and gets its simulated marks when they are ready."""
+    """If the simulation is slow, the formula's curve is drawn first, and gets its marks later."""
     programme, target = report.question(work)
     check_question(programme, target)
-    above, below = st.container(), st.container()
-    with below, st.empty():
-        show.chart(figures.by_sites(programme, target), report.BY_SITES)
-        with above:
-            part, sites = report.power_part(work), report.appraisal(work).sites
-            screen.headline(part, answer=True)
-            if sites and sites != programme.sites[0]:
-                advised = programme.with_sites(sites)
-                widgets.button(
-                    f"Use {wording.sites_in_each(advised)}",
-                    settings.effort_of(advised),
-                    help=f"Sets the sites that reach a power of {target:.0%}.",
-                )
+    above, chart = st.container(), st.empty()
+
+    def formula() -> None:
+        with chart:
+            show.chart(figures.by_sites(programme, target), report.BY_SITES)
+
+    with above:
+        found = report.appraisal(work, meanwhile=formula)
+        part = report.power_part(work, found)
+        screen.headline(part, answer=True)
+        if found.sites and found.sites != programme.sites[0]:
+            advised = programme.with_sites(found.sites)
+            widgets.button(
+                f"Use {wording.sites_in_each(advised)}",
+                settings.effort_of(advised),
+                help=f"Sets the sites that reach a power of {target:.0%}.",
+            )
+    with chart:
         show.chart(*part.charts[0])
-    with below:
-        screen.evidence(replace(part, charts=()))
+    screen.evidence(replace(part, charts=()))
 
 
 def sections(work: Work) -> list[str]:

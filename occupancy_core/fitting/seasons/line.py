@@ -51,21 +51,27 @@ def covariance_of(variances: Floats, products: Floats) -> Floats:
 
 def fit_line(times: Floats, psi: Floats, covariance: Floats, fluctuation: float) -> Line:
     """Least squares through the (..., seasons) estimates that are not NaN."""
+    # With the seasons first, each step runs along the many surveys, which is far quicker.
+    covariance = np.broadcast_to(covariance, (*psi.shape, len(times)))
+    covariance = np.ascontiguousarray(np.moveaxis(covariance, (-2, -1), (0, 1)))
+    psi = np.ascontiguousarray(np.moveaxis(psi, -1, 0))
+    times = times.reshape(-1, *[1] * (psi.ndim - 1))
     known = ~np.isnan(psi)
-    count, psi = known.sum(axis=-1), np.where(known, psi, 0)
-    share = known / np.maximum(count, 1)[..., None]
-    centre, mean = share @ times, np.vecdot(share, psi)
-    offsets = known * (times - centre[..., None])
-    spread = np.where(count > 1, np.vecdot(offsets, offsets), np.nan)
-    contrast = offsets / spread[..., None]
-    slope = np.vecdot(contrast, psi)
+    count, psi = known.sum(axis=0), np.where(known, psi, 0)
+    share = known / np.maximum(count, 1)
+    centre, mean = (share * times).sum(axis=0), (share * psi).sum(axis=0)
+    offsets = known * (times - centre)
+    spread = np.where(count > 1, (offsets**2).sum(axis=0), np.nan)
+    contrast = offsets / spread
+    slope = (contrast * psi).sum(axis=0)
 
-    covariance = np.where(known[..., None, :] & known[..., :, None], covariance, 0)
-    sampling = np.vecdot(contrast, np.matvec(covariance, contrast))
-    of_mean = np.vecdot(share, np.matvec(covariance, share))
-    expected = np.einsum("...tt", covariance) - count * of_mean - spread * sampling
-    residuals = known * (psi - mean[..., None] - slope[..., None] * offsets)
-    surplus = (np.vecdot(residuals, residuals) - expected) / np.maximum(count - 2, 1)
+    if not known.all():
+        covariance = np.where(known & known[:, None], covariance, 0)
+    sampling = np.einsum("s...,st...,t...->...", contrast, covariance, contrast)
+    of_mean = np.einsum("s...,st...,t...->...", share, covariance, share)
+    expected = np.trace(covariance) - count * of_mean - spread * sampling
+    residuals = known * (psi - mean - slope * offsets)
+    surplus = ((residuals**2).sum(axis=0) - expected) / np.maximum(count - 2, 1)
     yearly = np.maximum(fluctuation**2, np.where(count > 2, surplus, 0))
     se = np.sqrt(np.maximum(sampling + yearly / spread, _LEAST_VARIANCE))
     return Line(slope, se, np.sqrt(yearly), mean, centre)

@@ -99,40 +99,59 @@ def _follow_sites(
 def analyse(programme: Programme, draws: Sightings) -> tuple[Floats, Line]:
     """The (runs, surveys) estimates of ψ, NaN where nothing was found, and the line of each run."""
     new, counts = draws
-    detected = new[0] + (counts > 0).view(np.uint8).sum(axis=-1, dtype=np.uint32)
-    detections = new[1] + counts.sum(axis=-1, dtype=np.uint32)
-    results = np.empty((5, *detected.shape))
-    efforts = np.array([programme.sites, programme.visits]).T
-    for sites, visits in np.unique(efforts, axis=0).tolist():
-        alike = (efforts == (sites, visits)).all(axis=1)
-        results[..., alike] = _fits(sites, visits, detected[:, alike], detections[:, alike])
-    psi, variances, blank, found, each = results
-
-    products = np.zeros((*psi.shape, psi.shape[1]))
-    if programme.permanent_sites:
-        terms = results[2:, ..., None].astype(np.float32)
-        for rows in _slices(len(counts), counts[0].size):
-            influence = terms[2, rows] * counts[rows]
-            influence += terms[1, rows] * (counts[rows] > 0)
-            influence += terms[0, rows]
-            products[rows] = influence @ influence.mT
-        others, base = np.subtract(programme.sites, programme.permanent_sites), blank + found
-        squares = (others - new[0]) * blank**2 + new[0] * base**2
-        squares += 2 * base * each * new[1] + each**2 * new[2]
-        np.einsum("rtt->rt", products)[...] += squares
-    covariance = covariance_of(variances, products)
+    detected, detections = new[:2]
+    if shared := programme.permanent_sites > 0:
+        detected = detected + (counts > 0).view(np.uint8).sum(axis=-1, dtype=np.uint32)
+        detections = detections + counts.sum(axis=-1, dtype=np.uint32)
+    results = np.empty((5 if shared else 2, *detected.shape[::-1]))
+    efforts = list(zip(programme.sites, programme.visits, strict=True))
+    for effort in set(efforts):
+        alike = [survey for survey, each in enumerate(efforts) if each == effort]
+        fits, kind = _fits(*effort, detected.T[alike], detections.T[alike])
+        results[:, alike] = fits[: len(results)].take(kind, axis=1)
+    psi, variances = results[:2].mT
+    if shared:
+        covariance = covariance_of(variances, _products(programme, draws, results[2:].mT))
+    else:
+        covariance = np.moveaxis(np.eye(len(efforts))[..., None] * variances.T, -1, 0)
     return psi, fit_line(np.array(programme.years, float), psi, covariance, programme.fluctuation)
 
 
-def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floats:
-    """ψ̂, its variance, a blank site's influence, and what being found and each detection add."""
-    codes, kind = np.unique(
-        detected.astype(int) * int(np.ptp(detections) + 1) + detections.astype(int),
-        return_inverse=True,
-    )
-    n, d = np.empty((2, len(codes)))
+def _products(programme: Programme, draws: Sightings, influences: Floats) -> Floats:
+    """What `covariance_of` takes, from the (3, runs, surveys) influences that `_fits` gives."""
+    (new, counts), (blank, found, each) = draws, influences
+    products = np.empty((*blank.shape, blank.shape[1]))
+    terms = influences[..., None].astype(np.float32, order="C")
+    for rows in _slices(len(counts), counts[0].size):
+        influence = terms[2, rows] * counts[rows]
+        influence += terms[1, rows] * (counts[rows] > 0)
+        influence += terms[0, rows]
+        products[rows] = influence @ influence.mT
+    others, base = np.subtract(programme.sites, programme.permanent_sites), blank + found
+    squares = (others - new[0]) * blank**2 + new[0] * base**2
+    squares += 2 * base * each * new[1] + each**2 * new[2]
+    np.einsum("rtt->rt", products)[...] += squares
+    return products
+
+
+def _kinds(detected: Floats, detections: Floats) -> np.ndarray:
+    """A number from 0 for each different pair of counts."""
+    codes = (detected - detected.min()) * (np.ptp(detections) + 1) + detections - detections.min()
+    if codes.max() > 10 * codes.size:
+        return np.unique(codes, return_inverse=True)[1]
+    whole = codes.astype(np.intp)
+    return (np.bincount(whole.ravel()).astype(bool).cumsum() - 1)[whole]
+
+
+def _fits(
+    sites: int, visits: int, detected: Floats, detections: Floats
+) -> tuple[Floats, np.ndarray]:
+    """For each kind of outcome: ψ̂, its variance, a blank site's influence, and what being found
+    and each detection add. With them comes the kind of each survey."""
+    kind = _kinds(detected, detections)
+    n, d = np.empty((2, kind.max() + 1))
     n[kind], d[kind] = detected, detections
-    results, some = np.zeros((5, len(codes))), n > 0
+    results, some = np.zeros((5, len(n))), n > 0
     n, d = n[some], d[some]
     fitted: Estimates = mle(Tally.of_counts(sites, visits, n, d))
     # All is linear in a site's count, so sites with counts of 0, 1 and 2 can stand for any others.
@@ -143,4 +162,4 @@ def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floa
     none = np.where(n < sites, none, 0)
     results[:, some] = fitted.psi, variance, none, 2 * one - two - none, two - one
     results[0, ~some] = np.nan
-    return results[:, kind]
+    return results, kind

@@ -15,6 +15,7 @@ from occupancy_core.fitting.matrices import Counts, Matrices
 from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.solver.maximum import search_near
 from occupancy_core.planning.information import information
+from occupancy_core.planning.power.effect.two_groups import pooled
 from occupancy_core.protocols import binomial
 
 _TESTED = "the covariate"
@@ -78,6 +79,12 @@ class EffectStudy:
         beta = np.linalg.lstsq(x.T, self.occupancy)[0]
         return np.append(beta, np.linalg.lstsq(z.T[made], self.detection.ravel()[made])[0])
 
+    @cached_property
+    def equal_visits(self) -> int | None:
+        """The visits to every site, if they are equal and the model has only the tested column."""
+        plain = not (len(self.others) or len(self.conditions)) and len(self.visits) == 1
+        return int(self.visits[0, 0]) if plain and not np.ptp(self.visits) else None
+
     @property
     def to_slope(self) -> Floats:
         """The row that turns working coefficients into the tested one."""
@@ -125,6 +132,9 @@ class EffectStudy:
 
     def best_without_effect(self, counts: Counts) -> tuple[Floats, np.ndarray]:
         """The reduced model's highest log-likelihoods, and whether each search converged."""
+        if visits := self.equal_visits:
+            best = pooled(counts.found, counts.blank, counts.score[:, 0], visits)
+            return best, np.ones(len(best), bool)
         row = self.reduced.row
         merged = Counts(_by_row(counts.found, row), _by_row(counts.blank, row), counts.score)
         # With few rows, many surveys come out the same, and one fit serves them all.

@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logit
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.matrices import Counts
 from occupancy_core.fitting.solver import flatness
-from occupancy_core.fitting.solver.maximum import search_near
+from occupancy_core.fitting.solver.maximum import CERTAIN, search_near
 from occupancy_core.fitting.solver.refitting import batches, refit_effort
 from occupancy_core.planning.power.effect.study import EffectStudy
+from occupancy_core.planning.power.effect.two_groups import apart
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 
@@ -67,11 +69,30 @@ def simulated_tests(
 
 def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> SlopeTests:
     """Fit surveys whose truth is about `near`, and test the effect in each."""
-    slope, statistic = np.zeros(len(counts)), np.full(len(counts), np.nan)
-    bounded, usable = np.zeros(len(counts), bool), counts.found.sum(axis=1) > 0
-    if not usable.any():
-        return SlopeTests(slope, statistic, bounded)
-    counts = counts if usable.all() else counts[usable]
+    none = np.zeros(len(counts))
+    tests = SlopeTests(none, none + np.nan, none > 0)
+    usable = counts.found.sum(axis=1) > 0
+    if usable.any():
+        counts = counts if usable.all() else counts[usable]
+        if test == "ratio" and len(study.sites) == 2 and study.equal_visits:
+            found = _of_two_groups(study, counts, study.equal_visits)
+        else:
+            found = by_search(study, counts, near, test)
+        for whole, part in zip(tests, found, strict=True):
+            whole[usable] = part
+    return tests
+
+
+def _of_two_groups(study: EffectStudy, counts: Counts, visits: int) -> SlopeTests:
+    psi, value = apart(counts.found, counts.blank, counts.score[:, 0], visits)
+    first, second = np.clip(logit(psi), -CERTAIN, CERTAIN).T
+    statistic = 2 * (value - study.best_without_effect(counts)[0])
+    bounded = np.maximum(np.abs(first), np.abs(second)) < CERTAIN
+    return SlopeTests((second - first) / np.diff(study.tested), statistic, bounded)
+
+
+def by_search(study: EffectStudy, counts: Counts, near: Floats, test: str) -> SlopeTests:
+    """For any study, and surveys that have a detection."""
     peaks = search_near(study.full, counts, near)
     directions, flat = flatness.of_model(study.full, peaks)
     spread = (study.to_slope @ directions) ** 2
@@ -85,6 +106,4 @@ def verdicts(study: EffectStudy, counts: Counts, near: Floats, test: str) -> Slo
         without, converged = study.best_without_effect(counts)
         settled &= converged
         value = 2 * (peaks.value - without)
-    slope[usable], bounded[usable] = estimate, firm
-    statistic[usable] = np.where(settled, value, np.nan)
-    return SlopeTests(slope, statistic, bounded)
+    return SlopeTests(estimate, np.where(settled, value, np.nan), firm)
