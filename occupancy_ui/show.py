@@ -35,7 +35,7 @@ if (window.lastSaved !== file.click) {
 
 def chart(figure: go.Figure, alt: str) -> None:
     """`alt` says what the chart shows to someone who cannot see it."""
-    st.plotly_chart(figure, config=_CHART_TOOLS, alt=alt)
+    st.plotly_chart(figure, theme=None, config=_CHART_TOOLS, alt=alt)
 
 
 def html_table(cells: pd.DataFrame) -> str:

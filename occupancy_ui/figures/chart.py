@@ -5,7 +5,6 @@ written as nested dicts, without plotly's underscore shorthand. The page tests v
 """
 
 import html
-from base64 import b64encode
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +31,25 @@ class Style(NamedTuple):
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1F7FC4", "#D55E00", "#009E73", "#B9619A", "#808080"
 SHADE = "rgba(128, 128, 128, 0.18)"
 
+_DIGITS = 7
+
 MARGIN = {"l": 84, "r": 24, "t": 56, "b": 68}
+
+_CLEAR, _GRID = "rgba(0, 0, 0, 0)", "rgba(128, 128, 128, 0.22)"
+_AXIS = {"gridcolor": _GRID, "zerolinecolor": _GRID, "ticklabelstandoff": 6}
+_LOOK = {
+    "font": {"size": 13, "family": '"Source Sans", sans-serif'},
+    "paper_bgcolor": _CLEAR,
+    "plot_bgcolor": _CLEAR,
+    "colorway": [BLUE, ORANGE, GREEN, PURPLE, GREY],
+    "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": "black"}},
+    "modebar": {"bgcolor": _CLEAR, "color": GREY, "activecolor": BLUE},
+    "dragmode": False,
+}
+"""It suits both themes, since shell/style.css gives plotly's plain text the page's colour."""
+
+_DRAWN_ONCE = {"datarevision": 1, "autosize": True}
+"""Streamlit hands plotly each chart twice. With these, and no template, the second is no change."""
 
 STYLES = {
     "naive": Style("Naive", GREY, "square", "dot"),
@@ -71,12 +88,16 @@ def rule(direction: str, value: float, colour: str = GREY, dash: str = "dash") -
     }
 
 
-def _packed(value: Any) -> Any:
-    """An array of floats in the binary form that plotly.js reads, which is shorter than digits."""
-    if not (isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.size):
+def _listed(value: Any) -> Any:
+    """An array of floats as a list, with no more digits than a chart can use.
+
+    Plotly's binary form is as short, but a chart that has it is always drawn twice.
+    """
+    if not (isinstance(value, np.ndarray) and value.dtype.kind == "f"):
         return value
-    packed = {"dtype": "f8", "bdata": b64encode(value.astype("<f8").tobytes()).decode()}
-    return packed | ({"shape": ", ".join(map(str, value.shape))} if value.ndim > 1 else {})
+    size = np.log10(np.clip(np.abs(value, dtype=float), 1e-12, 1e12))
+    scale = 10.0 ** np.maximum(_DIGITS - np.ceil(size), 0)
+    return (np.round(value * scale) / scale).tolist()
 
 
 class _Unbuilt(go.Figure):
@@ -95,18 +116,17 @@ class _Unbuilt(go.Figure):
         if (spec := self.__dict__.get("_unbuilt")) is None:
             return super().to_dict()
         traces = [{"type": "scatter"} | trace for trace in spec["data"]]
-        return spec | {"data": [{key: _packed(each[key]) for key in each} for each in traces]}
+        return spec | {"data": [{key: _listed(each[key]) for key in each} for each in traces]}
 
 
 def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 400, **layout: Any) -> go.Figure:
     """A figure with its legend on top. A trace is a scatter unless it has a `type`."""
     shared = {
-        "template": {},
         "height": height,
         # Where labels do not fit the margins, the browser draws the whole chart a second time.
         "margin": MARGIN,
-        "font": {"size": 14},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-        "dragmode": False,
+        "xaxis": _AXIS | {"showgrid": False, "zeroline": False} | x,
+        "yaxis": _AXIS | y,
     }
-    return _Unbuilt({"data": traces, "layout": shared | {"xaxis": x, "yaxis": y} | layout})
+    return _Unbuilt({"data": traces, "layout": _LOOK | _DRAWN_ONCE | shared | layout})
