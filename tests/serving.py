@@ -76,13 +76,17 @@ def serve(
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    """The browser named by $CHROMIUM, or else the one on the PATH, or else Playwright's own."""
+    """The browser named by $CHROMIUM, or else the one on the PATH, or else Playwright's own.
+
+    It can reach no host but 127.0.0.1.
+    """
     # The headless shell has no windows to draw, and so opens a page sooner.
     first = os.environ.get("CHROMIUM", "chromium-headless-shell")
     names = (first, "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
+    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         yield browser
         browser.close()
 

@@ -16,16 +16,14 @@ class Visitor:
         self.url = url
         self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
         self.outside_requests = []
-        self.context.route(self._is_outside, self._refuse)
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.answer = self.page.locator(".st-key-answer")
 
-    def _is_outside(self, url):
-        return urlsplit(url).scheme.startswith("http") and urlsplit(url).hostname != "127.0.0.1"
-
-    def _refuse(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
+            self.outside_requests.append(request.url)
 
     def open(self, address=""):
         """Follow a link from outside. That starts a new session, with the work that the tab has."""

@@ -1,6 +1,5 @@
 """Settings live in the address, and carry across pages."""
 
-import pytest
 from playwright.sync_api import expect
 
 from occupancy_core.moreno_lele import published
@@ -88,9 +87,15 @@ def test_an_exercise_opens_its_page_set_up(visitor):
     expect(opened.value.locator(".st-key-answer")).to_contain_text("the MPLE beats the MLE")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_page_answers_first_on_a_phone_and_asks_no_other_host(new_visitor, page):
+def test_every_page_answers_first_on_a_phone_and_asks_no_other_host(new_visitor):
     visitor = new_visitor(viewport={"width": 390, "height": 844}, color_scheme="dark")
-    visitor.open("" if page == links.HOME else page.name)
-    expect(visitor.answer).to_be_in_viewport()
-    assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
+    visitor.open(links.GLOSSARY.name)
+    main, menu = visitor.page.get_by_test_id("stMain"), visitor.page.get_by_role("dialog")
+    for page in PAGES:
+        visitor.page.get_by_role("button", name="Pages").click()
+        menu.get_by_role("link", name=page.title).click()
+        title = "Occupancy Planner" if page == links.HOME else page.title
+        expect(visitor.page.locator("h1")).to_have_text(title)
+        settle(visitor.page)
+        expect(visitor.answer).to_be_in_viewport()
+        assert main.evaluate("main => main.scrollWidth") <= 390, page.name

@@ -83,3 +83,16 @@ def test_each_unit_keeps_its_own_budget_and_costs(visitor):
 def test_a_bad_amount_in_a_link_falls_back_to_the_default(visitor):
     visitor.open("budget?unit=money&amount=lots&visit_cost=2")
     expect(visitor.answer).to_contain_text("Survey 50 sites 6 times")
+
+
+def test_a_chart_has_the_dark_themes_text_colour_and_follows_the_pages_width(new_visitor):
+    visitor = new_visitor(color_scheme="dark")
+    visitor.open("budget")
+    ink = visitor.page.locator("h1").evaluate("title => getComputedStyle(title).color")
+    expect(visitor.page.locator(".xtick text").first).to_have_css("fill", ink)
+    visitor.page.set_viewport_size({"width": 900, "height": 768})
+    width = "node => Math.round(node.getBoundingClientRect().width)"
+    visitor.page.wait_for_function(
+        f"""() => new Set([...document.querySelectorAll(".js-plotly-plot, .main-svg")]
+            .map({width})).size === 1"""
+    )
