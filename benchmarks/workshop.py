@@ -3,7 +3,7 @@
 moves    what one slider move costs the server, page by page
 load     30 users move a slider every 3 s, for 5 minutes
 busy     the same, while two more run the longest job allowed
-hall     150 users move a slider every 3 s, for a minute
+hall     150 users move a slider every 3 s, for a minute; --users sets another number
 table3   Table 3 alone
 queue    30 users start Table 3 with different seeds, then another asks for a short bootstrap
 uploads  users upload 38 MB each: ten at once, then more until the server's room is full
@@ -198,7 +198,7 @@ def main() -> None:
         "moves": moves,
         "load": lambda server: load(server, 30, arguments.seconds or 300),
         "busy": lambda server: load(server, 30, arguments.seconds or 300, heavy=2),
-        "hall": lambda server: load(server, 150, arguments.seconds or 60),
+        "hall": lambda server: load(server, arguments.users, arguments.seconds or 60),
         "table3": table_3,
         "queue": queue,
         "uploads": uploads,
@@ -207,6 +207,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("case", choices=cases)
     parser.add_argument("--seconds", type=int, choices=range(3, 601), metavar="3-600")
+    parser.add_argument("--users", type=int, choices=range(1, 301), metavar="1-300", default=150)
     arguments = parser.parse_args()
     with serve() as server:
         cases[arguments.case](server)

@@ -19,11 +19,6 @@ from occupancy_ui.shell import links, session
 NO_ESTIMATE = "Occupancy cannot be estimated from this survey."
 
 
-def interval(lower: float, upper: float, decimals: int = 2) -> str:
-    ends = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
-    return ends if math.isfinite(lower + upper) else "–"
-
-
 def sentence(summary: Summary, survey: Survey, decimals: int = 3) -> str:
     mean, fit = summary.mean, summary.fit
     if summary.undetermined:
@@ -37,7 +32,7 @@ def sentence(summary: Summary, survey: Survey, decimals: int = 3) -> str:
         subject = f"averaged over {summary.seasons:,} seasons, occupancy"
     doubt = "with no interval: see the warning"
     if math.isfinite(mean.lower):
-        doubt = f"95% interval {interval(mean.lower, mean.upper)}"
+        doubt = f"95% interval {text.interval(mean.lower, mean.upper)}"
     visit = f"{survey.visit_days:g}-day visit" if survey.visit_days else "visit"
     return (
         f"{subject.capitalize()} is estimated at {text.number(fit.psi, decimals * (fit.psi < 1))} "
@@ -49,7 +44,7 @@ def cells(summary: Summary, estimators: Sequence[str]) -> pd.DataFrame:
     """Each estimator's ψ and p, each with one interval."""
 
     def cell(estimate: float, _se: float, lower: float, upper: float) -> str:
-        return f"{estimate:.3f}" + (f" ({interval(lower, upper)})" if lower <= upper else "")
+        return f"{estimate:.3f}" + (f" ({text.interval(lower, upper)})" if lower <= upper else "")
 
     values = zip(summary.psi.index, summary.psi.to_numpy(), summary.p.to_numpy(), strict=True)
     return pd.DataFrame(
@@ -59,6 +54,7 @@ def cells(summary: Summary, estimators: Sequence[str]) -> pd.DataFrame:
             if name in estimators
         ],
         columns=["Estimator", "Occupancy (ψ), 95% interval", "Detection (p), 95% interval"],
+        dtype=object,
     )
 
 
@@ -79,10 +75,10 @@ def _every_estimate(summary: Summary) -> None:
     rows, mle_wald = [], summary.fit.wald()
     for name in summary.psi.index:
         psi, p = summary.psi.loc[name], summary.p.loc[name]
-        own = interval(psi["lower"], psi["upper"], 3)
+        own = text.interval(psi["lower"], psi["upper"], 3)
         wald = own
         if name == "mle":
-            wald = interval(mle_wald["lower"]["psi"], mle_wald["upper"]["psi"], 3)
+            wald = text.interval(mle_wald["lower"]["psi"], mle_wald["upper"]["psi"], 3)
         rows.append(
             {
                 "Estimator": STYLES[name].name,
@@ -92,7 +88,7 @@ def _every_estimate(summary: Summary) -> None:
                 "95% Wald interval": f"{own} (Wilson)" if name == "naive" else wald,
                 "Detection (p)": text.number(p["estimate"]),
                 "SE of p": text.number(p["se"]),
-                "95% interval of p": interval(p["lower"], p["upper"], 3),
+                "95% interval of p": text.interval(p["lower"], p["upper"], 3),
             }
         )
     show.table(show.turned(pd.DataFrame(rows)))

@@ -58,3 +58,8 @@ def percent(share: float) -> str:
 def number(value: float, decimals: int = 3) -> str:
     """A number for a table, with a dash where there is none."""
     return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else "–"
+
+
+def interval(lower: float, upper: float, decimals: int = 2) -> str:
+    ends = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
+    return ends if math.isfinite(lower + upper) else "–"

@@ -7,11 +7,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.error_map import error_maps, table_cells
-from occupancy_core.constant.exact import (
-    MAX_OUTCOMES,
-    TooManyOutcomes,
-    exact_performance,
-)
+from occupancy_core.constant.exact import MAX_OUTCOMES, TooManyOutcomes, exact_performance
 from occupancy_core.errors import repeat_visits, whole_number
 from occupancy_core.moreno_lele import published
 from occupancy_core.notes import Note

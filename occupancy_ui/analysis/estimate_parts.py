@@ -16,11 +16,11 @@ from occupancy_core.wording import counted, listed
 from occupancy_ui import compute, estimates, text
 from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.settings import ESTIMATOR, STANDARDISE
-from occupancy_ui.estimates import interval
 from occupancy_ui.figures.effects import effect_chart, site_chart
 from occupancy_ui.figures.estimates import side_by_side
 from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
 from occupancy_ui.report.references import MACKENZIE_2002, MORENO_LELE_2010
+from occupancy_ui.text import interval
 
 ANSWER = "Occupancy and detection in the survey"
 TERMS = "Which covariates matter?"

@@ -16,9 +16,9 @@ from occupancy_core.fitting.checks.goodness import POOR_FIT, goodness_of_fit
 from occupancy_ui import compute, show, text
 from occupancy_ui.analysis import check_parts, coefficient_parts, estimate_parts, models
 from occupancy_ui.analysis.fitted import Fitted
-from occupancy_ui.estimates import interval
 from occupancy_ui.pilot_checks import uneven, visit_length
 from occupancy_ui.report import screen
+from occupancy_ui.text import interval
 
 _MOST_SITES_SHOWN = 2000
 _SIMULATING = "Refits the model many times. This takes from a moment to a minute or two."

@@ -1,27 +1,12 @@
 """The Budget page's controls. The few that every plan needs come first."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
-
 import streamlit as st
 
 from occupancy_ui import text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget.question import budget_setting, has_own_plan
 from occupancy_ui.settings import shared
-from occupancy_ui.settings.kinds import Setting
 from occupancy_ui.shell import session
-
-
-def _panel(label: str, settings: Sequence[Setting[Any]], draw: Callable[[], object]) -> None:
-    """Its controls are drawn only while it is open, and it starts open if any is in use."""
-    key, work = f"panel-{label}", session.work()
-    if key not in st.session_state:
-        st.session_state[key] = any(work[setting] != setting.default for setting in settings)
-    panel = st.expander(label, key=key, on_change="rerun")
-    if panel.open:
-        with panel:
-            draw()
 
 
 def _target() -> None:
@@ -71,9 +56,8 @@ def draw() -> None:
     with st.container():
         widgets.costs()
     widgets.draw(shared.FOR_SEVERAL)
-    _panel("Target precision", (s.TARGET, s.RELATIVE, s.CHEAPEST), _target)
+    widgets.panel("Target precision", (s.TARGET, s.RELATIVE, s.CHEAPEST), _target)
     limits = (s.MAX_SITES_AVAILABLE, s.MOST_VISITS, s.MOST_REVISITED)
-    _panel("Sites available, and other limits", limits, _limits)
-    choices = (s.DESIGN, s.METHOD)
-    _panel("Design and estimator", choices, lambda: [widgets.draw(each) for each in choices])
-    _panel("Check a plan of your own", s.OWN_PLAN, _own_plan)
+    widgets.panel("Sites available, and other limits", limits, _limits)
+    widgets.panel("Design and estimator", (s.DESIGN, s.METHOD))
+    widgets.panel("Check a plan of your own", s.OWN_PLAN, _own_plan)

@@ -1,7 +1,5 @@
 """The page's controls."""
 
-import streamlit as st
-
 from occupancy_core.planning.deployment_season import USUAL_VISIT_DAYS, pilot_visit_days
 from occupancy_ui import widgets
 from occupancy_ui.cameras import question, settings
@@ -46,10 +44,4 @@ def draw() -> None:
     for setting in _USUAL:
         widgets.draw(setting)
     others: list[Setting] = [settings.TARGET] * (not finding_units) + list(_SELDOM)
-    changed = any(session.work()[each] != each.default for each in others)
-    expanded = st.session_state.setdefault("_cameras_more_at_first", changed)
-    more = st.expander("Target and limits", expanded, key="cameras_more", on_change="rerun")
-    if more.open:
-        with more:
-            for each in others:
-                widgets.draw(each)
+    widgets.panel("Target and limits", others)

@@ -19,7 +19,7 @@ from occupancy_ui.detection.wording import (
     with_article,
 )
 from occupancy_ui.figures import detection
-from occupancy_ui.report.part import Chart, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
 from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
 
@@ -100,7 +100,7 @@ def _table(search: Clearance) -> Table:
             row(f"{p:.2g}, if the pilot were exactly right", as_known(p)),
             row(f"{lower:.2g}, the lower end of its 95% interval", as_known(lower)),
         ]
-    return Table(pd.DataFrame(rows))
+    return Table(pd.DataFrame(rows, dtype=object))
 
 
 def visits_part(work: Work, search: Clearance) -> Part:
@@ -117,6 +117,10 @@ def visits_part(work: Work, search: Clearance) -> Part:
     return Part(
         VISITS_TITLE,
         _finding(work, search),
+        key_figures=(
+            KeyFigure(f"{search.visits:,}", "visit" if search.visits == 1 else "visits"),
+            KeyFigure(achieved(search.chance), "chance of finding it"),
+        ),
         notes=tuple(note for note in search.remarks if note.code not in _ABOUT_OCCUPANCY),
         charts=(chart,),
         tables=(_table(search),),

@@ -43,15 +43,16 @@ def sidebar() -> EffectQuestion:
     if len(asked.effect.layouts) > 1:
         widgets.draw(s.LAYOUT, options=list(asked.effect.layouts))
     widgets.draw(s.POWER)
-    with (costs := st.expander("Costs", key="effect-costs", on_change="rerun")):
-        if costs.open:
-            widgets.costs()
-            if asked.two_groups:
-                widgets.draw(s.SECOND_COST)
-    with (more := st.expander("More settings", key="effect-more", on_change="rerun")):
-        if more.open:
-            _more(asked, typed)
+    widgets.panel("Costs", (*shared.COSTS, s.SECOND_COST), lambda: _costs(asked))
+    more = (s.SECOND_P, s.MAX_SITES_FIRST, s.MAX_SITES_SECOND, s.MOST_VISITS, s.ALPHA)
+    widgets.panel("More settings", more, lambda: _more(asked, typed))
     return asked
+
+
+def _costs(asked: EffectQuestion) -> None:
+    widgets.costs()
+    if asked.two_groups:
+        widgets.draw(s.SECOND_COST)
 
 
 def _typed_effect() -> None:

@@ -5,17 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from occupancy_core.fitting.predictions import Effect
-from occupancy_ui.figures.chart import (
-    GREEN,
-    GREY,
-    PURPLE,
-    STYLES,
-    Spec,
-    Style,
-    axis,
-    figure,
-    label,
-)
+from occupancy_ui.figures.chart import GREEN, GREY, PURPLE, STYLES, Spec, Style, axis, figure, label
 from occupancy_ui.figures.estimates import whiskers
 
 _TITLES = {"occupancy": "Occupancy (ψ)", "detection": "Detection per visit (p)"}

@@ -17,6 +17,7 @@ from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.schedules import Schedule, Schedules, compare_schedules
 from occupancy_core.wording import amount_text, rounded_up
 from occupancy_ui import compute, text
+from occupancy_ui.budget.wording import spending
 from occupancy_ui.detection.wording import visit_length
 from occupancy_ui.figures import power as figures
 from occupancy_ui.power import settings, wording
@@ -25,6 +26,7 @@ from occupancy_ui.report.references import GUILLERA_ARROITA_2012, MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
 
 BY_SITES = "Power rises with the number of sites"
+_COMPARED = pd.Index(["Result", "By the formula", "By simulation"])
 _UNEVEN_YEARS = f"good and bad years of {USUAL_FLUCTUATION:g}"
 
 
@@ -78,7 +80,7 @@ def power_part(work: Work, found: Appraisal | None = None) -> Part:
         key_figures=key_figures,
         notes=(*found.remarks, *work.truth.doubts),
         charts=(Chart(figures.by_sites(programme, target, found), BY_SITES),),
-        tables=(Table(pd.DataFrame(rows, columns=["Result", "By the formula", "By simulation"])),),
+        tables=(Table(pd.DataFrame(rows, columns=_COMPARED, dtype=object)),),
         explanation=f"The answer comes from {power.runs:,} simulated programmes, with surveys "
         f"{wording.calendar(programme)}. Each was given the trend test of the Analysis page. The ± "
         "is the 95% margin of the simulation. Most species have good and bad years, and more "
@@ -133,7 +135,7 @@ def schedules_part(work: Work) -> Part:
         return amount_text(rounded_up(cost))
 
     def priced(cost: float) -> str:
-        return amount(cost) if unit == shared.MONEY else f"{amount(cost)} {unit}"
+        return spending(rounded_up(cost), unit)
 
     def row(schedule: Schedule) -> tuple[str, ...]:
         name, best = wording.schedule(schedule.years, schedule.every), schedule.best

@@ -18,13 +18,9 @@ def controls() -> Work:
     widgets.species()
     for setting in (settings.CHANGE, *settings.design_settings(work)):
         widgets.draw(setting)
-    with st.expander("Good and bad years, and the test", key="power-test"):
-        for setting in (settings.FLUCTUATION, *settings.TEST):
-            widgets.draw(setting)
+    widgets.panel("Good and bad years, and the test", (settings.FLUCTUATION, *settings.TEST))
     if settings.has_two_surveys(work):
-        with st.expander("If the second survey differs", key="power-second"):
-            for setting in settings.SECOND:
-                widgets.draw(setting)
+        widgets.panel("If the second survey differs", settings.SECOND)
     return work
 
 

@@ -27,10 +27,6 @@ def _signed(value: float) -> str:
     return f"{value:+z.3f}".replace("-", "−")
 
 
-def _span(lower: float, upper: float) -> str:
-    return "–" if pd.isna(lower) else f"{lower:.2f} to {upper:.2f}"
-
-
 def trend_part(survey: Survey, work: Work) -> Part:
     found = trend_of(survey, work)
     seasons, (low, high) = found.seasons, found.interval
@@ -54,7 +50,7 @@ def trend_part(survey: Survey, work: Work) -> Part:
         "Season": seasons.index,
         "Sites": [f"{sites:,}" for sites in seasons.sites],
         "Occupancy (ψ)": [text.number(psi, 2) for psi in seasons.psi],
-        "95% interval": list(map(_span, seasons.lower, seasons.upper)),
+        "95% interval": list(map(text.interval, seasons.lower, seasons.upper)),
         "Detection (p)": [text.number(p, 2) for p in seasons.p],
     }
     allowance = "The seasons show no good and bad years beyond the error of their estimates."
@@ -92,7 +88,7 @@ def turnover_part(survey: Survey, work: Work) -> Part:
     estimates = {
         "Chance": [_spoken(name) for name in rates.index],
         "Estimate": [text.number(value, 2) for value in rates.estimate],
-        "95% interval": list(map(_span, rates.lower, rates.upper)),
+        "95% interval": list(map(text.interval, rates.lower, rates.upper)),
     }
     occupancy = {
         "Season": seasons.index,

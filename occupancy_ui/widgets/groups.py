@@ -1,5 +1,6 @@
 """The groups of settings that several pages draw, and a button that sets any."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -8,7 +9,7 @@ from occupancy_core.files.project import Loaded
 from occupancy_core.truth import Pilot, Truth
 from occupancy_core.wording import counted, quoted
 from occupancy_ui import text
-from occupancy_ui.settings import Choice, Costs, Number, shared
+from occupancy_ui.settings import Choice, Costs, Number, Setting, shared
 from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.single import draw
@@ -74,6 +75,24 @@ def costs() -> Costs:
         draw(shared.SITE_COST)
         draw(shared.VISIT_COST)
     return session.work().costs
+
+
+def panel(
+    label: str, settings: Sequence[Setting[Any]], controls: Callable[[], object] | None = None
+) -> None:
+    """Settings that are seldom needed. The panel starts open if any of them is in use.
+
+    They are drawn only while it is open: each in turn, or else by `controls`.
+    """
+    key, work = f"panel-{label}", session.work()
+    if key not in st.session_state:
+        st.session_state[key] = any(work[setting] != setting.default for setting in settings)
+    with (expander := st.expander(label, key=key, on_change="rerun")):
+        if expander.open and controls:
+            controls()
+        elif expander.open:
+            for setting in settings:
+                draw(setting)
 
 
 def loaded_or(choice: Choice) -> Loaded | None:

@@ -10,11 +10,7 @@ from scipy.special import ndtr, ndtri
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.constant.estimators import Estimates
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.seasons.each_season import (
-    precision,
-    season_estimates,
-    season_intervals,
-)
+from occupancy_core.fitting.seasons.each_season import precision, season_estimates, season_intervals
 from occupancy_core.fitting.seasons.line import Line, checked_fluctuation, covariance_of, fit_line
 from occupancy_core.fitting.seasons.records import Records, Visits, records_of
 from occupancy_core.notes import Note, doubts_in, info, sentences

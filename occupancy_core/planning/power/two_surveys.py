@@ -5,12 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from occupancy_core.arrays import Floats
-from occupancy_core.errors import (
-    amounts,
-    probabilities,
-    probability,
-    repeat_visits,
-)
+from occupancy_core.errors import amounts, probabilities, probability, repeat_visits
 from occupancy_core.planning.precision import check_shapes
 from occupancy_core.protocols import STANDARD
 

@@ -6,12 +6,8 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.cells.column import (
-    TextColumn,
-)
-from occupancy_core.reading.layouts.draft import (
-    Draft,
-)
+from occupancy_core.reading.cells.column import TextColumn
+from occupancy_core.reading.layouts.draft import Draft
 from occupancy_core.survey import check_size
 
 

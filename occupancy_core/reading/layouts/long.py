@@ -6,10 +6,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.answers import Answers, Question, Role, with_role
 from occupancy_core.reading.cells import dates
-from occupancy_core.reading.cells.column import (
-    combined_keys,
-    first_rows,
-)
+from occupancy_core.reading.cells.column import combined_keys, first_rows
 from occupancy_core.reading.layouts.cell_questions import (
     ask_about_absence,
     ask_about_blanks,

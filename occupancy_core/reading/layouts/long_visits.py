@@ -17,11 +17,7 @@ from occupancy_core.reading.cells.column import (
     splits,
 )
 from occupancy_core.reading.cells.visit_dates import middle_of, rough_days
-from occupancy_core.reading.layouts.draft import (
-    place_names,
-    sites_named,
-    ways_to_tell_apart,
-)
+from occupancy_core.reading.layouts.draft import place_names, sites_named, ways_to_tell_apart
 from occupancy_core.reading.layouts.site_questions import ask_about_new_year
 from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles
 from occupancy_core.reading.roles.replicates import is_sample

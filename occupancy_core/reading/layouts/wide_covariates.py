@@ -8,10 +8,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
 from occupancy_core.reading.answers import Answers, Role
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import (
-    TextColumn,
-    pooled,
-)
+from occupancy_core.reading.cells.column import TextColumn, pooled
 from occupancy_core.reading.cells.dates import holds_dates
 from occupancy_core.reading.cells.visit_dates import heading_days, middle_of, rough_days
 from occupancy_core.reading.roles.assignment import VISIT_ROLES, Roles

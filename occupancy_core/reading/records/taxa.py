@@ -12,14 +12,10 @@ from occupancy_core.reading.answers import Answers, Question, Role, with_role
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import TextColumn, combined_keys, first_rows
 from occupancy_core.reading.roles.assignment import Roles
-from occupancy_core.reading.roles.species import choose_species, species_rows
+from occupancy_core.reading.roles.species import NO_SPECIES, choose_species, species_rows
 from occupancy_core.reading.spelling import folded
 from occupancy_core.wording import listed, quoted, rows_named
 
-_NO_SPECIES = frozenset(
-    {"", "none", "nothing", "blank", "empty", "no species", "no detection", "0"}
-    | {"no cv result", "nocall", "no animal", "unclassified", "false trigger"}
-)
 _KINDS = (
     ("genus", frozenset({"genus"})),
     ("scientific", frozenset({"scientific", "latin", "sci", "binomial", "scientificname"})),
@@ -154,7 +150,7 @@ def _labels(taxa: list[dict[str, str]]) -> tuple[list[str], dict[str, set[str]]]
 
 
 def _full_and_common(taxon: dict[str, str]) -> tuple[str, str]:
-    known = {kind: text for kind, text in taxon.items() if folded(text) not in _NO_SPECIES}
+    known = {kind: text for kind, text in taxon.items() if folded(text) not in NO_SPECIES}
     genus, species = known.get("genus", ""), known.get("species", "")
     if "scientific" in taxon:
         return known.get("scientific", ""), known.get("common", "" if genus else species)

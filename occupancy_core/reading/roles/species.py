@@ -17,7 +17,10 @@ from occupancy_core.reading.spelling import folded
 from occupancy_core.reading.tables.values import read_labels
 from occupancy_core.wording import listed, quoted
 
-_NO_SPECIES = {"none", "nothing", "blank", "empty", "no species", "no detection", "0"}
+NO_SPECIES = frozenset(
+    {"", "none", "nothing", "blank", "empty", "no species", "no detection", "0"}
+    | {"no cv result", "nocall", "no animal", "unclassified", "false trigger"}
+)
 _LOOSELY = re.compile(r" ?[/,&+(?] ?| and | x? ?\d+|\d+ ?x? ")
 
 
@@ -32,7 +35,7 @@ def _species_in(label: str, known: set[str]) -> set[str]:
 def _members(column: TextColumn, notes: list[Note]) -> list[set[str]]:
     """The species that each level of the column names."""
     labels = read_labels(column, notes)
-    known = {label for label in labels if label is not None and folded(label) not in _NO_SPECIES}
+    known = {label for label in labels if label is not None and folded(label) not in NO_SPECIES}
     return [_species_in(label, known) if label in known else set() for label in labels]
 
 

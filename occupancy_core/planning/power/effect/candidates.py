@@ -11,9 +11,7 @@ from scipy.special import ndtri
 from occupancy_core.design import Group
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.effect.habitat import HabitatEffect
-from occupancy_core.planning.power.effect.plan import (
-    cost_of,
-)
+from occupancy_core.planning.power.effect.plan import cost_of
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
 

@@ -9,9 +9,7 @@ from scipy.special import expit
 from occupancy_core.fitting.matrices import Counts
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.power.effect.study import EffectStudy
-from occupancy_core.planning.power.effect.verdicts import (
-    verdicts,
-)
+from occupancy_core.planning.power.effect.verdicts import verdicts
 
 ODDS_RATIO = 1.5
 """Of detection, between the two groups or the two ends: 0.26 against 0.34, say."""

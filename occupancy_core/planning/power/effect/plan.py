@@ -16,9 +16,7 @@ from occupancy_core.planning.power.effect.confounding import confounding
 from occupancy_core.planning.power.effect.habitat import ENDS, HabitatEffect
 from occupancy_core.planning.power.effect.simulation import EffectPower, power_of
 from occupancy_core.planning.power.effect.study import EffectStudy
-from occupancy_core.planning.power.effect.verdicts import (
-    run_effort,
-)
+from occupancy_core.planning.power.effect.verdicts import run_effort
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 from occupancy_core.survey import MAX_SITES, MAX_VISITS

@@ -15,17 +15,9 @@ from occupancy_core.notes import Note, codes, info
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.power.effect.candidates import Candidates, Option
 from occupancy_core.planning.power.effect.habitat import HabitatEffect
-from occupancy_core.planning.power.effect.plan import (
-    EffectPlan,
-    judge_effect,
-    runs_for,
-    signal_of,
-)
+from occupancy_core.planning.power.effect.plan import EffectPlan, judge_effect, runs_for, signal_of
 from occupancy_core.planning.power.effect.simulation import tolerable_alarms
-from occupancy_core.planning.power.effect.verdicts import (
-    false_alarms,
-    simulated_tests,
-)
+from occupancy_core.planning.power.effect.verdicts import false_alarms, simulated_tests
 from occupancy_core.planning.solve import least
 from occupancy_core.progress import Progress
 

@@ -12,11 +12,7 @@ from occupancy_core.errors import InputError, choice, repeat_visits, whole_numbe
 from occupancy_core.fitting import limits
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.planning.power.effect.study import EffectStudy
-from occupancy_core.planning.power.effect.verdicts import (
-    false_alarms,
-    run_effort,
-    simulated_tests,
-)
+from occupancy_core.planning.power.effect.verdicts import false_alarms, run_effort, simulated_tests
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
 from occupancy_core.survey import MAX_VISITS, check_size

@@ -9,11 +9,9 @@ from occupancy_core import InputError, fit
 from occupancy_core.design import Group
 from occupancy_core.fitting.matrices import Counts
 from occupancy_core.notes import codes
-from occupancy_core.planning.power.effect.habitat import EVEN, typed_effect
+from occupancy_core.planning.power.effect.habitat import EVEN, GROUPS, typed_effect
 from occupancy_core.planning.power.effect.simulation import effect_power
-from occupancy_core.planning.power.effect.verdicts import (
-    verdicts,
-)
+from occupancy_core.planning.power.effect.verdicts import verdicts
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
 from tests.support import reference
@@ -60,6 +58,32 @@ def test_each_survey_gets_the_verdict_that_fit_gives_it():
         assert ratio.statistic[number] == pytest.approx(gain, abs=0.01)
         estimate, se = full.coefficients.loc["psi(x)"]
         assert wald.statistic[number] == pytest.approx((estimate / se) ** 2, abs=0.02, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "p", "sites", "visits"),
+    [(0.4, 0.7, 0.3, (40, 25), 2), (0.95, 0.05, 0.2, (9, 14), 3), (0.1, 0.9, 0.97, (6, 6), 5)],
+)
+def test_two_groups_get_that_verdict_without_a_search(low, high, p, sites, visits):
+    study, _ = typed_effect(low, high, p).study(GROUPS, [Group(n, visits) for n in sites])
+    second = np.repeat([0.0, 1.0], sites)
+    chances = np.full((40, len(second), visits), p)
+    surveys, _ = draw_histories(np.where(second, high, low), chances, np.random.default_rng(2))
+    surveys = surveys[surveys.any(axis=(1, 2))]
+    found = surveys.any(axis=2) @ (second[:, None] == study.tested).astype(float)
+    counts = Counts(found, study.sites - found, surveys.sum(axis=(1, 2))[:, None] * 1.0)
+    tests = verdicts(study, counts, study.theta, "ratio")
+    assert not tests.bounded.all()
+    for histories, slope, statistic, bounded in zip(surveys, *tests, strict=True):
+        survey = Survey(histories, pd.DataFrame({"x": second}))
+        full = fit(survey, ["x"])
+        gain = 2 * (full.log_likelihood - fit(survey).log_likelihood)
+        assert statistic == pytest.approx(gain, abs=1e-5)
+        estimate = full.coefficients.loc["psi(x)"].iloc[0]
+        if bounded:
+            assert slope == pytest.approx(estimate, abs=1e-3)
+        elif gain > 1:
+            assert (np.sign(slope), abs(estimate) > 8) == (np.sign(estimate), True)
 
 
 def test_the_units_of_the_covariate_change_nothing():
