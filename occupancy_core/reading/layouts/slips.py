@@ -105,19 +105,13 @@ def unused_sessions(roles: Roles, sites: np.ndarray) -> list[Note]:
 
 
 def numbered_in_blocks(numbers: list[int]) -> list[Note]:
-    """Visits 11, 12, 13, 21, 22, 23 are likely to be two seasons of three."""
+    """Visits 11, 12, 21, 22, and likewise 1, 2, 1, 2, are likely to be two seasons of two."""
     for base in (10, 100):
-        blocks = [
-            [n % base for n in run]
-            for run in np.split(
-                np.array(numbers), np.flatnonzero(np.diff(np.array(numbers) // base)) + 1
-            )
-        ]
-        counted_up = all(block == list(range(1, len(block) + 1)) for block in blocks)
+        within = [number % base for number in numbers]
+        blocks = np.split(within, np.flatnonzero(np.diff(within) < 0) + 1)
         if (
-            counted_up
-            and len(blocks) > 1
-            and min(map(len, blocks)) > 1
+            len(blocks) > 1
+            and all(len(run) > 1 and list(run) == list(range(1, len(run) + 1)) for run in blocks)
             and len(blocks[0]) < base - 1
         ):
             options: dict[str, dict[str, Any]] = {

@@ -77,7 +77,8 @@ def read_wide(roles: Roles, answers: Answers) -> Draft:
     require_seasons(roles, surveyed := ~np.isnan(detections).all(axis=1))
     _check_sites(roles, surveyed)
     if answers.season_visits is None and not roles.one(Role.SEASON):
-        notes += numbered_in_blocks(numbers)
+        one_series = len({visit.stem for visit in visits}) == 1
+        notes += numbered_in_blocks(numbers or [v.number or 0 for v in visits if one_series])
     labels = [str(n) for n in numbers] or [v.name for v in visits if v.named]
     by_site = site_covariates(roles, answers, np.arange(rows), rows, notes)
     families, left_out = covariate_families(
@@ -152,8 +153,12 @@ def _read_samples(
     results = read_detections(list(tests.values()), answers, notes)
     ask_about_blanks(list(tests.values()), results, answers)
     owners = np.array([sample for sample, _ in tests])
-    text = "Each sample counted as one visit, and as a detection if any of its PCR replicates is."
-    notes.append(info("replicates_pooled", text))
+    text = "Each sample counted as one visit, and as a detection if any of its replicates is."
+    if all(names.PCR & set(names.tokens(column.name)) for column in tests.values()):
+        notes.append(info("replicates_pooled", text))
+    else:
+        text += " If they were separate visits in the field, name the columns visit1, visit2, …"
+        notes.append(Note("replicates_pooled", text))
     return np.column_stack([np.fmax.reduce(results[:, owners == s], axis=1) for s in samples])
 
 

@@ -89,17 +89,16 @@ def _is_replicate(column: TextColumn) -> bool:
 
 
 def by_sample(columns: list[TextColumn]) -> dict[tuple[int, int], TextColumn]:
-    """The columns named like “S2_PCR3”, by their sample and their replicate."""
+    """The columns named like “S2_PCR3” or “Sample2_rep3”, by their sample and their replicate."""
     found = {}
     for column in columns:
         words = names.tokens(column.name)
         numbers = [place for place, word in enumerate(words) if word.isdecimal() and len(word) < 4]
-        if len(numbers) == 2 and names.PCR & set(words):
+        tests = names.PCR & set(words) or (names.SAMPLE & set(words) and _REPLICATE & set(words))
+        if len(numbers) == 2 and tests:
             first, second = (int(words[place]) for place in numbers)
             swapped = (
-                numbers[0] > 0
-                and words[numbers[0] - 1] in names.PCR
-                and numbers[1] > numbers[0] + 1
+                numbers[0] > 0 and words[numbers[0] - 1] in tests and numbers[1] > numbers[0] + 1
             )
             found[(second, first) if swapped else (first, second)] = column
     return found if len({sample for sample, _ in found}) > 1 else {}

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise, takewhile
+from operator import eq
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from occupancy_core.reading.formats.grid import Grid
 from occupancy_core.reading.spelling import MISSING, detection_value, folded
 
 _TOP_ROWS = 20
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _SERIES = names.VISIT | names.PERIOD | names.DETECTION | {"v"}
 
 
@@ -77,6 +80,20 @@ def _visit_number(name: str) -> int | None:
     return number if not stem or names.means(stem, _SERIES) else None
 
 
+def _counted(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """The lower row, with “A, B, C”, “I, II, III” or “Visit, Visit” under each year as numbers."""
+    starts = [n for n, name in enumerate(top) if name != top[n - 1] and is_season_label(name)]
+    counted, runs = bottom.copy(), 0
+    for start, end in pairwise([*starts, len(top)]):
+        under = [folded(name) for name in bottom[start:end]]
+        alike = [under[0]] * len(under) if names.means(under[0], _SERIES) else []
+        matches = (map(eq, under, series) for series in (ascii_lowercase, _ROMAN, alike))
+        if (run := max(sum(takewhile(bool, each)) for each in matches)) > 1:
+            counted[start : start + run] = [str(n) for n in range(1, run + 1)]
+            runs += 1
+    return counted if runs > 1 else bottom
+
+
 def _joined(top: np.ndarray, bottom: np.ndarray) -> list[str]:
     """“Visit 2” over “Temp”, and “Temp” over “2” or “visit2”, all give “Temp 2”."""
     groups: list[str] = list(accumulate(top.tolist(), lambda last, name: name or last))
@@ -111,6 +128,7 @@ def _find(rows: np.ndarray) -> tuple[int, list[str]] | None:
         top, bottom = (
             np.array(list(map(plain_whole, row)), dtype=object) for row in rows[place : place + 2]
         )
+        bottom = _counted(top, bottom)
         if (groups := _groups_of_visits(top, bottom)) is not None:
             return place, _joined(groups, bottom)
         if place == first and _spans(*rows[place : place + 3]):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.core.reading.files import histories, question, read
+from tests.core.reading.files import histories, question, read, warned
 
 RESULTS = {"A": ["010", "000"], "B": ["000", "000"], "C": ["001", "111"]}
 SAMPLES = [(site, k, row) for site, rows in RESULTS.items() for k, row in enumerate(rows, 1)]
@@ -44,12 +44,22 @@ def test_what_one_visit_is_is_asked(text):
 
 
 @pytest.mark.parametrize(
-    "name", ["S{k}_PCR{r}", "sample{k}.qpcr{r}", "PCR{r}_sample{k}", "pcr{k}.{r}"]
+    "name",
+    [
+        "S{k}_PCR{r}",
+        "sample{k}.qpcr{r}",
+        "PCR{r}_sample{k}",
+        "pcr{k}.{r}",
+        "Sample{k}_rep{r}",
+        "rep{r} filter{k}",
+    ],
 )
 def test_samples_side_by_side(name):
     header = ",".join(name.format(k=k, r=r) for k in (1, 2) for r in (1, 2, 3))
     rows = [f"{site},{','.join(''.join(rows))}" for site, rows in RESULTS.items()]
-    assert histories(read(" | ".join([f"site,{header}", *rows]))) == BY_SAMPLE
+    survey = read(" | ".join([f"site,{header}", *rows]))
+    assert histories(survey) == BY_SAMPLE
+    assert ("replicates_pooled" in warned(survey)) == ("pcr" not in name.lower())
 
 
 def test_samples_over_their_replicates():

@@ -290,3 +290,20 @@ def test_one_visit_a_year_is_doubted_but_not_split(text):
 )
 def test_one_season_at_each_site_is_not_doubted(text):
     assert not read(text).warnings
+
+
+@pytest.mark.parametrize("top", [",2021,,,2022,,", ",2021,2021,2021,2022,2022,2022"])
+@pytest.mark.parametrize("visits", ["A,B,C", "I,II,III", "Visit,Visit,Visit"])
+def test_visits_under_years_need_no_numbers(top, visits):
+    survey = read(f"{top} | site,{visits},{visits} | P,0,1,0,1,1,0 | Q,0,0,0,0,0,1")
+    assert histories(survey) == ["010", "000", "110", "001"]
+    assert list(survey.season_times.values()) == [2021, 2022]
+
+
+def test_visits_whose_numbers_start_again_may_be_seasons():
+    text = "site,V1,V2,V1,V2 | P,0,1,1,1 | Q,0,0,0,1 | R,1,0,0,0"
+    more = question(text, "look like visits")["More visits"]
+    assert "possible_seasons" in warned(read(text, **more))
+    (aside,) = reading_of(text, **more).asides
+    apart = read(text, **more, **aside.options["Yes: each run is a season"])
+    assert sorted(histories(apart)) == ["00", "00", "01", "01", "10", "11"]
