@@ -12,7 +12,7 @@ from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.models import to_compare
 from occupancy_ui.analysis.settings import REFITS, SEED
 from occupancy_ui.figures.checks import closure_chart, frequency_chart
-from occupancy_ui.report.part import Chart, Part, Table
+from occupancy_ui.report.part import Chart, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_BAILEY_2004
 
 MODELS = "Which model is best?"
@@ -42,7 +42,7 @@ def ranking(result: Comparison) -> Part:
         MODELS,
         f"The best supported is {best['model']}, with {weight} of the weight.",
         notes=result.remarks,
-        tables=(Table(pd.DataFrame(rows)),),
+        tables=(TextTable(pd.DataFrame(rows)),),
         explanation="ψ(…) lists what occupancy depends on, and p(…) detection; a dot is no "
         "covariate. Lower is better, and models within about 2 of the best are hard to tell "
         "apart. The best of a list can still fit badly.",

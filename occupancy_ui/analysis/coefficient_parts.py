@@ -11,7 +11,7 @@ from occupancy_core.fitting.summary import LEVEL
 from occupancy_ui import text
 from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.settings import REFITS, SEED
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 
 COEFFICIENTS = "Coefficients"
 BOOTSTRAP = "Bootstrap intervals"
@@ -24,7 +24,7 @@ def significant(value: float) -> str:
     return f"{value:#.3g}".rstrip(".").replace("-", "−")
 
 
-def _table(fitted: Fitted, errors: pd.DataFrame) -> Table:
+def _table(fitted: Fitted, errors: pd.DataFrame) -> TextTable:
     """The fit's estimates, with the `se`, `lower` and `upper` of `errors`."""
     fit = fitted.fit
     names = [f"{each.part.capitalize()}: {each.label}" for each in fit.coefficient_terms]
@@ -40,7 +40,7 @@ def _table(fitted: Fitted, errors: pd.DataFrame) -> Table:
         ends = f"{significant(lower)} to {significant(upper)}" if lower <= upper else "–"
         cells = significant(estimate), significant(se), ends
         rows.append((name, *(("not estimable", "–", "–") if unknown else cells)))
-    return Table(pd.DataFrame(rows, columns=["Quantity", "Estimate", "SE", "95% interval"]))
+    return TextTable(pd.DataFrame(rows, columns=["Quantity", "Estimate", "SE", "95% interval"]))
 
 
 def coefficients(fitted: Fitted) -> Part:

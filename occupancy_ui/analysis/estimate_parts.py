@@ -18,7 +18,7 @@ from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.settings import ESTIMATOR, STANDARDISE
 from occupancy_ui.figures.effects import effect_chart, site_chart
 from occupancy_ui.figures.estimates import side_by_side
-from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002, MORENO_LELE_2010
 from occupancy_ui.text import interval
 
@@ -39,7 +39,7 @@ class Panel(NamedTuple):
 
     title: str
     chart: Chart
-    table: Table | None
+    table: TextTable | None
     caption: str
 
 
@@ -65,7 +65,7 @@ def _panel(effect: Effect, method: str) -> Panel:
         for value, group, estimate, lower, upper in effect.table.to_numpy()
     ]
     columns = ["Level", effect.part.capitalize(), "95% interval"]
-    return Panel(title, chart, Table(pd.DataFrame(rows, columns=columns), title), caption)
+    return Panel(title, chart, TextTable(pd.DataFrame(rows, columns=columns), title), caption)
 
 
 def answer(fitted: Fitted) -> Part:
@@ -139,7 +139,7 @@ def terms(fitted: Fitted) -> Part:
     return Part(
         TERMS,
         finding,
-        tables=(Table(pd.DataFrame(rows, columns=["Term", "χ²", "df", "Test"])),) * bool(rows),
+        tables=(TextTable(pd.DataFrame(rows, columns=["Term", "χ²", "df", "Test"])),) * bool(rows),
         explanation="Each row is a likelihood-ratio test of the model against the same model "
         f"without that term. A P below 0.05 counts as evidence. A 0/1 column for one level "
         f"of a category is compared with the level that has no row.{places}",
@@ -182,7 +182,7 @@ def sites(fitted: Fitted) -> Part:
     )
 
 
-def _by_level(fitted: Fitted, category: str) -> Table:
+def _by_level(fitted: Fitted, category: str) -> TextTable:
     rows = [
         {
             "Level": level,
@@ -193,4 +193,4 @@ def _by_level(fitted: Fitted, category: str) -> Table:
         for level, row in predictions.occupancy_by_level(fitted.fit, category).iterrows()
     ]
     caption = f"Mean occupancy in each {category}, where each site keeps its own covariates"
-    return Table(pd.DataFrame(rows), caption)
+    return TextTable(pd.DataFrame(rows), caption)

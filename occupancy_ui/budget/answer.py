@@ -18,7 +18,7 @@ from occupancy_ui import text
 from occupancy_ui.budget import methods, wording
 from occupancy_ui.budget.question import inputs_of, truths_of
 from occupancy_ui.figures import budget
-from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Part, TextTable
 from occupancy_ui.settings import Work
 
 
@@ -99,7 +99,7 @@ def _saving(advice: Advice, unit: str) -> str:
     )
 
 
-def _species_table(advice: Advice, unit: str) -> Table:
+def _species_table(advice: Advice, unit: str) -> TextTable:
     rows = [
         {
             "Species": each.truth.name + " (limits the plan)" * (each is advice.plan.limiting),
@@ -111,7 +111,7 @@ def _species_table(advice: Advice, unit: str) -> Table:
         }
         for each in advice.plan.species
     ]
-    return Table(pd.DataFrame(rows), _saving(advice, unit))
+    return TextTable(pd.DataFrame(rows), _saving(advice, unit))
 
 
 def _about_curve(advice: Advice) -> str:

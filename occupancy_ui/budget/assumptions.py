@@ -10,7 +10,7 @@ from occupancy_core.wording import margin
 from occupancy_ui import compute, text, widgets
 from occupancy_ui.budget.settings import MISSED, SPREAD, USE_PILOT_SPREAD
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Work
 
 TITLE = "What if detection varies, or visits are missed?"
@@ -60,7 +60,7 @@ def part(advice: Advice, work: Work) -> Part:
     return Part(
         "If the assumptions fail",
         finding,
-        tables=(Table(pd.DataFrame(rows)),),
+        tables=(TextTable(pd.DataFrame(rows)),),
         explanation=explanation,
         inputs=(SPREAD if found is None else USE_PILOT_SPREAD, MISSED),
     )

@@ -11,7 +11,7 @@ from occupancy_ui.budget import wording
 from occupancy_ui.budget.question import NO_OWN_PLAN
 from occupancy_ui.budget.settings import DESIGN
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Work
 
 TITLE = "Would another design do better?"
@@ -64,7 +64,7 @@ def part(advice: Advice, work: Work) -> Part:
     return Part(
         "Designs for the same budget",
         _finding(choice, advice.plan.design.protocol.name),
-        tables=(Table(pd.DataFrame(columns).reset_index(names="Design")),),
+        tables=(TextTable(pd.DataFrame(columns).reset_index(names="Design")),),
         explanation=_TRADE_OFFS,
     )
 

@@ -8,7 +8,7 @@ from occupancy_ui import compute, show, text
 from occupancy_ui.budget import wording
 from occupancy_ui.figures import budget
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Chart, Part, Table
+from occupancy_ui.report.part import Chart, Part, TextTable
 
 TITLE = "Every option, as a table"
 
@@ -65,7 +65,7 @@ def part(advice: Advice) -> Part:
     return Part(
         "Other ways to spend the same amount",
         "",
-        tables=(Table(_cells(curve, advice)),),
+        tables=(TextTable(_cells(curve, advice)),),
         charts=risks,
     )
 

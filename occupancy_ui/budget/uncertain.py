@@ -12,7 +12,7 @@ from occupancy_ui import compute, text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget.question import own_plan
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Work
 
 TITLE = "What if occupancy and detection are uncertain?"
@@ -84,7 +84,7 @@ def part(advice: Advice, work: Work) -> Part:
         "If occupancy and detection are uncertain",
         f"Over {source}, {_verdict(result)}",
         notes=result.remarks,
-        tables=(Table(pd.DataFrame(rows)),),
+        tables=(TextTable(pd.DataFrame(rows)),),
         explanation=explanation,
         methods=(
             f"Over {source}, the plan's mean typical error is {result.current.typical_error:.3f}, "

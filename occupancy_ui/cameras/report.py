@@ -9,7 +9,7 @@ from occupancy_core.planning.deployment import Deployment
 from occupancy_core.wording import counted, likely_range, margin, quoted
 from occupancy_ui.cameras import question, settings
 from occupancy_ui.figures import cameras
-from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Setting, Work, shared
 
@@ -30,7 +30,7 @@ def _finding(plan: Deployment, work: Work) -> str:
     )
 
 
-def _species_table(plan: Deployment) -> Table:
+def _species_table(plan: Deployment) -> TextTable:
     rows = [
         {
             "Species": each.truth.name,
@@ -42,7 +42,7 @@ def _species_table(plan: Deployment) -> Table:
         }
         for each in plan.species
     ]
-    return Table(pd.DataFrame(rows), "What the plan holds for each species")
+    return TextTable(pd.DataFrame(rows), "What the plan holds for each species")
 
 
 def _inputs(work: Work) -> tuple[Setting, ...]:
@@ -112,7 +112,7 @@ def _whole(work: Work) -> Part:
     return replace(
         part,
         charts=(*part.charts, calendar(work, answer.plan)),
-        tables=(*part.tables, Table(cells, f"The rounds{undated}")),
+        tables=(*part.tables, TextTable(cells, f"The rounds{undated}")),
     )
 
 

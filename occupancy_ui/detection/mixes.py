@@ -17,7 +17,7 @@ from occupancy_core.wording import amount_text, counted, listed, quoted, rounded
 from occupancy_ui.detection import settings as s
 from occupancy_ui.detection.visits import truth_of
 from occupancy_ui.detection.wording import achieved, verdict
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Work
 
 MIX_TITLE = "The cheapest mix of methods or dates"
@@ -134,7 +134,7 @@ def edna_part(work: Work) -> Part:
     return Part(
         EDNA_TITLE,
         finding,
-        tables=(Table(cells),),
+        tables=(TextTable(cells),),
         explanation="More replicates cannot make up for a sample that holds no DNA. "
         + _TAKEN_AS_KNOWN,
         methods=EDNA_METHODS,

@@ -12,7 +12,7 @@ from occupancy_core.wording import counted, quoted
 from occupancy_ui.detection import conditions, mixes, visits
 from occupancy_ui.detection import settings as s
 from occupancy_ui.detection.wording import achieved, missed, stated, verdict, visit_length
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
 
@@ -164,7 +164,7 @@ def part(work: Work) -> Part:
         finding,
         notes=search.notes,
         tables=(
-            Table(pd.DataFrame([row for row in rows if row[1]], columns=["Item", "Statement"])),
+            TextTable(pd.DataFrame([row for row in rows if row[1]], columns=["Item", "Statement"])),
         ),
         methods=search.methods,
         inputs=(

@@ -19,7 +19,7 @@ from occupancy_ui.detection.wording import (
     with_article,
 )
 from occupancy_ui.figures import detection
-from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Part, TextTable
 from occupancy_ui.settings import Setting, Work, shared
 from occupancy_ui.text import percent
 
@@ -75,7 +75,7 @@ def _finding(work: Work, search: Clearance) -> str:
     )
 
 
-def _table(search: Clearance) -> Table:
+def _table(search: Clearance) -> TextTable:
     p, lower = search.detection.estimate, search.detection.lower
 
     def row(label: str, each: Clearance) -> dict[str, str]:
@@ -100,7 +100,7 @@ def _table(search: Clearance) -> Table:
             row(f"{p:.2g}, if the pilot were exactly right", as_known(p)),
             row(f"{lower:.2g}, the lower end of its 95% interval", as_known(lower)),
         ]
-    return Table(pd.DataFrame(rows, dtype=object))
+    return TextTable(pd.DataFrame(rows, dtype=object))
 
 
 def visits_part(work: Work, search: Clearance) -> Part:

@@ -11,7 +11,7 @@ from occupancy_ui.effect import question, wording
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.figures import effect_power
-from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work
 from occupancy_ui.text import percent
@@ -57,7 +57,7 @@ def _key_figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
     )
 
 
-def _groups(asked: EffectQuestion, plan: EffectPlan) -> Table:
+def _groups(asked: EffectQuestion, plan: EffectPlan) -> TextTable:
     effect = asked.effect
     cells = {
         "Group": [f"{effect.name}: {label}" for label in effect.labels]
@@ -68,7 +68,7 @@ def _groups(asked: EffectQuestion, plan: EffectPlan) -> Table:
         "Sites": [f"{group.sites:,}" for group in plan.groups],
         "Visits to each": [f"{group.visits:,}" for group in plan.groups],
     }
-    return Table(pd.DataFrame(cells))
+    return TextTable(pd.DataFrame(cells))
 
 
 def _methods(asked: EffectQuestion, plan: EffectPlan) -> str:
@@ -144,7 +144,7 @@ def layouts_part(asked: EffectQuestion) -> Part:
         LAYOUTS_TITLE,
         f"A steady trend is usually cheapest to show from its two ends. {given_up}",
         notes=asked.work.truth.doubts,
-        tables=(Table(cells),),
+        tables=(TextTable(cells),),
         explanation="Each row is about the cheapest design of its kind that reaches the target "
         "without too many false alarms."
         + ("" if all(plan.power.exaggeration_holds for plan in plans.values()) else _DASH),

@@ -12,7 +12,7 @@ from occupancy_core.fitting.checks.uneven_detection import (
 )
 from occupancy_ui import compute, text
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 
 TITLE = "Is detection uneven between sites?"
 
@@ -55,7 +55,7 @@ def part(found: UnevenDetection) -> Part:
         TITLE,
         verdict.text,
         notes=tuple(others),
-        tables=(Table(pd.DataFrame(cells)),),
+        tables=(TextTable(pd.DataFrame(cells)),),
         explanation=advice if found.uneven else "",
         methods="As a sensitivity check, the model was refitted with the logit of detection "
         "normally distributed between sites, and the two fits were compared by AIC.",

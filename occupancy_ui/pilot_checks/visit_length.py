@@ -8,7 +8,7 @@ from occupancy_ui import compute, text, widgets
 from occupancy_ui.figures.cameras import occupancy_by_length
 from occupancy_ui.pilot_checks.settings import VISITS_ARE_DAYS
 from occupancy_ui.report import screen
-from occupancy_ui.report.part import Chart, Part, Table
+from occupancy_ui.report.part import Chart, Part, TextTable
 
 TITLE = "How long is a visit?"
 
@@ -46,7 +46,7 @@ def part(found: VisitLength) -> Part:
         TITLE,
         found.remarks[0].text,
         charts=(Chart(occupancy_by_length(table), "Occupancy against the length of a visit"),),
-        tables=(Table(pd.DataFrame(cells)),),
+        tables=(TextTable(pd.DataFrame(cells)),),
         explanation=advice * found.climbs
         + "These fits have no covariates. A short visit counts for the days that its unit worked.",
         methods=f"The daily records were cut into visits of 1 to {table.index[-1]} days and "

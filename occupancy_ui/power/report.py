@@ -21,7 +21,7 @@ from occupancy_ui.budget.wording import spending
 from occupancy_ui.detection.wording import visit_length
 from occupancy_ui.figures import power as figures
 from occupancy_ui.power import settings, wording
-from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2012, MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
 
@@ -80,7 +80,7 @@ def power_part(work: Work, found: Appraisal | None = None) -> Part:
         key_figures=key_figures,
         notes=(*found.remarks, *work.truth.doubts),
         charts=(Chart(figures.by_sites(programme, target, found), BY_SITES),),
-        tables=(Table(pd.DataFrame(rows, columns=_COMPARED, dtype=object)),),
+        tables=(TextTable(pd.DataFrame(rows, columns=_COMPARED, dtype=object)),),
         explanation=f"The answer comes from {power.runs:,} simulated programmes, with surveys "
         f"{wording.calendar(programme)}. Each was given the trend test of the Analysis page. The ± "
         "is the 95% margin of the simulation. Most species have good and bad years, and more "
@@ -110,7 +110,7 @@ def smallest_part(work: Work) -> Part:
         f"{wording.change(fall.programme) if fall else 'no fall, however large'}.",
         notes=work.truth.doubts,
         charts=(Chart(chart, "Power rises with the size of the change"),),
-        tables=(Table(pd.DataFrame(rows, columns=["Smallest change", "Simulated power"])),),
+        tables=(TextTable(pd.DataFrame(rows, columns=["Smallest change", "Simulated power"])),),
         inputs=settings.inputs(work),
     )
 
@@ -164,7 +164,7 @@ def schedules_part(work: Work) -> Part:
         "The cost of monitoring, and the cheapest schedule",
         finding + visit_length(work),
         notes=(*found.remarks, *work.truth.doubts),
-        tables=(Table(pd.DataFrame(map(row, found.each), columns=columns)),),
+        tables=(TextTable(pd.DataFrame(map(row, found.each), columns=columns)),),
         explanation=f"“Power as set” is with your {wording.effort(programme)}. "
         "Costs are for the whole programme, at today's prices. A site's own cost is "
         "paid once, when it is first used. The first and the last survey say most about a trend. "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from occupancy_ui.report import pilot
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.settings import Work
 
 ASSUMPTIONS = (
@@ -28,7 +28,7 @@ class Section(NamedTuple):
     """A part, with its settings written out and the address of the page that shows it."""
 
     part: Part
-    inputs: Table | None = None
+    inputs: TextTable | None = None
     link: str = ""
 
 
@@ -71,7 +71,7 @@ def _sections(work: Work, parts: Sequence[tuple[Part, str]]) -> Iterator[Section
         new = [row for row in dict.fromkeys(rows) if row not in earlier]
         caption = "Further settings for this part" if earlier & set(rows) else "The settings"
         earlier.update(new)
-        inputs = Table(pd.DataFrame(new, columns=["Setting", "Value"]), caption)
+        inputs = TextTable(pd.DataFrame(new, columns=["Setting", "Value"]), caption)
         yield Section(part, inputs if new else None, link)
 
 

@@ -29,7 +29,7 @@ class Chart(NamedTuple):
     description: str
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Cells are shown as their text, without the index."""
 
     cells: pd.DataFrame
@@ -57,7 +57,7 @@ class Part:
     key_figures: tuple[KeyFigure, ...] = ()
     notes: tuple[Note, ...] = ()
     charts: tuple[Chart, ...] = ()
-    tables: tuple[Table, ...] = ()
+    tables: tuple[TextTable, ...] = ()
     explanation: str = ""
     methods: str = ""
     references: tuple[Reference, ...] = ()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from occupancy_core.truth import Ends, Pilot, Truth
 from occupancy_core.wording import counted
-from occupancy_ui.report.part import Part, Table
+from occupancy_ui.report.part import Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
 
@@ -40,7 +40,7 @@ def _from_pilot(truth: Truth, pilot: Pilot) -> Part:
         f"The pilot for {truth.name}" if truth.name else "The pilot",
         f"Occupancy and detection were estimated from {named}.",
         notes=truth.doubts,
-        tables=(Table(known),),
+        tables=(TextTable(known),),
         methods=f"Occupancy and detection{f' of {truth.name}' if truth.name else ''} were "
         f"estimated from a pilot survey{of_size}, with an occupancy model that allows for missed "
         f"detections ({MACKENZIE_2002}).",

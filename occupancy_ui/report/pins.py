@@ -12,7 +12,7 @@ from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
 from occupancy_core.wording import amount_text, counted, likely_range, margin
 from occupancy_ui import compute
-from occupancy_ui.report.part import Offer, Part, Table
+from occupancy_ui.report.part import Offer, Part, TextTable
 from occupancy_ui.settings import Work, shared
 
 
@@ -54,7 +54,7 @@ def part(work: Work) -> Part:
         "Pinned plans",
         f"{counted(len(judged), 'plan')} pinned for comparison.",
         notes=tuple(note for pair in judged for note in _doubts(*pair)),
-        tables=(Table(pd.DataFrame([_row(*pair) for pair in judged])),),
+        tables=(TextTable(pd.DataFrame([_row(*pair) for pair in judged])),),
     )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from plotly.offline import get_plotlyjs
 
 from occupancy_ui.report.contents import LINK_NOTE, Report, Section
-from occupancy_ui.report.part import Chart, Table
+from occupancy_ui.report.part import Chart, TextTable
 from occupancy_ui.report.screen import key_figures_html
 from occupancy_ui.show import html_table
 
@@ -33,7 +33,7 @@ def _anchor(address: str, label: str) -> str:
     return f'<a href="{escape(address)}">{escape(label)}</a>'
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     kind = "long" if len(table.cells) > _ROWS_KEPT_TOGETHER else "short"
     width = "wide" if table.cells.shape[1] > _COLUMNS_ON_A_PHONE else "narrow"
     cells = f'<div class="{width}">{html_table(table.cells)}</div>'

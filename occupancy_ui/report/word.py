@@ -14,7 +14,7 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from occupancy_ui.report.contents import LINK_NOTE, Report, Section
-from occupancy_ui.report.part import Table
+from occupancy_ui.report.part import TextTable
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_PROPERTY = 255
@@ -44,7 +44,7 @@ def _room_for(column: Sequence[str]) -> int:
     return 4 + min(40, max(map(len, [*heading.split(), *cells]), default=0))
 
 
-def _table(document: Document, table: Table) -> None:
+def _table(document: Document, table: TextTable) -> None:
     _paragraphs(document, [table.caption], "Caption")
     grid = document.add_table(0, table.cells.shape[1], "Light List Accent 1")
     rows = [list(map(_legal, row)) for row in (table.cells, *table.cells.to_numpy(dtype=object))]

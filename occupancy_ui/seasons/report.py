@@ -9,7 +9,7 @@ from occupancy_core.survey import Survey
 from occupancy_core.wording import listed
 from occupancy_ui import compute, text
 from occupancy_ui.figures.seasons import trend_line
-from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002, MACKENZIE_2003
 from occupancy_ui.seasons.settings import BY_SEASON, FLUCTUATION
 from occupancy_ui.settings import Work
@@ -63,7 +63,7 @@ def trend_part(survey: Survey, work: Work) -> Part:
         finding,
         notes=found.remarks,
         charts=(Chart(trend_line(found), "Occupancy in each season, and the trend"),),
-        tables=(Table(pd.DataFrame(table)),),
+        tables=(TextTable(pd.DataFrame(table)),),
         explanation="Over that period, the survey is consistent with a change in occupancy "
         f"of {low * years:+.2f} to {high * years:+.2f}. ".replace("-", "−")
         + f"{allowance} Each season has its own detection, and no covariates are used.",
@@ -102,7 +102,7 @@ def turnover_part(survey: Survey, work: Work) -> Part:
         f"lost{averaged}.",
         key_figures=(KeyFigure(gain, "colonisation"), KeyFigure(loss, "extinction")),
         notes=found.remarks,
-        tables=(Table(pd.DataFrame(estimates)), Table(pd.DataFrame(occupancy))),
+        tables=(TextTable(pd.DataFrame(estimates)), TextTable(pd.DataFrame(occupancy))),
         explanation=f"This model has {len(rates)} parameters, a log-likelihood of "
         f"{text.number(found.log_likelihood, 2)} and an AIC of {text.number(found.aic, 1)}.",
         methods="Colonisation and extinction were estimated by maximum likelihood with the "

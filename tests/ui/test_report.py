@@ -15,7 +15,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.truth import Pilot
 from occupancy_ui.figures import chart
 from occupancy_ui.report import contents, web_page, word
-from occupancy_ui.report.part import Chart, KeyFigure, Part, Table
+from occupancy_ui.report.part import Chart, KeyFigure, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002, MORENO_LELE_2010
 from occupancy_ui.settings import Work, shared
 
@@ -30,7 +30,7 @@ PART = Part(
     key_figures=(KeyFigure("±0.21", "typical error"),),
     notes=(Note("small", "It is too small."), info("exact", "Every outcome was listed.")),
     charts=(Chart(chart.figure([{"x": [1, 2], "y": [3, 4]}], {}, {}), "The error falls"),),
-    tables=(Table(pd.DataFrame({"Cost": ["120 hours"]}), "Results"),),
+    tables=(TextTable(pd.DataFrame({"Cost": ["120 hours"]}), "Results"),),
     methods="We will survey 15 sites.",
     references=(MACKENZIE_2002,),
     assumptions=("The sites are a random sample.",),
@@ -109,7 +109,7 @@ def test_a_users_text_stays_text(text_of):
         typed,
         key_figures=(KeyFigure(typed, typed),),
         notes=(Note("any", typed),),
-        tables=(Table(pd.DataFrame({typed: [typed]}), typed),),
+        tables=(TextTable(pd.DataFrame({typed: [typed]}), typed),),
         explanation=typed,
         methods=typed,
         assumptions=(typed,),
