@@ -60,7 +60,8 @@ def _typed_effect() -> None:
     places = ("in the first group", "in the second group") if groups else wording.AT_THE_ENDS
     for setting, place in zip((s.LOW, s.HIGH), places, strict=True):
         widgets.draw(setting, label=f"Occupancy {place}")
-    widgets.draw(shared.P)
+    own_p = session.work()[s.SECOND_P] is not None
+    widgets.draw(shared.P, label=f"Detection {places[0]}" if own_p else shared.P.label)
 
 
 def _pilot_term(terms: list[str]) -> None:
@@ -89,7 +90,10 @@ def offer_own_detection(asked: EffectQuestion, plan: Part) -> None:
     if "detection_shared" not in codes(doubts_in(plan.notes)):
         return
     if asked.effect.name:
-        text.note("To guard against that, let detection depend on this covariate too in Analysis.")
+        text.note(
+            "So that a difference in detection cannot pass for the effect, let detection depend on "
+            "this covariate too in Analysis."
+        )
     elif not question.from_pilot(asked.work):
         changes = {s.SECOND_P: s.SECOND_P.nearest(asked.work[shared.P])}
         help = "The survey then estimates detection in each habitat, which takes more visits."

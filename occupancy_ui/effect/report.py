@@ -31,8 +31,13 @@ _DASH = (
 )
 
 
+def _power(plan: EffectPlan) -> str:
+    """No simulation can show that a survey is sure to succeed."""
+    return "over 99%" if plan.power.simulated == 1 else percent(plan.power.simulated)
+
+
 def _chance(effect: HabitatEffect, plan: EffectPlan) -> str:
-    chance = with_article(percent(plan.power.simulated))
+    chance = with_article(_power(plan))
     sentence = f"{chance} chance of showing {wording.described(effect)}."
     if plan.averaged is None:
         return sentence
@@ -51,7 +56,7 @@ def _key_figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
         KeyFigure(
             wording.cost(plan), wording.cost_label(work.costs.unit).replace("Cost", "cost", 1)
         ),
-        KeyFigure(percent(plan.power.simulated), "power"),
+        KeyFigure(_power(plan), "power"),
         KeyFigure(percent(plan.power.false_alarms), "false alarms"),
         KeyFigure(_exaggeration(plan), "exaggeration, if significant"),
     )
@@ -132,7 +137,7 @@ def layouts_part(asked: EffectQuestion) -> Part:
             "Sites are placed": s.LAYOUT.label_of(layout),
             "Sites × visits": f"{plan.sites:,} × {plan.groups[0].visits:,}",
             wording.cost_label(asked.work.costs.unit): wording.cost(plan),
-            "Power": percent(plan.power.simulated),
+            "Power": _power(plan),
             **({} if plan.averaged is None else {"With the pilot's doubt": percent(plan.averaged)}),
             "False alarms": percent(plan.power.false_alarms),
             "Exaggeration": _exaggeration(plan),

@@ -56,11 +56,12 @@ def power_part(work: Work, found: Appraisal | None = None) -> Part:
     if found.sites:
         needed = wording.sites_in_each(programme.with_sites(found.sites))
         finding += f" For {target:.0%} power, plan on about {needed}."
-    if programme.fluctuation:
-        finding += f" This allows for good and bad years of {programme.fluctuation:.2g}."
+    finding += wording.allowances(programme)
+    instead = " instead" * bool(programme.fluctuation)
+    usual = KeyFigure(text.percent(found.fluctuating), f"power with {_UNEVEN_YEARS}{instead}")
     key_figures = (
         KeyFigure(text.percent(power.simulated), "power"),
-        KeyFigure(text.percent(found.fluctuating), f"power with {_UNEVEN_YEARS}"),
+        *[usual] * (programme.fluctuation != USUAL_FLUCTUATION),
         KeyFigure(
             f"−{-fall.programme.change:.0%}" if fall else "None",
             f"smallest decline with {target:.0%} power",
@@ -157,6 +158,10 @@ def schedules_part(work: Work) -> Part:
         *(f"Cheapest for {target:.0%} power", f"Cost ({unit})", "Its power"),
         f"With {_UNEVEN_YEARS}",
     ]
+    cells = pd.DataFrame(map(row, found.each), columns=columns)
+    if programme.fluctuation == USUAL_FLUCTUATION:
+        cells = cells.iloc[:, :-1]
+    same_p = "Schedules of more than two surveys have the first survey's detection throughout. "
     in_visits = unit == shared.SITE_VISITS
     costs = (shared.SETUP,) if in_visits else (shared.SITE_COST, shared.VISIT_COST)
     limits = [limit for limit in settings.LIMITS if work[limit]]
@@ -164,9 +169,10 @@ def schedules_part(work: Work) -> Part:
         "The cost of monitoring, and the cheapest schedule",
         finding + visit_length(work),
         notes=(*found.remarks, *work.truth.doubts),
-        tables=(TextTable(pd.DataFrame(map(row, found.each), columns=columns)),),
+        tables=(TextTable(cells),),
         explanation=f"“Power as set” is with your {wording.effort(programme)}. "
-        "Costs are for the whole programme, at today's prices. A site's own cost is "
+        + same_p * (len(set(programme.p)) > 1 and len(found.each) > 1)
+        + "Costs are for the whole programme, at today's prices. A site's own cost is "
         "paid once, when it is first used. The first and the last survey say most about a trend. "
         "Those between give earlier warning, and even out good and bad years. They also let the "
         "test measure such years, which costs it some power where there are none.",

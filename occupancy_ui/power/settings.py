@@ -45,8 +45,9 @@ EVERY = Number(
 REVISIT = Choice(
     "power.revisit",
     "Sites in later surveys",
-    "Going back to the same sites usually shows a change sooner. A permanent core keeps some "
-    "sites, and replaces the others with new ones in every survey.",
+    "The same sites do better when the surveys are few or close together, since they are compared "
+    "with themselves. Over many surveys new sites can do better, since they cover more ground. A "
+    "permanent core keeps some sites, and replaces the others with new ones in every survey.",
     NEW,
     options=(NEW, SAME, CORE),
     labels={NEW: "New sites", SAME: "The same sites", CORE: "A permanent core"},
@@ -220,11 +221,12 @@ def programme_of(work: Work) -> Programme:
 
 
 def effort_of(programme: Programme) -> Changes:
-    """The settings that give this programme's sites and visits."""
+    """The settings that give this programme's sites and visits, and its second survey's p."""
     (sites, *_, last_sites), (visits, *_, last_visits) = programme.sites, programme.visits
     return {
         SITES: sites,
         VISITS: visits,
         SECOND_SITES: None if last_sites == sites else last_sites,
         SECOND_VISITS: None if last_visits == visits else last_visits,
+        SECOND_P: None if programme.p[-1] == programme.p[0] else programme.p[-1],
     }

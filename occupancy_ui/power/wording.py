@@ -55,6 +55,19 @@ def calendar(programme: Programme) -> str:
     return f"in years {listed(years, len(years), quote=False)}"
 
 
+def allowances(programme: Programme) -> str:
+    """What the answer rests on that the first view's controls do not show."""
+    said = ""
+    if programme.p[-1] != programme.p[0]:
+        said += f" Detection in the second survey is {programme.p[-1]:.3g}."
+    if programme.fluctuation:
+        said += f" This allows for good and bad years of {programme.fluctuation:.2g}."
+    if (programme.sides, programme.alpha) != (2, ALPHA):
+        sides = "one" if programme.sides == 1 else "two"
+        said += f" The test is {sides}-sided, at α = {programme.alpha:g}."
+    return said
+
+
 def on_analysis(programme: Programme) -> str:
     """What it takes to run the planned test on the Analysis page, whose P is two-sided."""
     said = ""

@@ -80,13 +80,15 @@ def costs() -> Costs:
 def panel(
     label: str, settings: Sequence[Setting[Any]], controls: Callable[[], object] | None = None
 ) -> None:
-    """Settings that are seldom needed. The panel starts open if any of them is in use.
+    """Settings that are seldom needed. The panel opens when any of them comes into use.
 
     They are drawn only while it is open: each in turn, or else by `controls`.
     """
     key, work = f"panel-{label}", session.work()
-    if key not in st.session_state:
-        st.session_state[key] = any(work[setting] != setting.default for setting in settings)
+    in_use = {each.name: work[each] for each in settings if work[each] != each.default}
+    if in_use and (key not in st.session_state or in_use != st.session_state.get(f"_{key}")):
+        st.session_state[key] = True
+    st.session_state[f"_{key}"] = in_use
     with (expander := st.expander(label, key=key, on_change="rerun")):
         if expander.open and controls:
             controls()

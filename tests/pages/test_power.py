@@ -92,6 +92,16 @@ def test_a_schedule_is_costed_and_one_click_away():
 
 
 @pytest.mark.parametrize(
+    ("every", "schedule", "p"),
+    [(9, "every 5 years", 0.3), (9, "first and last", 0.6), (5, "first and last", 0.3)],
+)
+def test_a_schedules_button_gives_its_power_whatever_the_second_detection(every, schedule, p):
+    app = open_page(POWER, change=-33, years=10, every=every, second_p=0.6, schedules="true")
+    assert 0.8 <= marked(click(app, f"Use: {schedule}")) < 0.83
+    assert settings.programme_of(work_of(app)).p[-1] == p
+
+
+@pytest.mark.parametrize(
     ("address", "expected"),
     [
         ({"after": 0.6}, "no change to detect"),

@@ -6,6 +6,7 @@ import pytest
 
 from occupancy_core.truth import Pilot
 from occupancy_ui.budget.settings import AMOUNT, BUDGET, MAX_SITES_AVAILABLE
+from occupancy_ui.effect.settings import SECOND_P
 from occupancy_ui.settings import Work
 from occupancy_ui.settings.shared import FOR_SEVERAL, PSI, SEVERAL, P
 from occupancy_ui.shell import links
@@ -66,3 +67,12 @@ def test_psi_and_p_are_drawn_only_where_they_count(page):
     app = open_page(page, psi=0.4)
     assert key_of(PSI) not in [slider.key for slider in app.slider]
     assert work_of(app)[PSI] == 0.4
+
+
+def test_a_panel_opens_when_one_of_its_settings_is_set_from_outside():
+    def boxes(app):
+        return {box.key for box in app.text_input}
+
+    app = open_page(links.EFFECT)
+    assert key_of(SECOND_P) not in boxes(app)
+    assert key_of(SECOND_P) in boxes(click(app, "Plan for detection to differ"))

@@ -136,8 +136,8 @@ class Programme:
         return replace(self, sites=tuple(min(max(1, each), MAX_PLAN_SITES) for each in scaled))
 
     def with_schedule(self, years: tuple[int, ...], visits: int) -> "Programme":
-        """Surveys in these years, each with the first one's sites, and p as it was by then."""
-        p = tuple(np.interp(years, self.years, self.p).tolist())
+        """Surveys in these years, with the first one's sites. In other years, with its p too."""
+        p = self.p if years == self.years else self.p[:1] * len(years)
         sites = self.sites[:1] * len(years)
         return replace(self, years=years, p=p, sites=sites, visits=(visits,) * len(years))
 
