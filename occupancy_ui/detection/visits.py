@@ -119,7 +119,7 @@ def visits_part(work: Work, search: Clearance) -> Part:
         _finding(work, search),
         key_figures=(
             KeyFigure(f"{search.visits:,}", "visit" if search.visits == 1 else "visits"),
-            KeyFigure(achieved(search.chance), "chance of finding it"),
+            KeyFigure(percent(search.chance), "chance of finding it"),
         ),
         notes=tuple(note for note in search.remarks if note.code not in _ABOUT_OCCUPANCY),
         charts=(chart,),

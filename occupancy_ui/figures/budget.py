@@ -117,4 +117,4 @@ def risks(curve: pd.DataFrame, plan: Plan) -> go.Figure:
         rule("x", plan.visits, ORANGE, "solid") | {"name": "This plan", "showlegend": True},
     ]
     y = axis("Share of surveys", range=[0, top], tickformat=".0%")
-    return figure(traces, _visits_axis(curve, plan), y, 280, shapes=shapes)
+    return figure(traces, _visits_axis(curve, plan), y, 320, shapes=shapes)

@@ -110,7 +110,7 @@ def occupancy_by_length(table: pd.DataFrame) -> go.Figure:
     pad = 0.15 * np.ptp([lower, upper])
     return figure(
         [estimates],
-        axis("Length of a visit, in days", tickvals=days),
+        axis("Length of a visit, in days", rangemode="tozero"),
         axis("Occupancy (ψ)", range=[max(0, lower.min() - pad), min(1.02, upper.max() + pad)]),
         height=340,
         shapes=[rule("y", psi[0]) | {"name": "With visits of one day", "showlegend": True}],

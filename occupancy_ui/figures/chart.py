@@ -36,17 +36,26 @@ _DIGITS = 7
 MARGIN = {"l": 84, "r": 24, "t": 56, "b": 68}
 
 _CLEAR, _GRID = "rgba(0, 0, 0, 0)", "rgba(128, 128, 128, 0.22)"
-_AXIS = {"gridcolor": _GRID, "zerolinecolor": _GRID, "ticklabelstandoff": 6}
+_AXIS = {"gridcolor": _GRID, "zerolinecolor": _GRID, "ticks": "", "ticklabelstandoff": 5}
+# A legend that stood on the plot would be left inside it when a phone is turned.
+LEGEND = {
+    "orientation": "h",
+    "x": 0,
+    "y": 0.97,
+    "yanchor": "top",
+    "yref": "container",
+    "bgcolor": _CLEAR,
+}
 _LOOK = {
     "font": {"size": 13, "family": '"Source Sans", sans-serif'},
-    "paper_bgcolor": _CLEAR,
+    "paper_bgcolor": "white",
     "plot_bgcolor": _CLEAR,
     "colorway": [BLUE, ORANGE, GREEN, PURPLE, GREY],
     "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": "black"}},
     "modebar": {"bgcolor": _CLEAR, "color": GREY, "activecolor": BLUE},
     "dragmode": False,
 }
-"""It suits both themes, since shell/style.css gives plotly's plain text the page's colour."""
+"""As a saved picture has it. On a page, shell/style.css gives it the theme's paper and ink."""
 
 _DRAWN_ONCE = {"datarevision": 1, "autosize": True}
 """Streamlit hands plotly each chart twice. With these, and no template, the second is no change."""
@@ -67,7 +76,7 @@ def label(text: str) -> str:
 def axis(title: str, **settings: Any) -> Spec:
     """An axis that does not zoom, so that a swipe over the chart scrolls the page."""
     return {
-        "title": {"text": title, "standoff": 12},
+        "title": {"text": title, "standoff": 12, "font": {"size": 14}},
         "fixedrange": True,
         "automargin": True,
         **settings,
@@ -125,7 +134,7 @@ def figure(traces: list[Spec], x: Spec, y: Spec, height: int = 400, **layout: An
         "height": height,
         # Where labels do not fit the margins, the browser draws the whole chart a second time.
         "margin": MARGIN,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": LEGEND,
         "xaxis": _AXIS | {"showgrid": False, "zeroline": False} | x,
         "yaxis": _AXIS | y,
     }

@@ -11,7 +11,7 @@ _DASHES = ("dot", "dash", "dashdot", "longdash")
 _MOST_POINTS = 200
 _HOVER = "%{x} visits: %{y:.1%}"
 # Room for a legend of two rows.
-_MARGIN = MARGIN | {"t": 68}
+_MARGIN = MARGIN | {"t": 76}
 
 
 def _chance_axis(title: str) -> Spec:

@@ -130,9 +130,12 @@ def winner_map(errors: ErrorMap, psi: float, p: float) -> go.Figure:
             "hoverinfo": "skip",
         }
     )
+    across = axis("Occupancy (ψ)", range=[0, 1])
+    # Beside a colour bar, plotly measures this gap from the axis and not from its labels.
+    across["title"]["standoff"] = 36
     return figure(
         traces,
-        axis("Occupancy (ψ)", range=[0, 1]),
+        across,
         axis("Detection per visit (p)", range=[0, 1]),
         height=480,
         margin=MARGIN | {"t": 100},

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from occupancy_core.survey import Survey
-from occupancy_ui.figures.chart import BLUE, GREY, Spec, axis, figure, label
+from occupancy_ui.figures.chart import BLUE, GREY, LEGEND, Spec, axis, figure, label
 
 MOST_SITES = 300
 MOST_VISITS = 40
@@ -66,5 +66,5 @@ def picture(survey: Survey) -> go.Figure:
         axis("Site", range=[-0.5, len(sites) - 0.5], **_ticks(sites, 10)),
         axis("Visit", range=[len(visits) - 0.5, -0.5], **_ticks(visits, 14)),
         height=140 + min(30 * len(visits), 360),
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False},
+        legend=LEGEND | {"itemclick": False},
     )

@@ -24,7 +24,7 @@ def _curve(x: np.ndarray, y: np.ndarray, name: str, **line: object) -> Spec:
         "mode": "lines",
         "name": name,
         "line": {"color": BLUE, "width": 3} | line,
-        "hovertemplate": "%{x}: %{y:.0%} by the formula<extra></extra>",
+        "hovertemplate": f"{name}<br>%{{x}}: %{{y:.0%}}<extra></extra>",
     }
 
 

@@ -1,6 +1,6 @@
 // A slider jumps to wherever a finger lands, even if the finger only means to scroll. So a touch is
-// held back until it lifts or moves sideways. The browser cancels one that moves up or down.
-const SIDEWAYS = 8;
+// held back until it lifts or moves sideways. One that moves up or down is dropped.
+const STILL = 8;
 const onTrack = (event) => event.target.closest?.("[data-testid=stSlider] [role=group]");
 const listen = (kind, handler) => addEventListener(kind, handler, true);
 let held = null;
@@ -21,7 +21,9 @@ listen("pointerdown", (event) => {
 listen("pointermove", (event) => {
   if (held?.pointerId !== event.pointerId) return;
   const across = Math.abs(event.clientX - held.clientX);
-  if (across > Math.max(SIDEWAYS, Math.abs(event.clientY - held.clientY))) release();
+  const down = Math.abs(event.clientY - held.clientY);
+  if (across > Math.max(STILL, down)) release();
+  else if (down > STILL) held = null;
 });
 listen("pointerup", (event) => held?.pointerId === event.pointerId && release());
 listen("pointercancel", () => (held = null));
