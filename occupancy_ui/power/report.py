@@ -15,6 +15,8 @@ from occupancy_core.planning.power.appraisal import (
 )
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.schedules import Schedule, Schedules, compare_schedules
+from occupancy_core.planning.power.trend_power import margin_of
+from occupancy_core.planning.power.trials import FEWEST_RUNS
 from occupancy_core.wording import amount_text, rounded_up
 from occupancy_ui import compute, text
 from occupancy_ui.budget.wording import spending
@@ -46,6 +48,10 @@ def schedules(work: Work) -> Schedules:
     return compute.job("Comparing schedules", compare_schedules, *question(work), goal, shared=True)
 
 
+def _alarms(share: float) -> str:
+    return f"{share:.1%} ± {100 * margin_of(share, FEWEST_RUNS):.1f}"
+
+
 def power_part(work: Work, found: Appraisal | None = None) -> Part:
     (programme, target), found = question(work), found or appraisal(work)
     power, fall = found.power, found.fall
@@ -72,7 +78,7 @@ def power_part(work: Work, found: Appraisal | None = None) -> Part:
     rows = [
         ("Power", f"{power.formula:.1%}", f"{power.simulated:.1%} ± {100 * power.margin:.1f}"),
         (f"Sites for {target:.0%} power", *counts),
-        ("False alarms with no change", f"{programme.alpha:.1%}", f"{power.false_alarms:.1%}"),
+        ("False alarms with no change", f"{programme.alpha:.1%}", _alarms(power.false_alarms)),
         ("A survey finds nothing", "–", text.percent(power.empty)),
     ]
     return Part(

@@ -11,7 +11,7 @@ from occupancy_core.notes import Note, codes
 from occupancy_core.planning.power.formula import formula_sites, power_by_sites
 from occupancy_core.planning.power.programme import Programme
 from occupancy_core.planning.power.simulation import analyse, draw
-from occupancy_core.planning.power.trend_power import TrendPower, power_of
+from occupancy_core.planning.power.trend_power import TrendPower, Verdicts, power_of
 from occupancy_core.planning.power.trials import APPROXIMATED, SEED, Trials, runs_for, too_large
 from occupancy_core.planning.power.two_surveys import critical_value
 from occupancy_core.progress import Progress
@@ -68,7 +68,12 @@ def check_question(programme: Programme, target: float) -> None:
 def appraise(programme: Programme, target: float, progress: Progress | None = None) -> Appraisal:
     check_question(programme, target)
     trials, own = Trials(progress), programme.sites[0]
-    power = power_of(programme, runs_for(programme), trials.simulated)
+    rough = replace(trials, rough=True)
+
+    def simulated(each: Programme) -> Verdicts:
+        return (trials if each == programme else rough).simulated(each)
+
+    power = power_of(programme, runs_for(programme), simulated)
     needed = trials.sites_needed(programme, target)
     # The search is approximate, and must not contradict the simulation of these very sites.
     if power.simulated >= target and "too_many_alarms" not in codes(power.remarks):
@@ -81,8 +86,7 @@ def appraise(programme: Programme, target: float, progress: Progress | None = No
     if too_large(programme.with_sites(max(needed or 0, own))):
         remarks.append(APPROXIMATED)
     usual = replace(programme, fluctuation=USUAL_FLUCTUATION)
-    rough = replace(trials, rough=True)
-    fluctuating = (trials if usual == programme else rough).simulated(usual).towards(usual)
+    fluctuating = simulated(usual).towards(usual)
     by_formula, fall = formula_sites(programme, target), _nearest(programme, target, True, rough)
     # That search goes in steps, and must not contradict the simulation of this very fall.
     if power.simulated >= target and (fall.programme.change if fall else -1) < programme.change < 0:

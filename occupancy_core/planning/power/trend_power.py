@@ -110,14 +110,19 @@ def trend_power(
     return power_of(programme, runs, lambda each: simulate_tests(each, runs, seed))
 
 
+def margin_of(share: float, runs: int) -> float:
+    """The 95% Monte Carlo margin of a share of the runs."""
+    return 1.96 * math.sqrt(share * (1 - share) / runs)
+
+
 def power_of(
     programme: Programme, runs: int, simulate: Callable[[Programme], Verdicts]
 ) -> TrendPower:
-    """`simulate` makes the `runs`, of this programme and of its twin with no trend."""
+    """`simulate` makes the `runs` of this programme, and is also given its twin with no trend."""
     found, steady = simulate(programme), simulate(replace(programme, psi_last=programme.psi_first))
     simulated, empty = found.towards(programme), found.empty
     alarms = steady.falls + steady.rises if programme.sides == 2 else steady.towards(programme)
-    formula, margin = formula_power(programme), 1.96 * math.sqrt(simulated * (1 - simulated) / runs)
+    formula, margin = formula_power(programme), margin_of(simulated, runs)
     remarks = []
     if abs(simulated - formula) > max(_NOTABLE_GAP, margin):
         text = (

@@ -105,12 +105,17 @@ class Trials:
         def reaches(sites: int) -> bool:
             return self.power(programme.with_sites(sites)) >= target
 
-        fewest = max(fewest, by_formula)
-        # z + Φ⁻¹(power) grows about as √sites, so one trial says roughly where to look.
+        trial = fewest = max(fewest, by_formula)
+        # z + Φ⁻¹(power) grows about as √sites, so one trial says roughly where to look. For two
+        # surveys without good and bad years, it also says whether fewer sites could do.
         z = critical_value(programme.alpha, programme.sides)
-        reached = self.power(programme.with_sites(fewest))
-        short = ((z + ndtri(target)) / max(z + ndtri(reached), 0.5)) ** 2
-        return least(reaches, fewest, most, int(fewest * min(short, 2) * 1.01), SLACK)
+        for _ in range(3 if len(programme.years) == 2 and not programme.fluctuation else 1):
+            reached = self.power(programme.with_sites(trial))
+            short = ((z + ndtri(target)) / max(z + ndtri(reached), 0.5)) ** 2
+            if reached >= target and short * (1 + SLACK) >= 1 and trial <= most:
+                return trial
+            trial = max(min(int(trial * min(short, 2) * 1.01), most), fewest)
+        return least(reaches, fewest, most, trial, SLACK)
 
     def nearest_change(self, programme: Programme, target: float, fall: bool) -> Programme | None:
         """The programme with the smallest fall or rise that reaches the target power, if any."""
