@@ -19,6 +19,7 @@ from occupancy_core import InputError
 
 _IDLE_SECONDS = 20
 _WATCH_SECONDS = 0.1
+_SUSPECT_SECONDS = 2
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -93,7 +94,8 @@ class Pool:
 
     An abandoned job gets `grace` seconds to end by itself, which spares starting a new worker.
     A job whose progress shows that it needs more than `patience` seconds moves to its overflow.
-    Jobs start in order of arrival, but a function whose last job had to move waits for the rest.
+    Jobs start in order of arrival, but a function whose job has just had to move waits for the
+    rest. That soon lapses, or on a busy server its next job would never get the chance to clear it.
     """
 
     def __init__(
@@ -111,7 +113,7 @@ class Pool:
         self._waiting: list[Job] = []
         self._running: dict[Job, _Worker] = {}
         self._idle: list[_Worker] = []
-        self._slow: set[Callable[..., Any]] = set()
+        self._moved_at: dict[Callable[..., Any], float] = {}
         self._watching = False
 
     def submit(self, job: Job) -> Job:
@@ -146,8 +148,10 @@ class Pool:
 
     def _queue(self) -> list[Job]:
         """Among the suspects the newest goes first, so a quick one is not lost behind a crowd."""
-        usual = [job for job in self._waiting if job.function not in self._slow]
-        return usual + [job for job in reversed(self._waiting) if job.function in self._slow]
+        since = time.monotonic() - _SUSPECT_SECONDS
+        slow = {function for function, moved in self._moved_at.items() if moved > since}
+        usual = [job for job in self._waiting if job.function not in slow]
+        return usual + [job for job in reversed(self._waiting) if job.function in slow]
 
     def _dispatch(self) -> None:
         self._waiting = [job for job in self._waiting if job.abandoned is None]
@@ -166,7 +170,10 @@ class Pool:
             worker.stop()
             outcome = self._interruption(job)
         with self._lock:
-            (self._slow.add if outcome is None else self._slow.discard)(job.function)
+            if outcome is None:
+                self._moved_at[job.function] = time.monotonic()
+            else:
+                self._moved_at.pop(job.function, None)
             self._idle.append(self._running.pop(job))
             self._dispatch()
         if outcome is not None:

@@ -66,6 +66,19 @@ def test_a_short_job_goes_before_a_crowd_of_long_ones(pool):
         job.abandon()
 
 
+def test_one_slow_job_does_not_keep_its_kind_at_the_back_for_long(pool):
+    full = Pool(size=0, seconds=60, grace=0, niceness=0)
+    moved = submit(pool, *ENDLESS, overflow=full)
+    while moved.pool is pool:
+        time.sleep(0.05)
+    blocking = submit(pool, *ENDLESS)
+    kind, other = submit(pool, *ENDLESS), submit(pool, visits_needed, 0.3)
+    time.sleep(2.1)
+    assert (kind.place, other.place) == (1, 2)
+    for job in (moved, kind, other, blocking):
+        job.abandon()
+
+
 def test_a_job_that_moves_gives_the_same_result(pool):
     hasty = Pool(size=1, seconds=120, grace=0, niceness=0, patience=1e-9)
     moved = submit(hasty, regression_study, 100, 2, 0.15, 6, 100, overflow=pool)
