@@ -361,6 +361,6 @@ def doubt(code: str, text: str, options: Mapping[str, Mapping[str, Any]], ask: s
     return Aside(code, text, question=question) if options else Note(code, text)
 
 
-def with_role(role: Role, *columns: str) -> dict[str, Any]:
-    """The answer that gives these columns a role."""
-    return {"roles": dict.fromkeys(columns, role.value)}
+def with_role(role: Role, *columns: object) -> dict[str, Any]:
+    """The answer that gives a role to these columns, or to those of these names."""
+    return {"roles": dict.fromkeys(map(str, columns), role.value)}

@@ -43,6 +43,9 @@ class Column:
     place: int = -1
     as_text: bool = False
 
+    def __str__(self) -> str:
+        return self.name
+
     @cached_property
     def memo(self) -> dict[object, Any]:
         """What has been worked out from this column, so that `apply` need not do it again."""
@@ -52,6 +55,10 @@ class Column:
     def words(self) -> frozenset[str]:
         """The words of its name."""
         return frozenset(names.tokens(self.name))
+
+    def means(self, core: frozenset[str], extra: frozenset[str] = names.LABEL) -> bool:
+        """Whether its name has a word from `core`, and no others but those in `extra`."""
+        return not core.isdisjoint(self.words) and self.words - core <= extra
 
     @cached_property
     def spellings(self) -> np.ndarray:
