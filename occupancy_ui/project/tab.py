@@ -12,7 +12,6 @@ from typing import Any
 from uuid import uuid4
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from occupancy_core import InputError
 from occupancy_core.files.project import (
@@ -97,15 +96,14 @@ def _listen(message: browser.Message) -> None:
         tab.unkept = True
 
 
-def restore(place: DeltaGenerator) -> bool:
+def restore() -> bool:
     """Give a new session the tab's work. Until then draw nothing, which leaves that untouched."""
     tab = state()
     if tab.restored:
         return True
     if (found := tab.found) is None:
-        with place:
-            # Each run asks anew, in case an answer was lost on its way.
-            browser.tell({"session": tab.name, "question": uuid4().hex}, _listen, first=True)
+        # Each run asks anew, in case an answer was lost on its way.
+        browser.tell({"session": tab.name, "question": uuid4().hex}, _listen, first=True)
         return False
     if not tab.failure:
         try:
@@ -174,7 +172,7 @@ def unsaved(work: Work) -> bool:
     return matters(work) and work != state().saved
 
 
-def keep(place: DeltaGenerator, again: bool = False) -> None:
+def keep(again: bool = False) -> None:
     """Send the work to the tab. Call it before the page, and `again` after, for what that did."""
     tab, work = state(), session.work()
     if not browser.is_there():
@@ -198,8 +196,7 @@ def keep(place: DeltaGenerator, again: bool = False) -> None:
             "unsaved": unsaved(work),
         },
     }
-    with place:
-        browser.tell(order, None if again else _listen)
+    browser.tell(order, None if again else _listen)
 
 
 def _unfitted(work: Inputs) -> dict[str, Any]:

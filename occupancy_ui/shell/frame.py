@@ -18,8 +18,7 @@ def draw(page: st.Page) -> None:
     title = links.BY_NAME[name].title if page.url_path else "Occupancy Planner"
     st.set_page_config(title, _ICON, layout="wide")
     st.logo(_ICON, size="large")
-    storage = st.container(key="storage")
-    if not tab.restore(storage):
+    if not tab.restore():
         return
     kept = tab.state()
     if address.follow(name, kept.resumed):
@@ -27,8 +26,9 @@ def draw(page: st.Page) -> None:
     st.title(title, anchor=False)
     with (above := st.container(key="notices")):
         file.open_handed_in()
-        address.write(name)
-        tab.keep(storage)
+    address.write(name)
+    tab.keep()
+    with above:
         notices.draw()
     before, told = session.work(), (kept.gone, kept.unkept)
     try:
@@ -40,7 +40,7 @@ def draw(page: st.Page) -> None:
         address.name_unused(name)
     if session.work() is not before:
         address.write(name)
-        tab.keep(storage, again=True)
+        tab.keep(again=True)
     if told != (kept.gone, kept.unkept):
         st.rerun()
 

@@ -67,7 +67,7 @@ def number_box(
 
 
 def slider(number: Number[Any], value: Any, **look: Any) -> None:
-    """A slider, with a small box for an exact value in the line of its label."""
+    """A slider, with a small box for an exact value, which layout.css lifts to its label's line."""
     key, typed = key_of(number), key_of(number, "typed")
     shown = number.nearest(value)
     # The scale must not shrink under a thumb that is being dragged.
@@ -82,30 +82,29 @@ def slider(number: Number[Any], value: Any, **look: Any) -> None:
 
     low, high, step = scale
     label = look.pop("label", number.label)
-    with st.container(key=f"exact-{key}", gap=None):
-        st.slider(
-            label,
-            min_value=low,
-            max_value=high,
-            value=shown,
-            step=step,
-            format=number.thumb_format(value),
-            key=showing(key, shown),
-            on_change=slide,
-            **look,
-        )
-        # The value stands in the placeholder. As the box's text it would come back from the
-        # browser, out of date, with the slider's next move, and be taken for typing.
-        st.text_input(
-            f"{label}: type an exact value",
-            key=showing(typed, ""),
-            autocomplete="off",
-            placeholder=number.to_box(value) + ("%" if "%" in number.unit else ""),
-            label_visibility="collapsed",
-            disabled=look.get("disabled", False),
-            on_change=_take_typed,
-            args=(number, typed, value),
-        )
+    st.slider(
+        label,
+        min_value=low,
+        max_value=high,
+        value=shown,
+        step=step,
+        format=number.thumb_format(value),
+        key=showing(key, shown),
+        on_change=slide,
+        **look,
+    )
+    # The value stands in the placeholder. As the box's text it would come back from the
+    # browser, out of date, with the slider's next move, and be taken for typing.
+    st.text_input(
+        f"{label}: type an exact value",
+        key=showing(typed, ""),
+        autocomplete="off",
+        placeholder=number.to_box(value) + ("%" if "%" in number.unit else ""),
+        label_visibility="collapsed",
+        disabled=look.get("disabled", False),
+        on_change=_take_typed,
+        args=(number, typed, value),
+    )
     explain(typed, value)
 
 
