@@ -64,13 +64,15 @@ def require(client: Client, words: str) -> None:
         raise RuntimeError(f"The page does not say {words!r}: {client.words}")
 
 
+def used(server: Server) -> np.ndarray:
+    """The processor time so far of the server, and of its present workers, in milliseconds."""
+    process = psutil.Process(server.process.pid)
+    times = [sum(each.cpu_times()[:2]) for each in [process, *process.children()]]
+    return 1000 * np.array([times[0], sum(times[1:])])
+
+
 def moves(server: Server, count: int = 30) -> None:
     process = psutil.Process(server.process.pid)
-
-    def used() -> np.ndarray:
-        times = [sum(each.cpu_times()[:2]) for each in [process, *process.children()]]
-        return np.array([times[0], sum(times[1:])])
-
     # The workers' start must not count against the first page.
     while any(each.status() == psutil.STATUS_RUNNING for each in process.children()):
         time.sleep(0.2)
@@ -78,10 +80,10 @@ def moves(server: Server, count: int = 30) -> None:
     for page in EVERY_PAGE:
         with Client(server.url, page) as client:
             client.slide(SLIDERS[1], 0.2)
-            before, received = used(), client.received
+            before, received = used(server), client.received
             for step in range(count):
                 client.slide(SLIDERS[1], (21 + step) / 100)
-            own, workers = 1000 * (used() - before) / count
+            own, workers = (used(server) - before) / count
             sent = (client.received - received) / count / 1000
         print(f"| {page} | {own:.0f} ms | {workers:.0f} ms | {sent:.0f} kB |", flush=True)
 
@@ -114,12 +116,15 @@ def load(server: Server, count: int, seconds: float, heavy: int = 0) -> None:
     with peak_memory(server, 2), ThreadPoolExecutor(count + heavy) as threads:
         others = [threads.submit(heavy_user, server, n, start + seconds) for n in range(heavy)]
         users = [threads.submit(user, server, n, start, seconds) for n in range(count)]
+        time.sleep(max(0, start - time.monotonic()))
+        before = used(server)
     errors = [error for each in users + others if (error := each.exception())]
     waits = np.concatenate([each.result() for each in users if not each.exception()])
     median, high, worst = np.quantile(waits, [0.5, 0.95, 1])
     print(
         f"{len(waits):,} moves: median {median:.2f} s, 95% within {high:.2f} s, slowest "
         f"{worst:.2f} s; {len(errors)} errors",
+        f"A move took the server {(used(server) - before)[0] / len(waits):.1f} ms",
         *errors,
         sep="\n",
     )

@@ -4,7 +4,7 @@ import streamlit as st
 
 from occupancy_core.simulate import simulate
 from occupancy_ui import text, widgets
-from occupancy_ui.home import examples, idea, landscape, questions
+from occupancy_ui.home import landscape, starts
 from occupancy_ui.home.settings import SEED, SITES, VISITS
 from occupancy_ui.report import screen
 from occupancy_ui.shell import links, session
@@ -20,7 +20,7 @@ with sliders:
         help="Simulates new ponds with the same settings, so that you can see the part luck plays.",
     )
 drawn = simulate(truth.psi, truth.p, SITES, visits, seed)
-part = idea.part(drawn)
+part = landscape.part(drawn)
 with top:
     screen.headline(part, answer=True)
 with picture:
@@ -28,11 +28,11 @@ with picture:
 screen.evidence(part)
 
 st.subheader("What is your survey for?", anchor=False)
-questions.draw()
+starts.draw_questions()
 
 st.subheader("Or try a worked example", anchor=False)
 text.note("All three are simulated, so you can check each estimate against the truth.")
-examples.draw()
+starts.draw_examples()
 
 st.subheader("What the model assumes", anchor=False)
 st.markdown(

@@ -21,7 +21,7 @@ def _outline(pieces: Iterable[Floats]) -> Spec:
     """The x and y of one trace that draws all these (points, 2) lines."""
     gap = np.full((1, 2), np.nan)
     psi, p = np.vstack([gap, *(part for piece in pieces for part in (piece, gap))]).T
-    return {"x": psi.astype(np.float32), "y": p.astype(np.float32), "hoverinfo": "skip"}
+    return {"x": psi.round(5), "y": p.round(5), "hoverinfo": "skip"}
 
 
 def surface(result: Surface, marks: Mapping[str, tuple[float, float]]) -> go.Figure:

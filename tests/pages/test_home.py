@@ -5,8 +5,7 @@ import pytest
 
 from occupancy_core import examples, fit
 from occupancy_core.simulate import simulate
-from occupancy_ui.home.examples import CAMERAS, MONITORING, PONDS
-from occupancy_ui.home.questions import ENTRIES
+from occupancy_ui.home.starts import CAMERAS, ENTRIES, MONITORING, PONDS
 from occupancy_ui.power import settings as power
 from occupancy_ui.settings import shared
 from occupancy_ui.shell.links import HOME
