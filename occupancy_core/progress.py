@@ -1,9 +1,20 @@
 """How long calls report their progress."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 Progress = Callable[[float], None]
 """Long calls take one as `progress`, and call it with the share done, from 0 to 1."""
+
+
+def reporting(items: Collection[Item], progress: Progress | None) -> Iterator[Item]:
+    """The items, with a report before each."""
+    for done, item in enumerate(items):
+        if progress:
+            progress(done / len(items))
+        yield item
 
 
 def in_batches(total: int, size: int, progress: Progress | None) -> Iterator[int]:

@@ -12,11 +12,13 @@ from occupancy_ui.widgets.groups import (
     species,
 )
 from occupancy_ui.widgets.single import draw
+from occupancy_ui.widgets.state import control
 
 __all__ = [
     "UNSURE",
     "allowance",
     "button",
+    "control",
     "costs",
     "draw",
     "loaded_or",

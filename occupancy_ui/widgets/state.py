@@ -1,5 +1,6 @@
 """Keeps a widget in step with the value that it shows."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -23,3 +24,15 @@ def showing(key: str, value: object) -> str:
     if st.session_state.get(key, _UNDRAWN) != value:
         st.session_state[key] = value
     return key
+
+
+def control(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    keep: Callable[[Any], None],
+    **look: Any,
+) -> None:
+    """A widget that shows `value` and hands a new one to `keep`, for what is not a setting."""
+    widget(label, key=showing(key, value), on_change=lambda: keep(st.session_state[key]), **look)
