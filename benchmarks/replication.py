@@ -4,10 +4,15 @@ from textwrap import fill
 
 import pandas as pd
 
-from occupancy_core.moreno_lele import pairs, published, regression, trend
-from occupancy_core.moreno_lele.coverage import paper_coverage
-from occupancy_core.moreno_lele.scenario import exact_table_1, scenario_name, simulate_paper
-from occupancy_ui.moreno_lele import studies, surveys, tables
+from occupancy_core.moreno_lele import published, regression
+from occupancy_core.moreno_lele.scenario import (
+    exact_table_1,
+    paper_coverage,
+    scenario_name,
+    simulate_paper,
+)
+from occupancy_core.moreno_lele.single_surveys import salamander_pairs, trend_study
+from occupancy_ui.moreno_lele import studies, tables
 
 SEED = 1
 
@@ -74,17 +79,17 @@ paper's finding holds: the MPLE's intervals are far shorter.
 
 ## Table 4: Blue Ridge salamanders
 
-{surveys.RESAMPLES:,} resamples and 90% intervals. To judge a difference we assume that the paper
+{studies.REFITS:,} resamples and 90% intervals. To judge a difference we assume that the paper
 used 100 resamples.
 
-{markdown(tables.beside_paper(pairs.salamander_pairs(seed=SEED), surveys.STATISTICS, "Visits"))}
+{markdown(tables.beside_paper(salamander_pairs(seed=SEED), studies.BOOTSTRAP, "Visits"))}
 
 ## Table 5: a decline, simulated
 
 The chickadee data are unpublished. This is one survey simulated from the paper's MPLE estimates,
-with {surveys.RESAMPLES:,} resamples, so it need not match the paper's figures.
+with {studies.REFITS:,} resamples, so it need not match the paper's figures.
 
-{markdown(surveys.trend_table(trend.trend_study(seed=SEED)))}""")
+{markdown(studies.trend_table(trend_study(seed=SEED)))}""")
 
 
 if __name__ == "__main__":

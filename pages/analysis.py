@@ -5,7 +5,7 @@ import streamlit as st
 from occupancy_core import InputError
 from occupancy_core.fitting.seasons.records import has_seasons
 from occupancy_ui import text, widgets
-from occupancy_ui.analysis import models, sidebar, view
+from occupancy_ui.analysis import models, view
 from occupancy_ui.analysis.fitted import as_chosen
 from occupancy_ui.analysis.settings import ESTIMATOR
 from occupancy_ui.seasons import view as seasons
@@ -14,7 +14,7 @@ from occupancy_ui.shell import links, session
 loaded = session.work().loaded
 survey = (loaded or models.example()).survey
 with st.sidebar:
-    in_sight, folded = sidebar.draw(survey)
+    in_sight, folded = models.sidebar(survey)
 
 if loaded:
     text.notes(note for note in survey.remarks if note.code == "example")

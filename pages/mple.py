@@ -3,7 +3,7 @@
 import streamlit as st
 
 from occupancy_ui import show, text, widgets
-from occupancy_ui.moreno_lele import choosing, report, settings, studies, surveys
+from occupancy_ui.moreno_lele import choosing, report, settings, studies
 from occupancy_ui.report import keep
 from occupancy_ui.shell import links, session
 
@@ -17,7 +17,8 @@ with show.explained("There is nothing to compare at this setting."):
     part = report.answer(session.work())
     text.answer(part.finding)
     choosing.scenarios(*setting)
-    choosing.doubts(part.notes)
+    with st.container():  # The warnings keep their place, so that the chart is not built anew.
+        text.warnings(part.warnings)
     choosing.own_setting(setting)
     show.chart(*part.charts[0])
     keep.this(report.ESTIMATORS)
@@ -29,8 +30,8 @@ for key, label, draw in (
     ("pull", "How the penalty pulls one estimate", lambda: choosing.pull(*setting, seed)),
     ("intervals", "Which interval to trust (Table 2)", lambda: studies.intervals(*setting, seed)),
     ("covariates", "With covariates (Table 3)", lambda: studies.covariates(seed)),
-    ("pairs", "One survey, two visits at a time (Table 4)", lambda: surveys.visit_pairs(seed)),
-    ("trend", "A decline over three years, simulated (Table 5)", lambda: surveys.decline(seed)),
+    ("pairs", "One survey, two visits at a time (Table 4)", lambda: studies.visit_pairs(seed)),
+    ("trend", "A decline over three years, simulated (Table 5)", lambda: studies.decline(seed)),
 ):
     with show.section(label, key) as is_open:
         if is_open:

@@ -8,15 +8,13 @@ import pandas as pd
 
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, choice
-from occupancy_core.fitting.data_remarks import data_remarks
-from occupancy_core.fitting.diagnostics import Diagnostics, estimate_remarks
-from occupancy_core.fitting.matrices import Counts, Matrices, build_matrices
+from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.places import allow_for_places
+from occupancy_core.fitting.remarks import own_remarks
 from occupancy_core.fitting.result import Checks, Fit
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver import flatness
-from occupancy_core.fitting.solver.likelihood import means
-from occupancy_core.fitting.solver.maximum import CERTAIN, FIT_TOLERANCE, search
+from occupancy_core.fitting.solver.maximum import FIT_TOLERANCE, search
 from occupancy_core.fitting.solver.newton import Peaks, least_information
 from occupancy_core.fitting.solver.penalized import penalize
 from occupancy_core.fitting.terms import Model, Terms, parse_model
@@ -75,61 +73,66 @@ def fit_model(survey: Survey, model: Model, method: str = "mle") -> Fit:
 
 
 def fit_methods(survey: Survey, model: Model, methods: Iterable[str]) -> dict[str, Fit]:
-    """A fit by each method. They share the search for the MLE."""
+    """A fit by each method. They share the search for the MLE, and the checks."""
     matrices = build_matrices(survey, model)
-    counts = matrices.observed()
-    mle = search(matrices, counts)
-    fits = {method: _finish(survey, model, matrices, counts, mle, method) for method in methods}
-    first, *others = fits.values()
-    return fits | {other.method: replace(other, checks=first.checks) for other in others}
+    mle = search(matrices, matrices.observed())
+    checks, fits = Checks(_solution(survey, model, matrices, mle, mle)), {}
+    for method in methods:
+        peak, solution = (mle, checks.solution) if method == "mle" else _mple(mle, checks.solution)
+        fits[method] = _as_fit(solution, float(peak.value[0]), method, checks)
+    return fits
 
 
-def _finish(
-    survey: Survey, model: Model, matrices: Matrices, counts: Counts, mle: Peaks, method: str
-) -> Fit:
-    peak, penalty, no_target, loose = mle, 0.0, np.zeros(matrices.split, bool), None
-    if method == "mple":
-        peak, penalties, naive = penalize(matrices, counts, mle, FIT_TOLERANCE)
-        penalty = float(penalties[0])
-        # The penalty can hold occupancy where the likelihood alone has no peak, and so no SE.
-        target = Covariance.of(flatness.of_naive_regression(matrices, naive))
-        detection = Covariance.of(flatness.of_detection(matrices, peak))
-        no_target = target.loose(matrices.occupancy.to_user)
-        loose = np.append(no_target, detection.loose(matrices.detection.to_user))
-    theta = peak.theta[0]
-    covariance, leverage = allow_for_places(
-        matrices, theta, Covariance.of(flatness.of_model(matrices, peak))
+def _solution(
+    survey: Survey, model: Model, matrices: Matrices, peak: Peaks, mle: Peaks
+) -> Solution:
+    theta, covariance = peak.theta[0], Covariance.of(flatness.of_model(matrices, peak))
+    covariance, leverage = allow_for_places(matrices, theta, covariance)
+    solution = Solution(
+        survey,
+        model,
+        matrices,
+        theta,
+        covariance,
+        mle=mle.theta[0],
+        sharpness=float(least_information(mle)[0]),
+        converged=bool(peak.converged[0]),
+        leverage=leverage,
+        loose=covariance.loose(matrices.to_user),
     )
-    sharpness = float(least_information(mle)[0])
-    solution = Solution(survey, model, matrices, theta, covariance, mle.theta[0], sharpness)
-    solution = solution.allowing_for_seasons()
-    covariance = solution.covariance
+    return solution.allowing_for_seasons()
 
-    to_user = matrices.to_user
-    estimate, se = to_user @ theta, covariance.se(to_user)
-    if loose is None:
-        loose = np.isnan(se)
-    mean_se = covariance.se(solution.mean_gradients(counts))
-    for index, half in enumerate(matrices.halves.values()):
+
+def _mple(mle: Peaks, at_mle: Solution) -> tuple[Peaks, Solution]:
+    matrices = at_mle.matrices
+    peak, penalty, target, detection = penalize(matrices, matrices.observed(), mle, FIT_TOLERANCE)
+    no_target = Covariance.of(target).loose(matrices.occupancy.to_user)
+    loose = np.append(no_target, Covariance.of(detection).loose(matrices.detection.to_user))
+    solution = _solution(at_mle.survey, at_mle.model, matrices, peak, mle)
+    return peak, replace(solution, loose=loose, penalty=penalty.item(), no_target=tuple(no_target))
+
+
+def _as_fit(solution: Solution, log_likelihood: float, method: str, checks: Checks) -> Fit:
+    matrices, covariance = solution.matrices, solution.covariance
+    estimate, se = matrices.to_user @ solution.theta, covariance.se(matrices.to_user)
+    mean_se = covariance.se(solution.mean_gradients())
+    for index, (part, half) in enumerate(matrices.halves.items()):
         if np.isnan(se[half]).any():
             mean_se[index] = np.nan
-        if theta[half.start] == CERTAIN:
+        if solution.certain(part):
             estimate[half] = np.nan
             estimate[half.start] = np.inf
-    psi, p, _ = (float(mean[0]) for mean in means(matrices, counts, peak.theta))
-    diagnostics = Diagnostics(solution, p, penalty, loose, no_target, bool(peak.converged[0]))
     names = pd.Index(matrices.names, dtype=object)  # To infer a type takes a tenth of a fit.
     return Fit(
-        psi=psi,
-        p=p,
+        *solution.means,
         psi_se=float(mean_se[0]),
         p_se=float(mean_se[1]),
         coefficients=pd.DataFrame(np.column_stack([estimate, se]), names, _COLUMNS.view()),
-        log_likelihood=float(peak.value[0]),
+        log_likelihood=log_likelihood,
         method=method,
-        penalty=penalty,
-        on_boundary=bool(loose.any()),
-        own_remarks=(*estimate_remarks(diagnostics), *data_remarks(solution, leverage)),
-        checks=Checks(solution),
+        penalty=solution.penalty,
+        on_boundary=bool(solution.loose.any()),
+        own_remarks=own_remarks(solution),
+        checks=checks,
         _solution=solution,
     )

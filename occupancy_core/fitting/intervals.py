@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
-from occupancy_core.fitting.places import inflation, naive_inflation
+from occupancy_core.fitting.places import inflation
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.solver.profile import Profile
@@ -44,7 +44,7 @@ def mean_interval(
     """
     matrices, by_place = solution.matrices, mean_inflation(solution, part)
     profile, factor = Profile.of(matrices, part), max(by_place, c_hat)
-    slopes = solution.mean_gradients(matrices.observed())[int(part == "detection")]
+    slopes = solution.mean_gradients()[int(part == "detection")]
     se = solution.covariance.se(slopes) * np.sqrt(factor / by_place)
     if matrices.effort > _MOST_EFFORT and np.isfinite(se):
         kind, ends = WALD, np.array(chance_interval(profile.mean(solution.mle), se, level))
@@ -75,20 +75,16 @@ def stretched(upper: Floats, mean: Interval, floor: float = 0.0) -> Floats:
 
 def _has_cliff(solution: Solution) -> bool:
     """Whether the MLE takes occupancy as certain at some values of the covariates only."""
-    matrices = solution.matrices
-    logits = solution.mle[: matrices.split] @ matrices.x
+    logits, _ = solution.occupancy_logits()
     return solution.sharpness < 1 and logits.max() > _SURE and logits.min() < CERTAIN - 1
 
 
 def mean_inflation(solution: Solution, part: str) -> float:
-    """How many times repeated places multiply the variance of a mean at the MLE: at least once."""
-    matrices = solution.matrices
-    if matrices.place is None:
+    """How many times repeated places multiply the variance of a mean at the MLE."""
+    if solution.matrices.place is None:
         return 1.0
-    gradient = solution.mean_gradients(matrices.observed())[[int(part == "detection")]]
-    # A flat peak leaves the places little to differ in, which the sandwich takes for certainty.
-    least = naive_inflation(matrices) if solution.sharpness < 1 else 1.0
-    return max(float(inflation(matrices, solution.covariance, gradient)[0]), least)
+    gradient = solution.mean_gradients()[int(part == "detection")]
+    return inflation(solution.matrices, solution.covariance, gradient, solution.sharpness < 1)
 
 
 def occupied_share(solution: Solution, level: float, mean: Interval) -> tuple[float, Interval]:

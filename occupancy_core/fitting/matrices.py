@@ -136,7 +136,7 @@ class Matrices:
         """Where the coefficients of occupancy and of detection lie."""
         return {"occupancy": slice(0, self.split), "detection": slice(self.split, self.size)}
 
-    @property
+    @cached_property
     def to_user(self) -> Floats:
         """The matrix that turns working coefficients into the user's units."""
         matrix, split = np.zeros((self.size, self.size)), self.split
@@ -163,6 +163,14 @@ class Matrices:
     def z_gram(self) -> Gram:
         return Gram(self.z.reshape(len(self.z), -1))
 
+    def slot(self, visits: Indices) -> Indices:
+        return np.minimum(visits, len(self.trials) - 1)
+
+    def detection_totals(self, weights: np.ndarray) -> Floats:
+        """(sites, detection coefficients) the columns summed with (sites, visits) weights."""
+        by_slot = weights if len(self.trials) > 1 else weights.sum(axis=1, keepdims=True)
+        return np.vecmat(by_slot, self.z.T[self.row])
+
     def observed(self) -> Counts:
         return self.count(self.seen[None])
 
@@ -180,11 +188,7 @@ class Matrices:
 
     def weigh(self, weights: Floats) -> Counts:
         """Counts for surveys that hold each observed site `weights` (batch, sites) times."""
-        found = self.seen.any(axis=1)
-        if len(self.trials) == 1:
-            score = self._by_row(weights * self.seen.sum(axis=1)) @ self.z[:, 0].T
-        else:
-            score = weights @ np.einsum("ckr,rk->rc", self.z, self.seen)
+        found, score = self.seen.any(axis=1), weights @ self.detection_totals(self.seen)
         brief = None
         if short := self.short:
             brief = short.by_kind(weights[:, short.sites] * self.seen[short.sites, short.visits])
@@ -196,6 +200,12 @@ class Matrices:
 
 def is_missing(values: np.ndarray) -> Flags:
     return ~np.isfinite(values) if values.dtype == float else np.asarray(pd.isna(values))
+
+
+def with_gaps(survey: Survey, values: Mapping[str, np.ndarray]) -> list[str]:
+    """Those of these covariates that some visit lacks."""
+    visits = usable_visits(survey, {}).sum()
+    return [name for name in values if usable_visits(survey, {name: values[name]}).sum() < visits]
 
 
 def usable_visits(survey: Survey, values: Mapping[str, np.ndarray]) -> Flags:
@@ -278,7 +288,7 @@ def _check_estimable(
     if seen.any() and np.count_nonzero(made) > len(made):
         return
     repeat_visits((~np.isnan(survey.detections)).sum(axis=1).max())
-    gaps = [f"'{name}'" for name, array in values.items() if is_missing(array).any()]
+    gaps = [f"'{name}'" for name in with_gaps(survey, values)]
     raise InputError(
         f"Leaving out the visits that lack {' or '.join(gaps) or 'a covariate'} leaves "
         f"{'one visit a site' if seen.any() else 'no detections'}, so nothing can be estimated. "

@@ -95,9 +95,8 @@ def _of_counts(matrices: Matrices, design_effect: float) -> Doubt:
     lengths, kind = np.unique(blank, return_inverse=True)
     if len(lengths) > _BLANK_CLASSES:
         steps = np.sqrt(blank) - np.sqrt(lengths[0])
-        kind = np.unique((steps / steps.max() * (_BLANK_CLASSES - 1)).round(), return_inverse=True)[
-            1
-        ]
+        classes = (steps / steps.max() * (_BLANK_CLASSES - 1)).round()
+        _, kind = np.unique(classes, return_inverse=True)
     sites = np.bincount(kind)
     blanks = list(zip(np.bincount(kind, blank) / sites, sites / design_effect, strict=True))
     totals = np.array([found.sum(), detections.sum(), effort[found].sum()]) / design_effect

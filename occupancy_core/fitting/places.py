@@ -9,10 +9,15 @@ places are few.
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit
 
 from occupancy_core.arrays import Floats, Indices, totals_by
 from occupancy_core.fitting.matrices import Matrices
-from occupancy_core.fitting.solver.likelihood import detection_terms, logistic
+from occupancy_core.fitting.solver.likelihood import (
+    blank_logits,
+    detection_terms,
+    occupancy_logits,
+)
 from occupancy_core.fitting.uncertainty import Covariance
 
 _MOST_CELLS = 5_000_000
@@ -24,41 +29,35 @@ _ALONE = 0.9
 
 def site_scores(matrices: Matrices, theta: Floats) -> Floats:
     """(sites, k): the gradient of each site's log-likelihood, in working coefficients."""
-    psi, occupied, expected, _ = _site_terms(matrices, theta)
-    row, z = matrices.row, matrices.z
+    psi, of_psi, occupied, of_occupied = _site_chances(matrices, theta)
     hits = matrices.seen.astype(float)
     if short := matrices.short:
         short_score = short.correction(theta[None, matrices.split :])[1][0]
         hits[short.sites, short.visits] *= 1 + short_score[short.kind]
-    by_slot = hits.T if len(expected) > 1 else hits.sum(axis=1)[None]
-    detection = np.einsum("ks,cks->sc", by_slot - occupied * expected, z[:, :, row])
-    return np.hstack([(matrices.x[:, row] * (occupied - psi)).T, detection])
+    scores = occupied[:, None] * of_occupied - psi[:, None] * of_psi
+    scores[:, matrices.split :] += matrices.detection_totals(hits)
+    return scores
 
 
-def _site_terms(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each site: ψ, its chance of being occupied, and p × visits and 1 − p by slot."""
-    expected, q, log_missed = (each[0] for each in detection_terms(matrices, theta[None]))
-    logit, row = theta[: matrices.split] @ matrices.x, matrices.row
-    occupied = np.where(matrices.seen.any(axis=1), 1.0, logistic(logit + log_missed)[0][row])
-    return logistic(logit)[0][row], occupied, expected[:, row], q[:, row]
+def _site_chances(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each site's ψ and its posterior occupancy, each followed by the gradients of its logit."""
+    prior, of_prior = (each[matrices.row] for each in occupancy_logits(matrices, theta))
+    blank, of_blank = (each[matrices.row] for each in blank_logits(matrices, theta))
+    return expit(prior), of_prior, np.where(matrices.seen.any(axis=1), 1.0, expit(blank)), of_blank
 
 
 def _site_information(matrices: Matrices, theta: Floats) -> Floats:
-    """(sites, k, k): each site's part of the observed information."""
-    psi, occupied, expected, q = _site_terms(matrices, theta)
-    x, z, split = matrices.x[:, matrices.row].T, matrices.z[:, :, matrices.row].T, matrices.split
-    missing = np.hstack([x, -np.vecmat(expected.T, z)])
-    information = (
-        -(occupied * (1 - occupied))[:, None, None] * missing[:, None] * missing[..., None]
-    )
-    information[:, :split, :split] += (psi * (1 - psi))[:, None, None] * x[:, None] * x[..., None]
-    weights = (occupied * expected * q).T
+    """(sites, k, k): each site's part of the observed information, by Louis (1982)."""
+    psi, of_psi, occupied, of_occupied = _site_chances(matrices, theta)
+    information = np.einsum("s,si,sj->sij", psi * (1 - psi), of_psi, of_psi)
+    information -= np.einsum("s,si,sj->sij", occupied * (1 - occupied), of_occupied, of_occupied)
+    expected, q, _ = detection_terms(matrices, theta[None])
+    weights = occupied[:, None] * (expected * q)[0].T[matrices.row]
+    z, split = matrices.z.T[matrices.row], matrices.split
     if short := matrices.short:
         curvature = short.correction(theta[None, split:])[2][0, short.kind]
-        slot = np.minimum(short.visits, len(expected) - 1)
-        np.add.at(
-            weights, (short.sites, slot), curvature * matrices.seen[short.sites, short.visits]
-        )
+        curvature *= matrices.seen[short.sites, short.visits]
+        np.add.at(weights, (short.sites, matrices.slot(short.visits)), curvature)
     information[:, split:, split:] += (z * weights[..., None]).mT @ z
     return information
 
@@ -94,26 +93,19 @@ def allow_for_places(
     return replace(covariance, by_place=firm @ axes * np.sqrt(np.maximum(variances, 0))), leverage
 
 
-def inflation(matrices: Matrices, covariance: Covariance, gradients: Floats) -> Floats:
-    """How repeated places multiply the variances of quantities with these (n, k) gradients.
+def inflation(matrices: Matrices, covariance: Covariance, gradient: Floats, flat: bool) -> float:
+    """How repeated places multiply the variance of a quantity with this gradient: at least once.
 
-    These are the n generalised design effects (Rao & Scott 1984). On a boundary there are no
-    variances to compare, and the factor for the share of sites with a detection stands in.
+    This is its design effect (Rao & Scott 1984). On a boundary there are no variances to compare,
+    and the factor for the share of sites with a detection stands in. That is also the floor on a
+    `flat` peak, which leaves the places so little to differ in that the sandwich sees certainty.
     """
-    if matrices.place is None:
-        return np.ones(len(gradients))
-    _, sizes, axes = np.linalg.svd(gradients @ covariance.firm, full_matrices=False)
-    sound = len(sizes) == len(gradients) and sizes.min() > 1e-9
-    if covariance.by_place is None or not sound or covariance.loose(gradients).any():
-        return np.full(len(gradients), naive_inflation(matrices))
-    spread = axes @ np.linalg.lstsq(covariance.firm, covariance.by_place)[0]
-    return np.maximum(np.linalg.svd(spread, compute_uv=False) ** 2, 1e-6)
-
-
-def naive_inflation(matrices: Matrices) -> float:
-    """The factor for the share of sites with a detection."""
     found = matrices.seen.any(axis=1).astype(float)
-    return share_inflation(matrices.place, found, np.ones(len(found)))
+    naive = share_inflation(matrices.place, found, np.ones(len(found)))
+    own, by_place = np.linalg.norm(gradient @ covariance.firm), covariance.se(gradient)
+    if own <= 1e-9 or np.isnan(by_place):
+        return naive
+    return max(float(by_place / own) ** 2, naive if flat else 1.0)
 
 
 def share_inflation(place: Indices | None, successes: Floats, trials: Floats) -> float:

@@ -1,20 +1,93 @@
 """What a fit says about covariates and about groups of sites."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.factors import Factor, factors_of
 from occupancy_core.fitting.intervals import stretched
+from occupancy_core.fitting.matrices import at_visits
 from occupancy_core.fitting.result import Fit, checked_solution, solution_of
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import names_in
 from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
 
+_POINTS = 80
 _MOST_GROUPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """One number, one category, or several 0/1 columns that are never 1 together.
+
+    A category is often typed as one 0/1 column for each level. As one factor, they give no
+    prediction for a visit by a third of each observer.
+
+    Attributes
+    ----------
+    levels : their labels; none for a number
+    values : covariate -> its value at each level, or at even steps over a number's range
+    typical : covariate -> its mean, or its value at the commonest level
+    typical_label : that mean, or that level
+    """
+
+    name: str
+    levels: tuple[str, ...]
+    values: Mapping[str, Floats]
+    typical: Mapping[str, float]
+    typical_label: float | str
+
+    def __len__(self) -> int:
+        return len(self.levels) or _POINTS
+
+
+def _factors(solution: Solution, part: str) -> list[Factor]:
+    """Those that have a coefficient in "occupancy" or in "detection"."""
+    matrices = solution.matrices
+    observed = {
+        name: matrices.data[name]
+        if part == "occupancy"
+        else at_visits(matrices.data[name], matrices.made)
+        for name in names_in(solution.model.terms(part))
+    }
+    factors: dict[str, Factor] = {}
+    sets: list[dict[str, Floats]] = []
+    for name, values in observed.items():
+        if levels := matrices.codings[name].levels:
+            codes = {name: np.arange(len(levels), dtype=float)}
+            factors[name] = _category(name, levels, codes, values)
+        elif np.array_equal(np.unique(values), [0, 1]):
+            apart = (each for each in sets if not any(values @ other for other in each.values()))
+            if not (columns := next(apart, {})):
+                sets.append(columns)
+            columns[name] = values
+            factors[next(iter(columns))] = _indicators(columns)
+        else:
+            mean, steps = float(values.mean()), np.linspace(values.min(), values.max(), _POINTS)
+            factors[name] = Factor(name, (), {name: steps}, {name: mean}, mean)
+    fitted = set(names_in(solution.effective_model.terms(part)))
+    return [factor for factor in factors.values() if fitted & factor.values.keys()]
+
+
+def _indicators(columns: Mapping[str, Floats]) -> Factor:
+    names = list(columns)
+    level = sum(values * number for number, values in enumerate(columns.values(), 1))
+    first = int(np.min(level))
+    labels = ("0", "1") if len(names) == 1 else ("none of these", *names)
+    values = dict(zip(names, np.eye(len(names) + 1)[1:, first:], strict=True))
+    return _category(" / ".join(names), labels[first:], values, np.asarray(level) - first)
+
+
+def _category(
+    name: str, levels: tuple[str, ...], values: Mapping[str, Floats], observed: Floats
+) -> Factor:
+    commonest = int(np.bincount(observed.astype(int)).argmax())
+    typical = {covariate: float(each[commonest]) for covariate, each in values.items()}
+    return Factor(name, levels, values, typical, levels[commonest])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +113,8 @@ class Effect:
 def occupancy_categories(fit: Fit) -> list[str]:
     """The categories that occupancy depends on."""
     solution = solution_of(fit)
-    return [
-        n
-        for n in names_in(solution.effective_model.occupancy)
-        if solution.matrices.codings[n].levels
-    ]
+    names = names_in(solution.effective_model.occupancy)
+    return [name for name in names if solution.matrices.codings[name].levels]
 
 
 def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataFrame:
@@ -79,11 +149,12 @@ def effects(fit: Fit, level: float = 0.95) -> list[Effect]:
     solution = checked_solution(fit)
     found = []
     for part in solution.matrices.halves:
-        factors = factors_of(solution, part)
-        found += [_effect(solution, part, factor, factors, level) for factor in factors]
-    for effect in (each for each in found if each.part == "occupancy"):
-        mean = fit.checks.interval("occupancy", level)
-        effect.table["upper"] = stretched(effect.table["upper"].to_numpy(), mean)
+        factors = _factors(solution, part)
+        for factor in factors:
+            found.append(effect := _effect(solution, part, factor, factors, level))
+            if part == "occupancy":
+                mean = fit.checks.interval(part, level)
+                effect.table["upper"] = stretched(effect.table["upper"].to_numpy(), mean)
     return found
 
 

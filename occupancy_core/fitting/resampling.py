@@ -79,9 +79,14 @@ def resample(
     seed: int = 0,
     *,
     methods: Collection[str] = METHODS,
+    survey_first: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Draws]:
-    """The raw estimates by each method, from the same resamples of the sites."""
+    """The raw estimates by each method, from the same resamples of the sites.
+
+    `survey_first` puts the survey itself before them: in a batch it is refitted far more quickly
+    than alone, and a diverged coefficient keeps its large value.
+    """
     solution = solution_of(fit)
     matrices, sites = solution.matrices, len(solution.matrices.sites)
     if solution.survey.counts_only and matrices.made.shape[1] > 2:
@@ -91,16 +96,16 @@ def resample(
         )
     samples = limits.check_samples(samples, bootstrap_effort(fit, methods))
     random = np.random.default_rng(limits.check_seed(seed))
-
-    def weights(size: int) -> Floats:
-        drawn = site_weights(random, size, matrices.places)
-        return drawn if matrices.place is None else drawn[:, matrices.place]
-
-    results = [
-        refit(matrices, matrices.weigh(weights(size)), solution.mle, methods)
-        for size in batches(matrices, sites, samples, progress)
-    ]
-    return {method: Draws.joined([result[method] for result in results]) for method in methods}
+    results: list[dict[str, Draws]] = []
+    for size in batches(matrices, sites, survey_first + samples, progress):
+        itself = np.ones((int(survey_first and not results), matrices.places))
+        weights = np.vstack([itself, site_weights(random, size - len(itself), matrices.places)])
+        counts = matrices.weigh(weights if matrices.place is None else weights[:, matrices.place])
+        results.append(refit(matrices, counts, solution.mle, methods))
+    return {
+        method: Draws(*map(np.concatenate, zip(*(each[method] for each in results), strict=True)))
+        for method in methods
+    }
 
 
 def bootstrap_effort(fit: Fit, methods: Collection[str]) -> float:

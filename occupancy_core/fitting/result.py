@@ -1,7 +1,9 @@
 """A fitted model, and the checks that its intervals, tests and warnings allow for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from scipy.special import expit, ndtri
 
 from occupancy_core.errors import InputError, probability
 from occupancy_core.fitting.checks.goodness import GoodnessOfFit, goodness_of_fit
+from occupancy_core.fitting.checks.replicates import NOT_CHECKED
 from occupancy_core.fitting.checks.term_tests import TermTest, as_table, term_tests
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection, fit_uneven
 from occupancy_core.fitting.columns import Coefficient
@@ -17,8 +20,10 @@ from occupancy_core.fitting.places import allow_for_places
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
-from occupancy_core.notes import Note, doubts_in, sentences
+from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.progress import Progress
+
+Found = TypeVar("Found")
 
 
 class Checks:
@@ -33,36 +38,28 @@ class Checks:
     """
 
     def __init__(self, solution: Solution) -> None:
-        self._fitted = solution
-        self._intervals: dict[tuple[str, float], Interval] = {}
+        self.solution = solution
         self.skipped: dict[str, str] = {}
+        self._intervals: dict[tuple[str, float], Interval] = {}
 
-    @cached_property
-    def solution(self) -> Solution:
-        return self._fitted.at_mle()
+    def _attempt(self, name: str, check: Callable[..., Found], **options: Any) -> Found | None:
+        try:
+            return check(self.solution, **options)
+        except InputError as reason:
+            self.skipped[name] = str(reason)
+            return None
 
     def run(self, progress: Progress | None) -> None:
         """Work out the slow one at once, with reports on the way."""
-        self.goodness = self._test_of_fit(progress)
+        self.goodness = self._attempt("goodness", goodness_of_fit, progress=progress)
 
     @cached_property
     def goodness(self) -> GoodnessOfFit | None:
-        return self._test_of_fit(None)
-
-    def _test_of_fit(self, progress: Progress | None) -> GoodnessOfFit | None:
-        try:
-            return goodness_of_fit(self._fitted, progress=progress)
-        except InputError as reason:
-            self.skipped["goodness"] = str(reason)
-            return None
+        return self._attempt("goodness", goodness_of_fit)
 
     @cached_property
     def uneven(self) -> UnevenDetection | None:
-        try:
-            return fit_uneven(self._fitted)
-        except InputError as reason:
-            self.skipped["uneven"] = str(reason)
-            return None
+        return self._attempt("uneven", fit_uneven)
 
     @property
     def is_uneven(self) -> bool:
@@ -74,15 +71,23 @@ class Checks:
 
     @cached_property
     def tests(self) -> tuple[TermTest, ...]:
-        if self._fitted.matrices.size == 2:
+        if self.solution.matrices.size == 2:
             return ()
-        return term_tests(self._fitted, self.c_hat, self.is_uneven)
+        return term_tests(self.solution, self.c_hat, self.is_uneven)
+
+    @property
+    def on_fit(self) -> Note:
+        """The verdict of the test of fit."""
+        if not self.goodness:
+            return info(NOT_CHECKED, self.skipped["goodness"])
+        return self.goodness.verdict(self.is_uneven, self.solution.survey.unchecked)
 
     @property
     def remarks(self) -> tuple[Note, ...]:
-        uneven = self.uneven.remarks if self.uneven and self.is_uneven else ()
-        unchecked = self._fitted.survey.unchecked
-        return uneven + (self.goodness.doubts(self.is_uneven, unchecked) if self.goodness else ())
+        """The failed checks."""
+        uneven = self.uneven
+        on_uneven = (uneven.verdict, *uneven.remarks) if uneven and uneven.uneven else ()
+        return on_uneven + doubts_in([self.on_fit])
 
     def interval(self, part: str, level: float) -> Interval:
         """Of mean "occupancy" or mean "detection"."""
@@ -213,10 +218,8 @@ class Fit:
             ("conditional", solution.blank_logits(), found),
         ):
             lower, upper = logit_interval(logits, solution.covariance.se(gradients), level)
-            ends = lower, stretched(upper, mean, float(np.mean(certain)))
-            for suffix, values in zip(
-                ("", "_lower", "_upper"), (expit(logits), *ends), strict=True
-            ):
+            upper = stretched(upper, mean, float(np.mean(certain)))
+            for suffix, values in ("", expit(logits)), ("_lower", lower), ("_upper", upper):
                 table[name + suffix] = np.where(certain, 1.0, values[matrices.row])
         names = [solution.survey.site_names[site] for site in matrices.sites]
         return pd.DataFrame(table, index=pd.Index(names, name="site"))

@@ -1,6 +1,7 @@
 """A fit's inner workings, from which its checks, intervals and predictions are worked out."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,11 @@ from scipy.special import expit, ndtri, stdtrit
 
 from occupancy_core.arrays import Flags, Floats, Indices
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.matrices import Counts, Matrices, at_visits
-from occupancy_core.fitting.places import allow_for_places
+from occupancy_core.fitting.matrices import Matrices, at_visits
 from occupancy_core.fitting.seasons.estimates import yearly_test
-from occupancy_core.fitting.solver import flatness
-from occupancy_core.fitting.solver.likelihood import detection_terms, logistic, occupancy_likelihood
-from occupancy_core.fitting.solver.newton import Peaks
+from occupancy_core.fitting.solver import likelihood
+from occupancy_core.fitting.solver.likelihood import detection_terms, logistic
+from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.terms import Model, Term
 from occupancy_core.fitting.uncertainty import Covariance
 from occupancy_core.survey import Survey
@@ -23,8 +23,13 @@ from occupancy_core.survey import Survey
 class Solution:
     """What the rest of this package needs in order to predict from a fit, or to refit it.
 
-    `theta` is the estimate and `mle` the MLE, in working coefficients. `sharpness` is the least
-    information in any direction at the MLE.
+    Attributes
+    ----------
+    theta, mle : the estimate and the MLE, in working coefficients
+    sharpness : the least information in any direction at the MLE
+    leverage : the largest share of the information on anything that one place holds
+    loose : marks the coefficients that the data leave undetermined
+    penalty, no_target : the MPLE's λ, and the coefficients loose in its naive regression
     """
 
     survey: Survey
@@ -34,6 +39,21 @@ class Solution:
     covariance: Covariance
     mle: Floats
     sharpness: float
+    converged: bool
+    leverage: float
+    loose: Flags
+    penalty: float = 0.0
+    no_target: tuple[bool, ...] = ()
+
+    @cached_property
+    def means(self) -> tuple[float, float]:
+        """Mean ψ over the sites, and mean p over the visits."""
+        psi, p, _ = likelihood.means(self.matrices, self.matrices.observed(), self.theta[None])
+        return float(psi[0]), float(p[0])
+
+    def certain(self, part: str) -> bool:
+        """Whether "occupancy" or "detection" is 1 everywhere."""
+        return bool(self.theta[self.matrices.halves[part].start] == CERTAIN)
 
     @property
     def season(self) -> Indices:
@@ -78,11 +98,8 @@ class Solution:
             se = line.se * stdtrit(line.df, 0.975) / ndtri(0.975) / np.mean(psi * (1 - psi))
             se = max(se, abs(row @ self.theta) / max(-ndtri(line.p_value / 2), 1))
             added.append(row / (row @ row) * np.sqrt(max(se**2 - own**2, 0)))
-        if not added:
-            return self
-        spread = covariance.firm if covariance.by_place is None else covariance.by_place
-        wider = replace(covariance, by_place=np.column_stack([spread, *added]))
-        return replace(self, covariance=wider)
+        wider = replace(covariance, by_place=np.column_stack([covariance.root, *added]))
+        return replace(self, covariance=wider) if added else self
 
     @property
     def used(self) -> Flags:
@@ -100,33 +117,15 @@ class Solution:
         )
         return replace(self.model, occupancy=occupancy, detection=detection)
 
-    def at_mle(self) -> "Solution":
-        """The same with the MLE as its estimate, for what rests on the likelihood alone."""
-        if np.array_equal(self.theta, self.mle):
-            return self
-        matrices, mle = self.matrices, self.mle[None]
-        at = occupancy_likelihood(matrices, matrices.observed(), mle)
-        axes = flatness.of_model(matrices, Peaks(mle, at.value, at.information, np.ones(1, bool)))
-        covariance, _ = allow_for_places(matrices, self.mle, Covariance.of(axes))
-        return replace(self, theta=self.mle, covariance=covariance)
-
     def occupancy_logits(self) -> tuple[Floats, Floats]:
-        """logit ψ of each row of the matrices, and its (rows, k) gradients."""
-        matrices = self.matrices
-        gradients = np.zeros((matrices.x.shape[1], matrices.size))
-        gradients[:, : matrices.split] = matrices.x.T
-        return gradients @ self.theta, gradients
+        return likelihood.occupancy_logits(self.matrices, self.theta)
 
     def blank_logits(self) -> tuple[Floats, Floats]:
-        """The same for the chance that a site is occupied although every visit was blank."""
-        logits, gradients = self.occupancy_logits()
-        expected, _, log_missed = detection_terms(self.matrices, self.theta[None])
-        gradients[:, self.matrices.split :] = -np.einsum("kr,ckr->rc", expected[0], self.matrices.z)
-        return logits + log_missed[0], gradients
+        return likelihood.blank_logits(self.matrices, self.theta)
 
-    def mean_gradients(self, counts: Counts) -> Floats:
-        """(2, k) gradients of mean ψ and mean p, given the observed counts."""
-        matrices, sites, split = self.matrices, counts.sites[0], self.matrices.split
+    def mean_gradients(self) -> Floats:
+        """(2, k) gradients of mean ψ and mean p."""
+        matrices, sites, split = self.matrices, np.bincount(self.matrices.row), self.matrices.split
         psi, absent, _ = logistic(self.theta[:split] @ matrices.x)
         expected, q, _ = detection_terms(matrices, self.theta[None])
         gradients = np.zeros((2, matrices.size))

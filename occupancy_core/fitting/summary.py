@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.estimation import fit_methods
+from occupancy_core.fitting.estimation import fit_methods, fit_model
 from occupancy_core.fitting.intervals import Interval
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.fitting.places import share_inflation
 from occupancy_core.fitting.result import Fit, checked_solution, mean_intervals, solution_of
 from occupancy_core.fitting.terms import Model
+from occupancy_core.fitting.uncertainty import wilson_interval
 from occupancy_core.notes import Note, codes
 from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
@@ -133,33 +133,30 @@ def summarise_survey(
     fits = fit_methods(survey, model, methods)
     main = fits[methods[0]]
     main.checks.run(progress)
-    naive_psi, naive_p = _naive(solution_of(main).matrices)
-    psi, p, counts = [naive_psi], [naive_p], solution_of(main).matrices.observed()
-    for fit in fits.values():
-        ends = [(each.lower, each.upper) for each in mean_intervals(fit, LEVEL)]
-        solution, own = checked_solution(fit), np.array([fit.psi_se, fit.p_se])
-        se = np.maximum(own, solution.covariance.se(solution.mean_gradients(counts)))
-        psi.append([fit.psi, se[0], *ends[0]])
-        p.append([fit.p, se[1], *ends[1]])
+    rows = {"naive": _naive(solution_of(main).matrices)}
+    for method, fit in fits.items():
+        rows[method] = _estimates(fit)
         if main.on_boundary and fit is not main:
             # Where the likelihood has no peak, its curvature at the MPLE means nothing.
-            psi[-1][1] = p[-1][1] = np.nan
-    index = pd.Index(["naive", *fits], dtype=object)
+            rows[method][:, 1] = np.nan
     if main.uneven and main.uneven.uneven:
-        index = pd.Index([*index, UNEVEN], dtype=object)
-        psi.append([main.uneven.psi, np.nan, *psi[1][2:]])
-        p.append([main.uneven.p, np.nan, *p[1][2:]])
+        rows[UNEVEN] = rows[main.method].copy()
+        rows[UNEVEN][:, :2] = (main.uneven.psi, np.nan), (main.uneven.p, np.nan)
+    index, values = pd.Index(list(rows), dtype=object), np.stack(list(rows.values()), axis=1)
+    psi, p = (pd.DataFrame(each, index, _COLUMNS) for each in values)
     with suppress(InputError):
         _ = main.checks.tests
     mean, _ = mean_intervals(main, LEVEL)
-    return Summary(
-        fits,
-        pd.DataFrame(np.array(psi), index, _COLUMNS),
-        pd.DataFrame(np.array(p), index, _COLUMNS),
-        mean,
-        main.remarks + _if_rough(main, mean),
-        _without_weak_sites(survey, model, main) if survey.unchecked else None,
-    )
+    unchecked = _without_weak_sites(survey, model, main) if survey.unchecked else None
+    return Summary(fits, psi, p, mean, main.remarks + _if_rough(main, mean), unchecked)
+
+
+def _estimates(fit: Fit) -> Floats:
+    """The `_COLUMNS` for ψ and for p."""
+    solution = checked_solution(fit)
+    se = np.maximum([fit.psi_se, fit.p_se], solution.covariance.se(solution.mean_gradients()))
+    ends = [(each.lower, each.upper) for each in mean_intervals(fit, LEVEL)]
+    return np.column_stack([(fit.psi, fit.p), se, ends])
 
 
 def _without_weak_sites(survey: Survey, model: Model, main: Fit) -> Unchecked:
@@ -169,7 +166,7 @@ def _without_weak_sites(survey: Survey, model: Model, main: Fit) -> Unchecked:
     detections[weak] *= 0
     with suppress(InputError):
         fewer = replace(survey, detections=detections)
-        fit = fit_methods(fewer, model, [main.method])[main.method] if weak.size else main
+        fit = fit_model(fewer, model, main.method) if weak.size else main
         return Unchecked(len(weak), fit.psi)
     return Unchecked(len(weak), np.nan)
 
@@ -184,20 +181,13 @@ def _if_rough(fit: Fit, mean: Interval) -> tuple[Note, ...]:
     return (Note("rough_estimate", text),)
 
 
-def _naive(matrices: Matrices) -> tuple[list[float], list[float]]:
-    found = matrices.seen.sum(axis=1) > 0
-    return (
-        _proportion(matrices, found.astype(float), np.ones(len(found))),
-        _proportion(matrices, matrices.seen.sum(axis=1), matrices.made.sum(axis=1) * found),
-    )
-
-
-def _proportion(matrices: Matrices, successes: Floats, trials: Floats) -> list[float]:
-    """A share with its SE and Wilson's interval, from each site's counts."""
-    share, z = successes.sum() / trials.sum(), ndtri((1 + LEVEL) / 2)
-    independent = trials.sum() / share_inflation(matrices.place, successes, trials)
-    se = np.sqrt(share * (1 - share) / independent)
-    shrink = z**2 / independent
-    half = np.sqrt((z * se) ** 2 + shrink**2 / 4)
-    ends = np.clip((share + shrink / 2 + np.array([-half, half])) / (1 + shrink), 0, 1)
-    return [share, se, *ends]
+def _naive(matrices: Matrices) -> Floats:
+    """The `_COLUMNS` for the two plain shares, with Wilson's intervals."""
+    detections, visits = matrices.seen.sum(axis=1), matrices.made.sum(axis=1)
+    found, rows = np.minimum(detections, 1), []
+    for successes, trials in (found, np.ones(len(found))), (detections, visits * found):
+        share = successes.sum() / trials.sum()
+        independent = trials.sum() / share_inflation(matrices.place, successes, trials)
+        se = np.sqrt(share * (1 - share) / independent)
+        rows.append((share, se, *wilson_interval(share, independent, LEVEL)))
+    return np.array(rows)

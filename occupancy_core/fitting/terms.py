@@ -43,6 +43,11 @@ class Model:
         """Those of "occupancy" or of "detection"."""
         return self.occupancy if part == "occupancy" else self.detection
 
+    def with_terms(self, part: str, terms: Iterable[Term]) -> "Model":
+        if part == "occupancy":
+            return replace(self, occupancy=tuple(terms))
+        return replace(self, detection=tuple(terms))
+
     @property
     def label(self) -> str:
         """Such as "ψ(elev + elev^2) p(.)"."""

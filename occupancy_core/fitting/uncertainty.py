@@ -29,11 +29,16 @@ class Covariance:
         (directions,), (flat,) = axes
         return cls(directions[:, ~flat], directions[:, flat])
 
+    @property
+    def root(self) -> Floats:
+        """Times its transpose, this is the covariance."""
+        return self.firm if self.by_place is None else self.by_place
+
     def se(self, gradients: Floats) -> Floats:
         """SEs of quantities with these (n, k) gradients; NaN where a flat direction dominates."""
         firm = ((gradients @ self.firm) ** 2).sum(axis=-1)
         flat = ((gradients @ self.flat) ** 2).sum(axis=-1)
-        variance = firm if self.by_place is None else ((gradients @ self.by_place) ** 2).sum(-1)
+        variance = ((gradients @ self.root) ** 2).sum(axis=-1)
         return np.where(flat > firm, np.nan, np.sqrt(variance))
 
     def at_least(self, c_hat: float) -> "Covariance":
@@ -43,8 +48,8 @@ class Covariance:
         """
         if not self.firm.size:
             return self
-        spread = self.firm if self.by_place is None else self.by_place
-        axes, sizes, _ = np.linalg.svd(np.linalg.lstsq(self.firm, spread)[0], full_matrices=False)
+        relative = np.linalg.lstsq(self.firm, self.root)[0]
+        axes, sizes, _ = np.linalg.svd(relative, full_matrices=False)
         return replace(self, by_place=self.firm @ axes * np.maximum(sizes, np.sqrt(c_hat)))
 
     def loose(self, gradients: Floats) -> Flags:
@@ -63,3 +68,10 @@ def chance_interval(chance: ArrayLike, se: ArrayLike, level: float) -> tuple[Flo
     inside = np.asarray(chance, float)
     inside = np.where((inside > 0) & (inside < 1), inside, np.nan)
     return logit_interval(logit(inside), se / (inside * (1 - inside)), level)
+
+
+def wilson_interval(share: float, trials: float, level: float) -> Floats:
+    """The two ends of the score interval for a proportion (Wilson 1927)."""
+    shrink = ndtri((1 + level) / 2) ** 2 / trials
+    half = np.sqrt(shrink * share * (1 - share) + shrink**2 / 4)
+    return np.clip((share + shrink / 2 + np.array([-half, half])) / (1 + shrink), 0, 1)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Flags, Floats
-from occupancy_core.moreno_lele.published import DATA_SETS, Published
+from occupancy_core.monte_carlo import monte_carlo_margin
+from occupancy_core.moreno_lele.published import DATA_SETS, LEVEL, Published
 
 MAX_DATA_SETS = 2_000
 MAX_RESAMPLES = 2_000
@@ -41,17 +42,6 @@ def measure(statistic: Callable[..., Any], values: Floats) -> Measure:
     return Measure(float(statistic(values)), *errors)
 
 
-def share_error(share: float, size: int) -> float:
-    """The standard error of a share, after Agresti & Coull, so that it is not 0 at 0% or 100%."""
-    centre = (share * size + 2) / (size + 4)
-    return float(np.sqrt(centre * (1 - centre) / (size + 4)))
-
-
-def share_of(flags: Flags) -> Measure:
-    share = float(flags.mean())
-    return Measure(share, share_error(share, len(flags)), share_error(share, DATA_SETS))
-
-
 def estimator_measures(estimates: Floats, truth: float) -> dict[str, Measure]:
     """Over the data sets that gave an estimate."""
     estimates = estimates[~np.isnan(estimates)]
@@ -66,8 +56,10 @@ def estimator_measures(estimates: Floats, truth: float) -> dict[str, Measure]:
 def interval_measures(lower: Floats, upper: Floats, truth: float) -> dict[str, Measure]:
     """A data set that gave no interval counts as not covering, and has no length."""
     lengths = (upper - lower)[~np.isnan(lower)]
+    share = float(covers(lower, upper, truth).mean())
+    errors = (monte_carlo_margin(share, size) / 1.96 for size in (len(lower), DATA_SETS))
     return {
-        "coverage": share_of(covers(lower, upper, truth)),
+        "coverage": Measure(share, *errors),
         "mean_length": measure(np.mean, lengths),
         "median_length": measure(np.median, lengths),
     }
@@ -78,14 +70,14 @@ def covers(lower: Floats, upper: Floats, truth: float) -> Flags:
     return (lower <= truth + 1e-9) & (truth - 1e-9 <= upper)
 
 
-def bootstrap_measures(estimate: float, draws: Floats, level: float) -> dict[str, Measure]:
-    """An estimate with its bootstrap SE and percentile interval, from the draws that gave one."""
+def bootstrap_measures(estimate: float, draws: Floats) -> dict[str, Measure]:
+    """An estimate with its SE and 90% percentile interval, from the resamples that gave one."""
     draws = draws[~np.isnan(draws)]
     return {
         "estimate": Measure(estimate),
         "se": measure(partial(np.std, ddof=1), draws),
-        "lower": measure(partial(np.quantile, q=(1 - level) / 2), draws),
-        "upper": measure(partial(np.quantile, q=(1 + level) / 2), draws),
+        "lower": measure(partial(np.quantile, q=(1 - LEVEL) / 2), draws),
+        "upper": measure(partial(np.quantile, q=(1 + LEVEL) / 2), draws),
     }
 
 

@@ -1,22 +1,24 @@
 """Table 3: the estimators with covariates on occupancy and on detection."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize
 from scipy.special import expit, roots_hermitenorm
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, probability, repeat_visits, whole_number
-from occupancy_core.fitting import fit
-from occupancy_core.fitting.solver.refitting import Draws, Status
+from occupancy_core.fitting import Fit, fit
+from occupancy_core.fitting.resampling import resample
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.solver.likelihood import means, occupancy_likelihood
+from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.moreno_lele import monte_carlo, published
-from occupancy_core.moreno_lele.paired_fits import estimates_and_resamples, from_one_start
 from occupancy_core.progress import Progress
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
@@ -73,15 +75,6 @@ def draw_survey(sites: int, visits: int, mean_p: float, rng: np.random.Generator
     return Survey(histories, pd.DataFrame({"x1": x[0], "x2": x[1]}), {"z1": z[0], "z2": z[1]})
 
 
-def data_sets_of(
-    sites: int, visits: int, mean_p: float, count: int, seed: int
-) -> Iterator[tuple[Survey, int]]:
-    """The study's surveys, each with a seed for its resamples."""
-    rng = np.random.default_rng(whole_number("seed", seed, 0))
-    for _ in range(count):
-        yield draw_survey(sites, visits, mean_p, rng), int(rng.integers(2**31))
-
-
 @dataclass(frozen=True, eq=False)
 class RegressionStudy:
     """`figures` is as `monte_carlo.tabulate` gives it. `ONE_START` is there without intervals.
@@ -119,8 +112,23 @@ class Piece(NamedTuple):
     data_sets: list[FittedSet]
 
 
-def _values(draws: Draws) -> Floats:
-    return np.column_stack([draws.coefficients[:, : len(OCCUPANCY)], draws.psi])
+def _from_one_start(fitted: Fit) -> tuple[Floats, float]:
+    """The quantities and the log-likelihood after at most 100 BFGS steps from zero.
+
+    That is how R's `optim`, and so unmarked, looks for the MLE. It can stop at a lower peak.
+    """
+    matrices = solution_of(fitted).matrices
+    counts, to_working = matrices.observed(), np.linalg.inv(matrices.to_user)
+
+    def loss(coefficients: Floats) -> tuple[float, Floats]:
+        at = occupancy_likelihood(matrices, counts, (to_working @ coefficients)[None])
+        return -at.value[0], -at.gradient[0] @ to_working
+
+    found = minimize(
+        loss, np.zeros(matrices.size), jac=True, method="BFGS", options={"maxiter": 100}
+    )
+    psi = means(matrices, counts, (to_working @ found.x)[None]).psi
+    return np.append(found.x[: len(OCCUPANCY)], psi), -found.fun
 
 
 def _fitted(survey: Survey, resamples: int, seed: int) -> FittedSet:
@@ -131,13 +139,13 @@ def _fitted(survey: Survey, resamples: int, seed: int) -> FittedSet:
     except InputError:
         endings[:, 0, Status.NO_ESTIMATE] = 1
         return FittedSet(found, endings, found[0, 0], np.nan)
-    for i, both in enumerate(estimates_and_resamples(fitted, resamples, seed).values()):
-        endings[i] = [np.bincount(draws.status, minlength=len(Status)) for draws in both]
-        found[i, 0] = _values(both.estimate)[0]
-        if (kept := both.resamples.status != Status.NO_ESTIMATE).any():
-            found[i, 1:] = np.quantile(_values(both.resamples)[kept], [0.05, 0.95], 0)
-    coefficients, psi, log_likelihood = from_one_start(fitted)
-    local = np.append(coefficients[: len(OCCUPANCY)], psi)
+    for i, draws in enumerate(resample(fitted, resamples, seed, survey_first=True).values()):
+        values = np.column_stack([draws.coefficients[:, : len(OCCUPANCY)], draws.psi])
+        endings[i] = [np.bincount(each, None, len(Status)) for each in np.split(draws.status, [1])]
+        found[i, 0] = values[0]
+        if (kept := draws.status[1:] != Status.NO_ESTIMATE).any():
+            found[i, 1:] = np.quantile(values[1:][kept], [0.05, 0.95], 0)
+    local, log_likelihood = _from_one_start(fitted)
     return FittedSet(found, endings, local, fitted.log_likelihood - log_likelihood)
 
 
@@ -165,12 +173,12 @@ def study_piece(
         )
     first, last = (data_sets * end // pieces for end in (piece, piece + 1))
     done: list[FittedSet] = []
-    for survey, resample_seed in islice(
-        data_sets_of(sites, visits, mean_p, last, seed), first, None
-    ):
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    drawn = ((draw_survey(sites, visits, mean_p, rng), rng.integers(2**31)) for _ in range(last))
+    for survey, resample_seed in islice(drawn, first, None):
         if progress:
             progress(len(done) / (last - first))
-        done.append(_fitted(survey, resamples, resample_seed))
+        done.append(_fitted(survey, resamples, int(resample_seed)))
     return Piece((sites, visits, mean_p), done)
 
 
@@ -183,10 +191,9 @@ def joined(pieces: Sequence[Piece]) -> RegressionStudy:
         rows.append((quantity, ONE_START, monte_carlo.estimator_measures(local[:, j], truth)))
         for i, method in enumerate(METHODS):
             estimates, lower, upper = found[:, i, :, j].T
-            intervals = monte_carlo.interval_measures(lower, upper, truth)
-            rows.append(
-                (quantity, method, monte_carlo.estimator_measures(estimates, truth) | intervals)
-            )
+            measures = monte_carlo.estimator_measures(estimates, truth)
+            measures |= monte_carlo.interval_measures(lower, upper, truth)
+            rows.append((quantity, method, measures))
     theirs = dict(published.TABLE_3) if pieces[0].setting == PAPER_SETTING else {}
     theirs |= {(q, ONE_START, s): value for (q, e, s), value in theirs.items() if e == "mle"}
     endings = each_ending.sum(axis=0)

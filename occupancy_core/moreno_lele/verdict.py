@@ -1,14 +1,21 @@
 """Which estimator to use: at one setting, over all ψ and p, and what the penalty does."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit, logit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.error_map import error_maps, table_cells
-from occupancy_core.constant.exact import MAX_OUTCOMES, TooManyOutcomes, exact_performance
+from occupancy_core.constant.estimators import occupancy_estimates
+from occupancy_core.constant.exact import (
+    MAX_OUTCOMES,
+    TooManyOutcomes,
+    standard_outcomes,
+    summarise,
+)
 from occupancy_core.errors import InputError, repeat_visits, whole_number
 from occupancy_core.fitting import fit
 from occupancy_core.fitting.result import solution_of
@@ -35,57 +42,71 @@ def winner(mle_rmse: float, mple_rmse: float) -> str | None:
     return "mple" if mple_rmse < mle_rmse else "mle"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Verdict:
-    """The `winner`, each estimator's RMSE, and whether winning is good enough."""
+    """The exact distribution of each estimator at one setting, and which is better.
+
+    Every move of a slider brings one from a worker, so it holds no DataFrame.
+
+    Attributes
+    ----------
+    performance : each estimator's row of `exact_performance`
+    middles, histograms : the bins, and each estimator's chance of each, without ψ̂ = 1
+    remarks : on whether winning is good enough
+    """
 
     winner: str | None
-    mle: float
-    mple: float
+    performance: dict[str, dict[str, float]]
+    middles: Floats
+    histograms: dict[str, Floats]
     remarks: tuple[Note, ...]
 
 
-def verdict_of(performance: pd.DataFrame) -> Verdict:
-    """From an `exact_performance` table."""
-    naive, mle, mple = performance["rmse"]
-    remarks = []
-    if min(mle, mple) > _POOR_RMSE:
-        text = (
+def verdict_at(psi: float, p: float, sites: int, visits: int) -> Verdict:
+    """Compare the naive estimate, the MLE and the MPLE over all possible surveys."""
+    outcomes = standard_outcomes(psi, p, sites, visits)
+    # 25 to 50 bins, each holding as many of the naive estimate's possible values as the next.
+    units = sites * math.ceil(25 / sites)
+    step = math.ceil(units / 50)
+    middles = ((np.arange(units // step + 1) + 0.5) * step - 0.5) / units
+    performance, histograms = {}, {}
+    for name, values in occupancy_estimates(outcomes.tally).items():
+        performance[name] = summarise(values, outcomes.probability, psi)
+        bins = ((values * units + 0.5) // step).astype(int)
+        histograms[name] = np.bincount(bins, outcomes.probability * (values < 1), len(middles))
+    naive, mle, mple = (each["rmse"] for each in performance.values())
+    remarks = _doubts(naive, min(mle, mple), outcomes.no_detections)
+    return Verdict(winner(mle, mple), performance, middles, histograms, tuple(remarks))
+
+
+def _doubts(naive: float, best: float, empty: float) -> Iterator[Note]:
+    """From the naive estimate's RMSE, the winner's, and the chance of no detections."""
+    if best > _POOR_RMSE:
+        yield Note(
+            "neither_precise",
             f"Neither is precise here: both errors are above {_POOR_RMSE:.2f}. More visits or "
-            "sites would help more than the choice of estimator."
+            "sites would help more than the choice of estimator.",
         )
-        remarks.append(Note("neither_precise", text))
-    if naive < (1 - _NOTABLE) * min(mle, mple):
-        text = (
+    if naive < (1 - _NOTABLE) * best:
+        yield Note(
+            "naive_better",
             f"Even the naive estimate does better ({naive:.3f}), although it runs low: the survey "
-            "says too little about detection to correct for it."
+            "says too little about detection to correct for it.",
         )
-        remarks.append(Note("naive_better", text))
-    if (empty := performance["no_detections"].iloc[0]) > _NOTABLE:
+    if empty > _NOTABLE:
         share = "over 99%" if empty > 0.99 else f"{empty:.0%}"
         text = f"The chance of no detections at all is {share}, and such a survey counts as 0."
-        remarks.append(Note("may_find_nothing", text))
-    return Verdict(winner(mle, mple), mle, mple, tuple(remarks))
+        yield Note("may_find_nothing", text)
 
 
 def scenario_winners() -> dict[tuple[float, float], str | None]:
     """The winner in each of the paper's six (ψ, p)."""
     design = published.SITES, published.VISITS
-    return {
-        each: verdict_of(exact_performance(*each, *design)).winner for each in published.SCENARIOS
-    }
+    return {each: verdict_at(*each, *design).winner for each in published.SCENARIOS}
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorMap:
-    """The exact RMSE of each estimator, as (p, psi) arrays with `AXIS` both ways."""
-
-    mle: Floats
-    mple: Floats
-
-
-def error_map(sites: int, visits: int, *, progress: Progress | None = None) -> ErrorMap:
-    """Raises `TooManyOutcomes` if the survey is too large for it."""
+def error_map(sites: int, visits: int, *, progress: Progress | None = None) -> Floats:
+    """The exact RMSE of the MLE and the MPLE, as (2, p, psi) with `AXIS` both ways."""
     sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
     if table_cells(AXIS, AXIS, sites, visits, STANDARD) > MAX_OUTCOMES:
         raise TooManyOutcomes(
@@ -93,7 +114,7 @@ def error_map(sites: int, visits: int, *, progress: Progress | None = None) -> E
             "Use fewer sites or visits."
         )
     maps = error_maps(AXIS, AXIS, sites, visits, STANDARD, ("mle", "mple"), progress)
-    return ErrorMap(maps["mle"].rmse, maps["mple"].rmse)
+    return np.array([maps["mle"].rmse, maps["mple"].rmse])
 
 
 @dataclass(frozen=True, eq=False)

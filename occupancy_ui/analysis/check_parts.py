@@ -16,7 +16,7 @@ from occupancy_ui import compute, text
 from occupancy_ui.analysis import models
 from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.settings import VISITS_ARE_DAYS
-from occupancy_ui.figures.checks import closure_chart, frequency_chart, length_chart
+from occupancy_ui.figures.analysis import closure_chart, frequency_chart, length_chart
 from occupancy_ui.report.part import Chart, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_BAILEY_2004
 
@@ -110,7 +110,7 @@ def evidence(fitted: Fitted) -> Iterator[Part]:
     further = fitted.further_checks()
     if goodness := fitted.fit.checks.goodness:
         yield _goodness(goodness)
-    if isinstance(further.closure, Closure) and further.closure.informative:
+    if isinstance(further.closure, Closure):
         yield _closure(further.closure)
     if uneven := fitted.fit.uneven:
         yield _uneven(uneven)
@@ -177,7 +177,7 @@ def _uneven(found: UnevenDetection) -> Part:
         UNEVEN,
         "Sites where the species is hard to find pass for empty ones, so uneven detection makes "
         "the usual estimate too low.",
-        notes=found.remarks[1:],
+        notes=found.remarks,
         tables=(TextTable(pd.DataFrame(cells)),),
         explanation=advice * found.uneven,
         methods="We refitted the model with the logit of detection normally distributed between "

@@ -1,4 +1,4 @@
-"""The parts on what a model estimates: the answer, its covariates and the sites."""
+"""The parts on what a model estimates: the answer, covariates, sites and coefficients."""
 
 import math
 from dataclasses import replace
@@ -6,25 +6,27 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from occupancy_core.fitting import predictions
+from occupancy_core.files.results import estimates_table
+from occupancy_core.fitting import Fit, predictions
 from occupancy_core.fitting.checks.replicates import p_value_text
 from occupancy_core.fitting.checks.term_tests import SEASONS, TermTest
 from occupancy_core.fitting.intervals import PROFILE, WALD, occupied_share
+from occupancy_core.fitting.limits import samples_within_limit
 from occupancy_core.fitting.predictions import Effect
+from occupancy_core.fitting.resampling import bootstrap_effort, bootstrap_remarks
 from occupancy_core.fitting.result import checked_solution
-from occupancy_core.fitting.summary import UNEVEN
+from occupancy_core.fitting.summary import LEVEL, UNEVEN
 from occupancy_core.fitting.terms import VISIT, covariate_values, names_in, term_label
 from occupancy_core.notes import codes
 from occupancy_core.wording import counted, listed
 from occupancy_ui import compute, estimates, text
 from occupancy_ui.analysis.fitted import Fitted
-from occupancy_ui.analysis.settings import ESTIMATOR, STANDARDISE
-from occupancy_ui.figures.effects import effect_chart, site_chart
+from occupancy_ui.analysis.settings import ESTIMATOR, REFITS, SEED, STANDARDISE
+from occupancy_ui.figures.analysis import effect_chart, site_chart
 from occupancy_ui.figures.estimates import side_by_side
 from occupancy_ui.report.part import Chart, KeyFigure, Part, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002, MORENO_LELE_2010
 from occupancy_ui.sites import region
-from occupancy_ui.text import interval
 
 ANSWER = "Occupancy and detection in the survey"
 TERMS = "Which covariates matter?"
@@ -39,6 +41,8 @@ _ALLOWANCES = {
     "had an AIC lower by more than 2, so we give both estimates, and intervals that span both "
     "models' intervals.",
 }
+COEFFICIENTS = "Coefficients"
+BOOTSTRAP = "Bootstrap intervals"
 
 
 class Panel(NamedTuple):
@@ -67,17 +71,16 @@ def _panel(effect: Effect, method: str, strata: str) -> Panel:
     if held:
         caption += f" Held fixed: {', '.join(held)}."
     chart = Chart(effect_chart(effect, method), f"{title}. {caption}")
+    table = None
     in_the_answer = (effect.part, effect.covariate, effect.by) == ("occupancy", strata, None)
-    if in_the_answer or not effect.is_category:
-        return Panel(effect.part, title, chart, None, caption)
-    rows = [
-        (f"{value}, {group}" if effect.by else value, f"{estimate:.2f}", interval(lower, upper))
-        for value, group, estimate, lower, upper in effect.table.to_numpy()
-    ]
-    columns = ["Level", effect.part.capitalize(), "95% interval"]
-    return Panel(
-        effect.part, title, chart, TextTable(pd.DataFrame(rows, columns=columns), title), caption
-    )
+    if effect.is_category and not in_the_answer:
+        rows = [
+            (f"{value}, {group}" if effect.by else value, f"{estimate:.2f}", text.interval(*ends))
+            for value, group, estimate, *ends in effect.table.to_numpy()
+        ]
+        columns = ["Level", effect.part.capitalize(), "95% interval"]
+        table = TextTable(pd.DataFrame(rows, columns=columns), title)
+    return Panel(effect.part, title, chart, table, caption)
 
 
 def answer(fitted: Fitted) -> Part:
@@ -118,7 +121,7 @@ def _unit(fitted: Fitted) -> str:
 
 def _in_brackets(lower: float, upper: float) -> str:
     decimals = 3 if upper < 0.1 else 2
-    return f" ({interval(lower, upper, decimals)})" if math.isfinite(lower + upper) else ""
+    return f" ({text.interval(lower, upper, decimals)})" if math.isfinite(lower + upper) else ""
 
 
 def _methods(fitted: Fitted) -> str:
@@ -233,3 +236,70 @@ def _by_level(fitted: Fitted, category: str) -> TextTable:
     ]
     caption = f"Mean occupancy in each {category}, where each site keeps its own covariates"
     return TextTable(pd.DataFrame(rows), caption)
+
+
+def significant(value: float) -> str:
+    """Three significant digits, since covariates come in any units."""
+    if not math.isfinite(value) or not value or 100 <= abs(value) < 1e9:
+        return text.number(value, 0)
+    return f"{value:#.3g}".rstrip(".").replace("-", "−")
+
+
+def _coefficient_table(fitted: Fitted, errors: pd.DataFrame) -> TextTable:
+    """The fit's estimates, with the `se`, `lower` and `upper` of `errors`."""
+    fit = fitted.fit
+    names = [f"{each.part.capitalize()}: {each.label}" for each in fit.coefficient_terms]
+    arbitrary = fit.coefficients["se"].isna() & fit.on_boundary
+    rows = []
+    for name, estimate, unknown, (se, lower, upper) in zip(
+        ["Mean occupancy", "Mean detection", *names],
+        [fit.psi, fit.p, *fit.coefficients["estimate"]],
+        [False, False, *arbitrary],
+        errors[["se", "lower", "upper"]].to_numpy(),
+        strict=True,
+    ):
+        ends = f"{significant(lower)} to {significant(upper)}" if lower <= upper else "–"
+        cells = significant(estimate), significant(se), ends
+        rows.append((name, *(("not estimable", "–", "–") if unknown else cells)))
+    return TextTable(pd.DataFrame(rows, columns=["Quantity", "Estimate", "SE", "95% interval"]))
+
+
+def coefficients(fitted: Fitted) -> Part:
+    fit = fitted.fit
+    unit = "standard deviation" if fit.model.standardise else "unit"
+    penalty = significant(fit.penalty) if math.isfinite(fit.penalty) else "unlimited"
+    return Part(
+        COEFFICIENTS,
+        f"The log-likelihood is {text.number(fit.log_likelihood, 2)}."
+        + f" The penalty (λ) is {penalty}." * (fit.method == "mple"),
+        tables=(_coefficient_table(fitted, estimates_table(fitted.summary)),),
+        explanation=f"Coefficients are on the logit scale, per {unit} of the covariate. Above 0, "
+        "the chance rises with it, and an interval that spans 0 leaves the direction open. A level "
+        "of a category is compared with the first level, which has no row. The two means have "
+        f"{fitted.summary.mean.kind} intervals, and the other rows Wald intervals."
+        + " The SEs are wider than other programs print, since they allow for the failed checks."
+        * (fit.c_hat > 1 or fit.checks.is_uneven),
+    )
+
+
+def bootstrap_arguments(fitted: Fitted) -> tuple[Fit, int, float, int]:
+    fit, work = fitted.fit, fitted.work
+    samples = samples_within_limit(work[REFITS], bootstrap_effort(fit, [fit.method]))
+    return fit, samples, LEVEL, work[SEED]
+
+
+def resampled(fitted: Fitted, result: pd.DataFrame) -> Part:
+    """`result` is that of `bootstrap` with `bootstrap_arguments`."""
+    fit, samples, _, seed = bootstrap_arguments(fitted)
+    lower, upper, diverged, failed = result[["lower", "upper", "diverged", "no_estimate"]].iloc[0]
+    return Part(
+        BOOTSTRAP,
+        f"The bootstrap's 95% interval for mean occupancy is {lower:.2f} to {upper:.2f}.",
+        notes=bootstrap_remarks(fit, int(diverged), samples),
+        tables=(_coefficient_table(fitted, result),),
+        explanation=f"Percentile intervals from {samples:,} resamples with seed {seed}. On a "
+        f"boundary or separated: {diverged:,.0f}. Left out for giving no estimate: {failed:,.0f}.",
+        methods=f"Bootstrap intervals are percentiles of {samples:,} refits to resamples of whole "
+        "sites, each with all of its visits.",
+        inputs=(REFITS, SEED),
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from occupancy_core import bootstrap
 from occupancy_ui import compute
-from occupancy_ui.analysis import check_parts, coefficient_parts, estimate_parts, models
+from occupancy_ui.analysis import check_parts, estimate_parts, models
 from occupancy_ui.analysis.fitted import Fitted, as_chosen, chosen_model
 from occupancy_ui.report.part import SURVEY, Document, Offer, Part, Question
 from occupancy_ui.settings import Work
@@ -19,8 +19,8 @@ def _estimates(fitted: Fitted) -> Part:
 
 
 def _bootstrap(fitted: Fitted) -> Part:
-    arguments = coefficient_parts.bootstrap_arguments(fitted)
-    return coefficient_parts.resampled(fitted, compute.job("Resampling", bootstrap, *arguments))
+    arguments = estimate_parts.bootstrap_arguments(fitted)
+    return estimate_parts.resampled(fitted, compute.job("Resampling", bootstrap, *arguments))
 
 
 def _has_survey(work: Work) -> bool:
@@ -63,14 +63,9 @@ ANALYSIS = Question(
         _offer("models", check_parts.MODELS, check_parts.ranking, has_rivals, main=True),
         _offer("checks", check_parts.CHECKS, check_parts.checks, _has_histories, main=True),
         _offer("evidence", "The checks' evidence", check_parts.all_evidence, _has_histories),
-        _offer(
-            "coefficients",
-            coefficient_parts.COEFFICIENTS,
-            coefficient_parts.coefficients,
-            main=True,
-        ),
+        _offer("coefficients", estimate_parts.COEFFICIENTS, estimate_parts.coefficients, main=True),
         _offer("sites", estimate_parts.SITES, estimate_parts.sites),
-        _offer("bootstrap", coefficient_parts.BOOTSTRAP, _bootstrap, _has_histories),
+        _offer("bootstrap", estimate_parts.BOOTSTRAP, _bootstrap, _has_histories),
     ),
     holds=(*SURVEY, "sites"),
     available=_has_survey,

@@ -15,7 +15,7 @@ from occupancy_core.fitting.terms import VISIT, covariate_names, term_label
 from occupancy_core.notes import sentences
 from occupancy_core.planning.questions.effect.habitat import plannable_terms
 from occupancy_ui import compute, estimates, show, text, widgets
-from occupancy_ui.analysis import check_parts, coefficient_parts, estimate_parts, models, report
+from occupancy_ui.analysis import check_parts, estimate_parts, models, report
 from occupancy_ui.analysis.fitted import Fitted
 from occupancy_ui.analysis.settings import REFITS, SEED, VISITS_ARE_DAYS
 from occupancy_ui.effect.controls import plan_for
@@ -157,7 +157,7 @@ def _sites(fitted: Fitted) -> None:
 
 
 def _details(fitted: Fitted) -> None:
-    screen.draw(coefficient_parts.coefficients(fitted))
+    screen.draw(estimate_parts.coefficients(fitted))
     shown = estimate_parts.panels(fitted) if fitted.fit.model.detection else []
     levels = tuple(each.table for each in shown if each.table and each.part == "detection")
     screen.evidence(Part("", "", tables=levels))
@@ -169,17 +169,17 @@ def _details(fitted: Fitted) -> None:
     for column, setting in zip(st.columns(2), (REFITS, SEED), strict=True):
         with column:
             widgets.draw(setting)
-    arguments = coefficient_parts.bootstrap_arguments(fitted)
+    arguments = estimate_parts.bootstrap_arguments(fitted)
     label = f"Run the bootstrap ({arguments[1]:,} resamples)"
     help = "Refits the model many times. This takes from a moment to a minute or two."
     if (result := compute.on_request(label, help, bootstrap, *arguments)) is not None:
-        screen.draw(coefficient_parts.resampled(fitted, result))
+        screen.draw(estimate_parts.resampled(fitted, result))
         table = result.rename_axis("quantity").reset_index()
         show.download("Bootstrap results", lambda: table, "bootstrap.csv")
 
 
 def _downloads(fitted: Fitted) -> None:
-    fit, samples, _, seed = coefficient_parts.bootstrap_arguments(fitted)
+    fit, samples, _, seed = estimate_parts.bootstrap_arguments(fitted)
     with st.container(horizontal=True):
         show.download(
             "Estimates",

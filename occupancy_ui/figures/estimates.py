@@ -3,18 +3,29 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
-from occupancy_ui.figures.chart import MARGIN, STYLES, Spec, axis, figure
+from occupancy_ui.figures.chart import MARGIN, STYLES, Spec, Style, axis, figure
 
 
-def whiskers(estimate: np.ndarray, lower: np.ndarray, upper: np.ndarray, colour: str) -> Spec:
-    """A trace's `error_x` or `error_y`, for intervals that need not be symmetric."""
+def with_whiskers(
+    direction: str, places: ArrayLike, estimates: ArrayLike, style: Style, size: float = 12
+) -> Spec:
+    """A trace of (n, 3) estimates and the ends of their intervals, which run along "x" or "y"."""
+    estimate, lower, upper = np.asarray(estimates, float).T
     return {
-        "array": np.nan_to_num(upper - estimate),
-        "arrayminus": np.nan_to_num(estimate - lower),
-        "color": colour,
-        "thickness": 2.5,
-        "width": 0,
+        direction: estimate,
+        "y" if direction == "x" else "x": places,
+        "mode": "markers",
+        "marker": style.point(size),
+        "cliponaxis": False,
+        f"error_{direction}": {
+            "array": np.nan_to_num(upper - estimate),
+            "arrayminus": np.nan_to_num(estimate - lower),
+            "color": style.colour,
+            "thickness": 2.5,
+            "width": 0,
+        },
     }
 
 
@@ -25,21 +36,17 @@ def side_by_side(
     rows = dict(zip(table.index, table[["estimate", "lower", "upper"]].to_numpy(), strict=True))
     if truth is not None:
         rows["truth"] = np.array([truth, np.nan, np.nan])
-    bare = {name: name == "mple" and np.isnan(values[1]) for name, values in rows.items()}
-    traces = [
-        {
-            "x": values[:1],
-            "y": [naive if name == "naive" else STYLES[name].name],
+    traces = []
+    for name, (estimate, lower, upper) in rows.items():
+        style, bare = STYLES[name], name == "mple" and np.isnan(lower)
+        place = naive if name == "naive" else style.name
+        words = {
             "mode": "markers+text",
-            "text": [f"{values[0]:.3f}{' (no interval)' if bare[name] else ''}"],
-            "textposition": "top left" if bare[name] and values[0] > 0.7 else "top center",
-            "marker": STYLES[name].point(14),
-            "error_x": whiskers(values[:1], values[1:2], values[2:], STYLES[name].colour),
-            "cliponaxis": False,
+            "text": [f"{estimate:.3f}{' (no interval)' * bool(bare)}"],
+            "textposition": "top left" if bare and estimate > 0.7 else "top center",
             "hoverinfo": "skip",
         }
-        for name, values in rows.items()
-    ]
+        traces.append(with_whiskers("x", [place], [(estimate, lower, upper)], style, 14) | words)
     return figure(
         traces,
         axis(title, range=[-0.02, 1.06], showgrid=True),

@@ -1,7 +1,5 @@
 """Which estimator to use, and what the penalty does."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from occupancy_core import InputError
@@ -12,7 +10,6 @@ from occupancy_core.moreno_lele.verdict import (
     penalty_pull,
     scenario_winners,
 )
-from occupancy_core.notes import Note, sentences
 from occupancy_core.simulate import simulate
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.analysis.fitted import without_covariates
@@ -24,12 +21,6 @@ from occupancy_ui.shell import session
 
 _SCENARIO = "_scenario"
 _SLIDERS: tuple[Number, ...] = (*shared.SPECIES, settings.SITES, settings.VISITS)
-
-
-def doubts(notes: Sequence[Note]) -> None:
-    """Their place is kept, so that the chart below is not built anew."""
-    with st.container():
-        text.warnings(sentences(notes))
 
 
 def own_setting(setting: tuple[float, float, int, int]) -> None:

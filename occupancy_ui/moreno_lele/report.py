@@ -1,9 +1,8 @@
 """The MLE against the MPLE at one setting, for the page and for documents."""
 
-from occupancy_core.constant.exact import SamplingDistributions, sampling_distributions
-from occupancy_core.moreno_lele.verdict import TIE, Verdict, verdict_of
+from occupancy_core.moreno_lele.verdict import TIE, Verdict, verdict_at
 from occupancy_core.wording import counted
-from occupancy_ui import compute
+from occupancy_ui import compute, show
 from occupancy_ui.figures import estimators
 from occupancy_ui.moreno_lele import tables
 from occupancy_ui.moreno_lele.settings import SITES, VISITS
@@ -16,26 +15,27 @@ _TITLE = "The choice of estimator"
 
 
 def _sentence(verdict: Verdict, sites: int, visits: int) -> str:
-    mle, mple = "the usual maximum likelihood estimate (MLE)", "the maximum penalized one (MPLE)"
+    mle, mple = (f"{verdict.performance[name]['rmse']:.3f}" for name in ("mle", "mple"))
+    usual, other = "the usual maximum likelihood estimate (MLE)", "the maximum penalized one (MPLE)"
     error = "its root mean square error (RMSE) is"
-    of_mle = f"{error} {verdict.mle:.3f}, against {verdict.mple:.3f}"
     outcome = {
         "mple": "the maximum penalized likelihood estimate (MPLE) beats the usual maximum "
-        f"likelihood one (MLE): {error} {verdict.mple:.3f}, against {verdict.mle:.3f}",
-        "mle": f"{mle} beats {mple}: {of_mle}",
-        None: f"{mle} ties with {mple}, within {TIE:.0%}, so use the MLE: {of_mle}",
+        f"likelihood one (MLE): {error} {mple}, against {mle}",
+        "mle": f"{usual} beats {other}: {error} {mle}, against {mple}",
+        None: f"{usual} ties with {other}, within {TIE:.0%}, so use the MLE: {error} {mle}, "
+        f"against {mple}",
     }[verdict.winner]
     return f"With {counted(sites, 'site')} and {visits} visits, {outcome}."
 
 
-def _distributions(work: Work) -> SamplingDistributions:
+def _verdict(work: Work) -> Verdict:
     setting = work.truth.psi, work.truth.mean_p, work[SITES], work[VISITS]
-    return compute.job("Listing every outcome", sampling_distributions, *setting, shared=True)
+    return compute.job("Listing every outcome", verdict_at, *setting, shared=True)
 
 
 def answer(work: Work) -> Part:
-    result, truth = _distributions(work), work.truth
-    verdict, chart = verdict_of(result.performance), estimators.distributions(result, truth.psi)
+    verdict, truth = _verdict(work), work.truth
+    chart = estimators.distributions(verdict, truth.psi)
     return Part(
         _TITLE,
         _sentence(verdict, work[SITES], work[VISITS]),
@@ -53,7 +53,7 @@ def figures(work: Work) -> Part:
     return Part(
         "Bias and error",
         "These figures are exact: they cover every survey that could result.",
-        tables=(TextTable(tables.performance(_distributions(work).performance)),),
+        tables=(TextTable(show.turned(tables.exact(_verdict(work).performance))),),
         explanation="SD is the spread of the estimates, bias is how far their mean is from the "
         "truth, and RMSE combines the two.",
     )

@@ -1,4 +1,4 @@
-"""The simulation studies: Table 2 on intervals, and Table 3 on covariates."""
+"""The paper's Tables 2 to 5, rerun: intervals, covariates, pairs of visits and a decline."""
 
 import math
 from typing import Any
@@ -7,10 +7,27 @@ import pandas as pd
 import streamlit as st
 
 from occupancy_core.moreno_lele import published, regression
-from occupancy_core.moreno_lele.coverage import exact_coverage, paper_coverage
-from occupancy_core.moreno_lele.scenario import simulate_paper, simulate_scenario
+from occupancy_core.moreno_lele.scenario import (
+    exact_coverage,
+    paper_coverage,
+    simulate_paper,
+    simulate_scenario,
+)
+from occupancy_core.moreno_lele.single_surveys import (
+    EFFECTS,
+    SITES_A_YEAR,
+    VISITS,
+    YEARS,
+    TrendStudy,
+    is_salamander,
+    salamander_pairs,
+    survey_pairs,
+    trend_study,
+)
+from occupancy_core.wording import counted
 from occupancy_ui import compute, show, text, widgets
-from occupancy_ui.figures.study import coverage_against_length
+from occupancy_ui.figures import estimators
+from occupancy_ui.figures.chart import STYLES
 from occupancy_ui.moreno_lele import settings, tables
 from occupancy_ui.settings import Number
 
@@ -21,6 +38,8 @@ NAMES = {
     name: f"{name} (truth {truth:.2g})".replace("-", "−")
     for name, truth in zip(regression.QUANTITIES, regression.TRUTH, strict=True)
 }
+REFITS = 1000
+BOOTSTRAP = ("estimate", "se", "lower", "upper")
 
 
 def _side_by_side(*settings: Number[Any]) -> list[Any]:
@@ -45,7 +64,7 @@ def _in_the_paper() -> None:
         "interval is long because these surveys really do say that little."
     )
     show.chart(
-        coverage_against_length(table, published.LEVEL),
+        estimators.coverage_against_length(table, published.LEVEL),
         "Coverage against length for five kinds of interval, which the table below repeats",
     )
     show.table(tables.coverage_by_setting(table))
@@ -73,7 +92,7 @@ def intervals(psi: float, p: float, sites: int, visits: int, seed: int) -> None:
     )
     if exact is not None:
         st.markdown(f"**Exact at your setting, for {level:.0%} intervals**")
-        show.table(tables.coverage(exact))
+        show.table(tables.exact(exact.to_dict("index"), "Interval", estimators.INTERVALS))
         if "mle" not in exact.index:
             text.note("Bootstrap intervals cannot be listed at this size. Simulate them below.")
     size = _side_by_side(settings.DATA_SETS, settings.RESAMPLES)
@@ -183,3 +202,97 @@ def covariates(seed: int) -> None:
             f"{tables.PAPER_KEY} Expect some differences, since our detection coefficients are "
             "not the paper's."
         )
+
+
+def visit_pairs(seed: int) -> None:
+    loaded = widgets.loaded_or(settings.PAIRS_SURVEY)
+    if loaded and is_salamander(loaded.survey):
+        loaded = None
+    text.note(
+        (f"{loaded.name}, {loaded.survey.extent}" if loaded else "Blue Ridge salamanders, 39 sites")
+        + ". What would you have concluded from only two of the visits?"
+    )
+    button = "Compare the pairs of visits", "Fits and bootstraps each pair by both estimators."
+    if loaded:
+        figures = compute.on_request(*button, survey_pairs, loaded.survey, REFITS, seed)
+    else:
+        figures = compute.on_request(*button, salamander_pairs, REFITS, seed, shared=True)
+    if figures is None:
+        return
+    estimates = figures["value"].xs("estimate", level="statistic").unstack()
+    if len(two := estimates.drop("all").dropna()):
+        st.markdown(
+            f"With all visits the MLE is **{estimates['mle']['all']:.2f}**. With two, it ranges "
+            f"from **{two['mle'].min():.2f} to {two['mle'].max():.2f}**, and the MPLE from "
+            f"**{two['mple'].min():.2f} to {two['mple'].max():.2f}**."
+        )
+    labels = {name: f"Visits {name}" for name in figures.index.unique("quantity")}
+    show.chart(
+        estimators.intervals(
+            figures, labels | {"all": "All visits"}, "Occupancy (ψ), 90% intervals"
+        ),
+        "Both estimates of occupancy for each pair of visits, which the table below repeats",
+    )
+    show.table(tables.beside_paper(figures, BOOTSTRAP, "Visits"))
+    tables.error_note(f"{REFITS:,} resamples of the sites", seed)
+    if failed := figures["value"][:, "mle", "no_estimate"].sum():
+        text.note(f"Left out, since they allowed no estimate: {counted(failed, 'resample')}.")
+    text.note(
+        "Bootstrap intervals from two visits promise more than they deliver, above all at "
+        "an estimate of 1: see “Which interval to trust”."
+        + ("" if loaded else f" {tables.PAPER_KEY} We assume that it used 100 resamples.")
+    )
+
+
+def trend_table(result: TrendStudy) -> pd.DataFrame:
+    cells = tables.beside_paper(result.figures, BOOTSTRAP, "Quantity")
+    cells.insert(1, "Truth", [text.number(result.truth[name]) for name in cells["Quantity"]])
+    theirs = {
+        (name, STYLES[method].name): text.number(value)
+        for method, values in published.CHICKADEE.items()
+        for name, value in zip(EFFECTS, values, strict=True)
+    }
+    keys = zip(cells["Quantity"], cells["Estimator"], strict=True)
+    return cells.assign(**{"Paper (real data)": [theirs.get(key, "–") for key in keys]})
+
+
+def decline(seed: int) -> None:
+    st.markdown(
+        "**These data are simulated.** The paper's chickadee survey is unpublished, so we draw "
+        f"one from its MPLE estimates: {SITES_A_YEAR} sites in each of three years, with "
+        f"{VISITS} weekly visits. Move the seed to draw another."
+    )
+    result = compute.on_request(
+        "Simulate and fit the survey",
+        "Fits occupancy by year with both estimators, and bootstraps the intervals.",
+        trend_study,
+        REFITS,
+        seed,
+        shared=True,
+    )
+    if result is None:
+        return
+    text.warnings(
+        f"The {STYLES[method].name} diverged on this survey, in which a year looks fully occupied "
+        "or empty. Its effects, and their bootstrap SEs, say only where the search stopped."
+        for method in result.on_boundary
+    )
+    for names, title in (
+        ((*YEARS, EFFECTS[-1]), "Occupancy (simulated)"),
+        (EFFECTS[:3], "Effect on logit ψ (simulated)"),
+    ):
+        labels = {name: name.capitalize().replace(" occ", "<br>occ") for name in names}
+        figure = estimators.intervals(
+            result.figures, labels, title, [result.truth[n] for n in names]
+        )
+        show.chart(figure, f"{title}, which the table below repeats")
+    text.note("The lines are 90% bootstrap intervals.")
+    show.table(trend_table(result))
+    tables.error_note(f"One simulated survey and {REFITS:,} resamples", seed)
+    text.note(
+        f"The MLE diverged in {result.diverged['mle']} resamples and the MPLE in "
+        f"{result.diverged['mple']}. They are kept, so a very large effect means only that year 1 "
+        "could be fully occupied. Conditional occupancy is the chance that a surveyed site is "
+        "occupied, given what was found there. The paper's figures come from other data, and need "
+        "not match."
+    )

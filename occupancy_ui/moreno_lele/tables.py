@@ -1,14 +1,15 @@
 """The study's results as tables of text, for the page and for the docs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
 from occupancy_core.moreno_lele.regression import ONE_START, RegressionStudy
 from occupancy_ui import text
 from occupancy_ui.figures.chart import STYLES
-from occupancy_ui.figures.study import INTERVALS
+from occupancy_ui.figures.estimators import INTERVALS
 
 HEADINGS = {
     "estimate": "Estimate",
@@ -36,69 +37,51 @@ _NAMES = {name: style.name for name, style in STYLES.items()} | {ONE_START: "MLE
 _SHARES = ("coverage", "at_one", "no_interval")
 
 
-def _exact(statistic: str, value: float) -> str:
-    return text.percent(round(value, 9)) if statistic in _SHARES else text.number(value)
+def exact(
+    rows: Mapping[Any, Mapping[Any, float]], heading: str = "Estimator", styles: Mapping = STYLES
+) -> pd.DataFrame:
+    """The exact statistics of each estimator, or of each of the `INTERVALS`."""
+
+    def cell(statistic: str, value: float) -> str:
+        return text.percent(round(value, 9)) if statistic in _SHARES else text.number(value)
+
+    return pd.DataFrame(
+        {heading: styles[name].name} | {HEADINGS[s]: cell(s, value) for s, value in row.items()}
+        for name, row in rows.items()
+    )
 
 
-def _cell(statistic: str, rows: pd.DataFrame) -> str:
-    if statistic not in rows.index:
+def _cell(statistic: str, row: Mapping[Any, float] | None) -> str:
+    if row is None or not math.isfinite(row["value"]):
         return "–"
-    row = rows.iloc[list(rows.index).index(statistic)]
-    value, error, published = row[["value", "error", "published"]]
-    if not math.isfinite(value):
-        return "–"
+    value, error, published = row["value"], row["error"], row["published"]
     if statistic == "coverage":
         cell, theirs = f"{value:.0%} ± {100 * error:.0f}", f"{published:.0%}"
     else:
-        decimals = 0 if error >= 5 else 1 if error >= 0.5 else 2 if error >= 0.01 else 3
-        cell = text.number(value, decimals) + (f" ± {error:,.{decimals}f}" if error else "")
+        decimals = sum(error < limit for limit in (5, 0.5, 0.01))
+        cell = text.number(value, decimals) + f" ± {error:,.{decimals}f}" * bool(error)
         theirs = f"{published:g}".replace("-", "−")
-    return cell + (
-        f" ({theirs}{'†' if row['differs'] else ''})" if math.isfinite(published) else ""
-    )
+    return cell + f" ({theirs}{'†' * bool(row['differs'])})" * math.isfinite(published)
 
 
 def beside_paper(
     figures: pd.DataFrame, statistics: Sequence[str], quantity: str | None = None
 ) -> pd.DataFrame:
     """A `monte_carlo.tabulate` result. `quantity` heads the first column, if there is to be one."""
+    rows = figures.to_dict("index")
     return pd.DataFrame(
         ({quantity: name} if quantity else {})
-        | {"Estimator": _NAMES[str(estimator)]}
-        | {HEADINGS[each]: _cell(each, rows.droplevel([0, 1])) for each in statistics}
-        for (name, estimator), rows in figures.groupby(level=[0, 1], sort=False)
-    )
-
-
-def performance(table: pd.DataFrame) -> pd.DataFrame:
-    """An `exact_performance` result, with a column for each estimator."""
-    rows = [
-        [HEADINGS[each], *(_exact(each, value) for value in values)]
-        for each, values in zip(table.columns, table.to_numpy().T.tolist(), strict=True)
-        if each in HEADINGS
-    ]
-    return pd.DataFrame(rows, columns=["Estimator", *map(_NAMES.get, table.index)], dtype=object)
-
-
-def coverage(table: pd.DataFrame) -> pd.DataFrame:
-    """An `exact_coverage` result."""
-    return pd.DataFrame(
-        {"Interval": INTERVALS[name].name}
-        | {HEADINGS[c]: _exact(c, table[c][name]) for c in table.columns}
-        for name in table.index
+        | {"Estimator": _NAMES[estimator]}
+        | {HEADINGS[each]: _cell(each, rows.get((name, estimator, each))) for each in statistics}
+        for name, estimator in figures.index.droplevel("statistic").unique()
     )
 
 
 def coverage_by_setting(table: pd.DataFrame) -> pd.DataFrame:
     """A `paper_coverage` result. Each cell is the coverage, then the mean length."""
-    rows: dict[str, dict[str, str]] = {}
-    for (setting, name), share, length in zip(
-        table.index, table["coverage"], table["mean_length"], strict=True
-    ):
-        row = rows.setdefault(setting, {"Setting": setting})
-        row[INTERVALS[name].name] = f"{share:.0%}, {length:.2f}"
-    best_first = [style.name for style in reversed(INTERVALS.values())]
-    return pd.DataFrame(rows.values())[["Setting", *best_first]]
+    cells = table["coverage"].map("{:.0%}, ".format) + table["mean_length"].map("{:.2f}".format)
+    best_first = {INTERVALS[name].name: cells.xs(name, level=1) for name in reversed(INTERVALS)}
+    return pd.DataFrame(best_first).reset_index(names="Setting")
 
 
 def endings(study: RegressionStudy) -> pd.DataFrame:

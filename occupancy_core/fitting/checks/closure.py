@@ -21,11 +21,10 @@ from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.refitting import refit, refit_effort
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, info
 from occupancy_core.progress import Progress
 
 LEVEL = 0.95
-CLOSURE_IN_DOUBT = "closure_in_doubt"
 
 _SAMPLES = (199, 999)
 _QUICK_EFFORT, _MOST_EFFORT = 5e7, 1e10
@@ -53,22 +52,16 @@ class Closure:
     remarks: tuple[Note, ...]
 
     @property
-    def informative(self) -> bool:
-        """With occupancy estimated at 1, the check says nothing."""
-        return self.psi < 1
-
-    @property
-    def doubts(self) -> tuple[Note, ...]:
-        """What a failed check says about the estimates."""
-        if self.p_value >= DOUBT or not self.informative:
-            return ()
-        text = (
-            f"Closure is in doubt ({p_value_text(self.p_value)}): part of the season gives a "
-            "different occupancy from the whole. Read ψ as the share of sites used at some time, "
-            "or analyse a shorter season. Detection that differs between sites or visits can "
-            "have the same effect."
+    def verdict(self) -> Note:
+        p = p_value_text(self.p_value)
+        if self.p_value >= DOUBT:
+            return info("closed", f"There is no sign that occupancy changed in the season ({p}).")
+        return Note(
+            "closure_in_doubt",
+            f"Closure is in doubt ({p}): part of the season gives a different occupancy from the "
+            "whole. Read ψ as the share of sites used at some time, or analyse a shorter season. "
+            "Detection that differs between sites or visits can have the same effect.",
         )
-        return (Note(CLOSURE_IN_DOUBT, text),)
 
 
 def closure_check(
@@ -86,35 +79,28 @@ def closure_check(
     if samples * effort > _MOST_EFFORT:
         raise InputError("This survey and model are too large for the closure check.")
     runs = _halves(matrices)
-    parts = [_run_matrices(solution, run) for run in runs]
-    starts = [search(part, part.observed()).theta[0] for part in parts]
+    parts = [matrices, *(_run_matrices(solution, run) for run in runs)]
+    starts = [solution.mle, *(search(part, part.observed()).theta[0] for part in parts[1:])]
 
     def estimates(seen: Flags) -> Floats:
         """(batch, 1 + runs) mean ψ from all visits, then from each run."""
-        return np.column_stack(
-            [
-                refit(
-                    part,
-                    part.count(seen[:, np.searchsorted(matrices.sites, part.sites)] & part.made),
-                    near,
-                    ["mle"],
-                )["mle"].psi
-                for part, near in zip([matrices, *parts], [solution.mle, *starts], strict=True)
-            ]
-        )
+        columns = []
+        for part, start in zip(parts, starts, strict=True):
+            own = seen[:, np.searchsorted(matrices.sites, part.sites)] & part.made
+            columns.append(refit(part, part.count(own), start, ["mle"])["mle"].psi)
+        return np.column_stack(columns)
 
     observed = estimates(matrices.seen[None])[0]
-    simulated = np.vstack(
-        list(map(estimates, simulated_surveys(solution, samples, seed, progress)))
-    )
+    if observed[0] >= 1:
+        raise InputError("With occupancy estimated at 1, this check says nothing.")
+    replicates = simulated_surveys(solution, samples, seed, progress)
+    simulated = np.vstack([estimates(seen) for seen in replicates])
     simulated = simulated[np.isfinite(simulated).all(axis=1)]
     require_estimates(len(simulated) if np.isfinite(observed).all() else 0, samples)
     everything = np.vstack([observed, simulated])
     shifts = np.round(everything[:, 1:] - everything[:, :1], 4)
     # Each survey is scored by its most extreme run, in either direction.
-    tails = np.minimum(rankdata(shifts, "max", axis=0), rankdata(-shifts, "max", axis=0)).min(
-        axis=1
-    )
+    tails = np.min([rankdata(side * shifts, "max", axis=0) for side in (1, -1)], axis=(0, 2))
     ends = np.quantile(shifts[1:], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
     lower, upper = np.clip(observed[0] + ends, 0, 1)
     names = solution.survey.visit_names

@@ -11,7 +11,12 @@ from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.checks.term_tests import without_each_term
-from occupancy_core.fitting.matrices import Matrices, build_matrices, is_missing, usable_visits
+from occupancy_core.fitting.matrices import (
+    Matrices,
+    build_matrices,
+    usable_visits,
+    with_gaps,
+)
 from occupancy_core.fitting.solver import flatness
 from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search, search_effort
@@ -86,11 +91,8 @@ def compare(
         flat = flatness.of_model(matrices, peak).flat.any()
         rows[done] = model.label, matrices.size, peak.value[0], psi, flat
 
-    table = pd.DataFrame(
-        list(rows.values()),
-        list(rows),
-        ["model", "parameters", "log_likelihood", "psi", "on_boundary"],
-    )
+    columns = ["model", "parameters", "log_likelihood", "psi", "on_boundary"]
+    table = pd.DataFrame(list(rows.values()), list(rows), columns)
     k = table["parameters"] + (c_hat > 1)
     spare = matrices.places - k - 1
     table["aic"] = 2 * k - 2 * table["log_likelihood"] / c_hat
@@ -118,8 +120,7 @@ def _fingerprint(matrices: Matrices) -> Floats:
     """The same for two models of the same visits just when their columns span the same space."""
     noise = np.random.default_rng(0).standard_normal(matrices.made.shape) * matrices.made
     x = matrices.x[:, matrices.row] @ noise.sum(axis=1)
-    slots = noise.T if len(matrices.trials) > 1 else noise.sum(axis=1)[None]
-    z = np.tensordot(matrices.z[:, :, matrices.row], slots, 2)
+    z = matrices.detection_totals(noise).sum(axis=0)
     return np.array([len(x), len(z), x @ x, z @ z])
 
 
@@ -127,9 +128,7 @@ def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> t
     lost = ~np.isnan(survey.detections) & ~common
     if not lost.any():
         return ()
-    names = [
-        f"'{n}'" for n, v in values.items() if (is_missing(v).reshape(len(v), -1) & lost).any()
-    ]
+    names = [f"'{name}'" for name in with_gaps(survey, values)]
     text = (
         f"AIC compares models only on the same visits, so every model here is refitted to the "
         f"{common.sum():,} visits that have {' and '.join(names)}. Visits left out: "

@@ -25,7 +25,7 @@ from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note, codes, info
 from occupancy_core.progress import Progress
 
-POOR_FIT, SPARSE = "poor_fit", "sparse_histories"
+SPARSE = "sparse_histories"
 
 SPARSE_SKEW = 1.5
 """Histories are sparse if the simulated χ²'s mean is over so many times its median."""
@@ -64,11 +64,6 @@ class GoodnessOfFit:
     frequencies: pd.DataFrame
     remarks: tuple[Note, ...]
 
-    @property
-    def figures(self) -> str:
-        c_hat = f"= {self.c_hat:.2g}" if self.c_hat < 99 else "> 100"
-        return f"{p_value_text(self.p_value)}, ĉ {c_hat}"
-
     def inflation(self, uneven: bool) -> float:
         """What to multiply variances by.
 
@@ -80,18 +75,19 @@ class GoodnessOfFit:
             return 1.0
         return float(np.clip(self.c_hat, 1, MOST_INFLATION))
 
-    def doubts(self, uneven: bool, unchecked: bool = False) -> tuple[Note, ...]:
-        """What a failed test says about the estimates."""
+    def verdict(self, uneven: bool, unchecked: bool = False) -> Note:
+        c_hat = f"= {self.c_hat:.2g}" if self.c_hat < 99 else "> 100"
+        figures = f"{p_value_text(self.p_value)}, ĉ {c_hat}"
         if self.p_value >= DOUBT:
-            return ()
-        text = f"The model fails the test of fit ({self.figures})"
+            return info("fits", f"There is no sign of a poor fit ({figures}).")
+        text = f"The model fails the test of fit ({figures})"
         if (factor := self.inflation(uneven)) > 1:
             text += f", so intervals and tests take variances to be {factor:.1f} times as large"
         if unchecked:
             text += ". False records can cause that, and occupancy is then too high."
         else:
             text += ". Often a covariate of detection is missing, and occupancy is then too low."
-        return (Note(POOR_FIT, text),)
+        return Note("poor_fit", text)
 
 
 def goodness_of_fit(

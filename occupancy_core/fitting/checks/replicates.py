@@ -19,6 +19,8 @@ from occupancy_core.simulate import draw_histories
 DOUBT = 0.05
 """A check fails with a P value below this."""
 
+NOT_CHECKED = "not_checked"
+
 
 def require_histories(solution: Solution, check: str) -> None:
     if solution.survey.counts_only:
@@ -31,7 +33,7 @@ def require_histories(solution: Solution, check: str) -> None:
 def require_fixed_visits(solution: Solution, check: str) -> None:
     """Replicates keep each site's visits. In a removal design those depend on what was found."""
     require_histories(solution, check)
-    seen, made = solution.matrices.seen.astype(bool), solution.matrices.made.astype(bool)
+    seen, made = solution.matrices.seen, solution.matrices.made
     after = seen.cumsum(axis=1) - seen > 0
     if after.any() and not (after & made).any():
         raise InputError(

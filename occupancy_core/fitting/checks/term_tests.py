@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.special import chdtrc
 
 from occupancy_core.arrays import Floats, Indices, totals_by
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
+from occupancy_core.fitting.checks.replicates import DOUBT
 from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.places import site_scores
 from occupancy_core.fitting.seasons.estimates import yearly_test
@@ -19,7 +21,6 @@ from occupancy_core.fitting.solver.maximum import CERTAIN, search, search_effort
 from occupancy_core.fitting.solver.score import Score, score_test
 from occupancy_core.fitting.terms import Model, Term, term_label
 
-ALPHA = 0.05
 SCORE, SEASONS = "score", "seasons"
 
 
@@ -45,7 +46,7 @@ class TermTest:
 
     @property
     def significant(self) -> bool:
-        return self.p_value < ALPHA
+        return self.p_value < DOUBT
 
 
 def as_table(tests: tuple[TermTest, ...]) -> pd.DataFrame:
@@ -59,11 +60,8 @@ def without_each_term(model: Model) -> Iterator[tuple[str, Term, Model]]:
     """Each part and term, and the model without it and the terms that hold it."""
     for part in ("occupancy", "detection"):
         for term in model.terms(part):
-            kept = tuple(t for t in model.terms(part) if not Counter(term) <= Counter(t))
-            occupancy, detection = (
-                (kept, model.detection) if part == "occupancy" else (model.occupancy, kept)
-            )
-            yield part, term, replace(model, occupancy=occupancy, detection=detection)
+            kept = (t for t in model.terms(part) if not Counter(term) <= Counter(t))
+            yield part, term, model.with_terms(part, kept)
 
 
 def term_tests(solution: Solution, c_hat: float, uneven: bool) -> tuple[TermTest, ...]:
@@ -141,15 +139,7 @@ def _embedding(full: Matrices, reduced: Matrices) -> Floats:
     sites, visits = np.nonzero(full.made)
     if len(full.trials) == 1:
         sites, visits = np.arange(len(full.sites)), np.zeros(len(full.sites), int)
-    x, z = zip(
-        *(
-            (m.x[:, m.row], m.z[:, np.minimum(visits, len(m.trials) - 1), m.row[sites]])
-            for m in (full, reduced)
-        ),
-        strict=True,
-    )
-    basis = np.zeros((full.size, reduced.size))
+    x, fewer_x = (each.x[:, each.row] for each in (full, reduced))
+    z, fewer_z = (each.z[:, each.slot(visits), each.row[sites]] for each in (full, reduced))
     # Working columns are orthonormal, so a projection is a mean of products.
-    basis[: full.split, : reduced.split] = x[0] @ x[1].T / len(full.sites)
-    basis[full.split :, reduced.split :] = z[0] @ z[1].T / len(sites)
-    return basis
+    return np.asarray(block_diag(x @ fewer_x.T / len(full.sites), z @ fewer_z.T / len(sites)))

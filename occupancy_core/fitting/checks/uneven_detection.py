@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from occupancy_core.arrays import Floats
+from occupancy_core.doubt import MAX_SPREAD
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import require_histories
 from occupancy_core.fitting.matrices import Matrices, build_matrices
@@ -14,7 +15,7 @@ from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver import starts
 from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
 from occupancy_core.fitting.solver.maximum import search
-from occupancy_core.fitting.solver.mixture import MAX_SPREAD, Mixture
+from occupancy_core.fitting.solver.mixture import Mixture
 from occupancy_core.fitting.solver.newton import climb
 from occupancy_core.fitting.solver.profile import Profile
 from occupancy_core.notes import Note, info
@@ -74,23 +75,26 @@ class UnevenDetection:
         return float(low), float(high)
 
     @property
-    def remarks(self) -> tuple[Note, ...]:
-        """The verdict comes first."""
+    def verdict(self) -> Note:
         if self.uneven:
-            text = (
+            return Note(
+                "uneven_detection",
                 "Detection is uneven between sites: allowing for that fits better by "
                 f"{self.aic_gain:,.0f} AIC units, and moves occupancy from {self.constant_psi:.2f} "
                 f"to {self.psi:.2f}. The second figure rests on an assumed shape, so the interval "
-                "spans both. Covariates that explain the differences would narrow it."
+                "spans both. Covariates that explain the differences would narrow it.",
             )
-            limit = f"The spread of detection is at its limit of {MAX_SPREAD:g}, and may be wider."
-            at_limit = [info("spread_at_limit", limit)] * (self.spread == MAX_SPREAD)
-            return Note("uneven_detection", text), *at_limit
         text = "There is no clear sign that detection is uneven between sites."
         if np.median(self.matrices.made.sum(axis=1)) < ENOUGH_VISITS:
             text += " So few visits often cannot show it, and it would make occupancy too low."
-            return (info("too_few_visits_to_tell", text),)
-        return (info("even_detection", text),)
+            return info("too_few_visits_to_tell", text)
+        return info("even_detection", text)
+
+    @property
+    def remarks(self) -> tuple[Note, ...]:
+        """On the check itself."""
+        text = f"The spread of detection is at its limit of {MAX_SPREAD:g}, and may be wider."
+        return (info("spread_at_limit", text),) * (self.uneven and self.spread == MAX_SPREAD)
 
 
 def fit_uneven(solution: Solution) -> UnevenDetection:

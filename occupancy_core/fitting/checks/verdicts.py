@@ -1,11 +1,11 @@
 """One verdict each on a model's fit, closure, uneven detection and the length of a visit."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.closure import Closure, closure_check
-from occupancy_core.fitting.checks.replicates import p_value_text, share_of
+from occupancy_core.fitting.checks.replicates import NOT_CHECKED, share_of
+from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.checks.visit_length import VisitLength, visit_length
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.result import Fit, solution_of
@@ -13,8 +13,6 @@ from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
-
-NOT_CHECKED = "not_checked"
 
 _MAY_BE_DAYS, _SURELY_DAYS = 7, 20
 
@@ -40,7 +38,7 @@ class FurtherChecks:
 
     @property
     def doubts(self) -> tuple[Note, ...]:
-        return doubts_in([_on_closure(self.closure), _on_length(self.visit_length)])
+        return doubts_in([_verdict(self.closure), _verdict(self.visit_length)])
 
 
 def further_checks(
@@ -62,40 +60,14 @@ def further_checks(
     return FurtherChecks(closure, length)
 
 
-class Verdicts(NamedTuple):
-    """A warning is a failed check, and the code `NOT_CHECKED` one that could not be made."""
+def verdicts(fit: Fit, further: FurtherChecks) -> tuple[Note, ...]:
+    """On the fit, closure, uneven detection and the length of a visit.
 
-    fit: Note
-    closure: Note
-    uneven_detection: Note
-    visit_length: Note
-
-
-def verdicts(fit: Fit, further: FurtherChecks) -> Verdicts:
-    checks = fit.checks
-    if goodness := checks.goodness:
-        text = f"There is no sign of a poor fit ({goodness.figures})."
-        on_fit, *_ = (
-            *goodness.doubts(checks.is_uneven, checks.solution.survey.unchecked),
-            info("fits", text),
-        )
-    else:
-        on_fit = info(NOT_CHECKED, checks.skipped["goodness"])
-    uneven = checks.uneven
-    on_uneven = uneven.remarks[0] if uneven else info(NOT_CHECKED, checks.skipped["uneven"])
-    return Verdicts(
-        on_fit, _on_closure(further.closure), on_uneven, _on_length(further.visit_length)
-    )
+    A warning is a failed check, and the code `NOT_CHECKED` one that could not be made.
+    """
+    uneven = fit.uneven or fit.checks.skipped["uneven"]
+    return fit.checks.on_fit, *map(_verdict, (further.closure, uneven, further.visit_length))
 
 
-def _on_closure(found: Closure | str) -> Note:
-    if isinstance(found, str):
-        return info(NOT_CHECKED, found)
-    if not found.informative:
-        return info(NOT_CHECKED, "With occupancy estimated at 1, this check says nothing.")
-    text = f"There is no sign that occupancy changed in the season ({p_value_text(found.p_value)})."
-    return found.doubts[0] if found.doubts else info("closed", text)
-
-
-def _on_length(found: VisitLength | str) -> Note:
-    return info(NOT_CHECKED, found) if isinstance(found, str) else found.remarks[0]
+def _verdict(found: Closure | UnevenDetection | VisitLength | str) -> Note:
+    return info(NOT_CHECKED, found) if isinstance(found, str) else found.verdict

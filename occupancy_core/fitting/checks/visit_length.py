@@ -1,7 +1,6 @@
 """A check that a camera's or a recorder's days are independent, by cutting them into visits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import (
+    DOUBT,
     require_estimates,
     require_histories,
     simulated_surveys,
@@ -16,7 +16,8 @@ from occupancy_core.fitting.checks.replicates import (
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.intervals import mean_interval
 from occupancy_core.fitting.matrices import Counts
-from occupancy_core.fitting.result import Fit, solution_of
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver.refitting import refit
 from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import Note, info
@@ -24,7 +25,6 @@ from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
 
 LENGTHS = (1, 2, 3, 5, 7, 10, 14, 21, 28)
-SIGNIFICANCE = 0.05
 
 _FEWEST_VISITS = 1.5
 """A length is tried if the median site ran for this many times as long."""
@@ -50,27 +50,27 @@ class VisitLength:
 
     @property
     def climbs(self) -> bool:
-        return self.p_value <= SIGNIFICANCE
+        return self.p_value <= DOUBT
 
     @property
-    def remarks(self) -> tuple[Note, ...]:
+    def verdict(self) -> Note:
         psi, longest = self.table["psi"], self.table.index[-1]
         span = (
             f"{psi.iloc[0]:.2f} with visits of one day to {psi.iloc[-1]:.2f} with visits of "
             f"{longest} days"
         )
         if not self.climbs:
-            text = (
+            return info(
+                "visit_length_steady",
                 f"Occupancy goes from {span}. That is no more of a climb than independent days "
-                "would give."
+                "would give.",
             )
-            return (info("visit_length_steady", text),)
-        text = (
+        return Note(
+            "visit_length_climb",
             f"Occupancy climbs from {span}. Detections come in runs of days, or some sites are "
             "much better than others. Either way, short visits give too low an estimate, and a "
-            "plan that treats the days as independent is too hopeful."
+            "plan that treats the days as independent is too hopeful.",
         )
-        return (Note("visit_length_climb", text),)
 
 
 def cut_into_visits(days: Floats, length: int) -> Survey:
@@ -83,8 +83,8 @@ def cut_into_visits(days: Floats, length: int) -> Survey:
 def visit_length(survey: Survey, seed: int = 0, *, progress: Progress | None = None) -> VisitLength:
     """Cut `survey.daily`, or else the survey itself as a table of days, at each usual length."""
     days = (survey.daily or survey).detections
-    daily = fit_model(Survey(days, counts_only=survey.counts_only), Model())
-    require_histories(solution_of(daily), "The check of visit length")
+    daily = _constant_fit(Survey(days, counts_only=survey.counts_only))
+    require_histories(daily, "The check of visit length")
     usual = np.median((~np.isnan(days)).sum(axis=1))
     own = {int(survey.visit_days)} if survey.visit_days else set()
     lengths = [n for n in sorted({*LENGTHS, *own}) if n * _FEWEST_VISITS <= usual]
@@ -93,9 +93,9 @@ def visit_length(survey: Survey, seed: int = 0, *, progress: Progress | None = N
             "The check of visit length needs at least 3 days at most sites, so that a visit can "
             "be longer than a day."
         )
-    fits = [daily, *(fit_model(cut_into_visits(days, n), Model()) for n in lengths[1:])]
-    intervals = ((each, mean_interval(solution_of(each), "occupancy", 0.95)) for each in fits)
-    rows = [[each.psi, ends.lower, ends.upper, each.p] for each, ends in intervals]
+    fits = [daily, *(_constant_fit(cut_into_visits(days, n)) for n in lengths[1:])]
+    intervals = ((each.means, mean_interval(each, "occupancy", 0.95)) for each in fits)
+    rows = [(psi, ends.lower, ends.upper, p) for (psi, p), ends in intervals]
     table = pd.DataFrame(rows, pd.Index(lengths, name="days"), ["psi", "lower", "upper", "p"])
     everything = np.vstack([table["psi"], _if_independent(fits, lengths, seed, progress)])
     shifts = np.round(everything[:, 1:] - everything[:, :1], 4)
@@ -104,34 +104,29 @@ def visit_length(survey: Survey, seed: int = 0, *, progress: Progress | None = N
     return VisitLength(table, float((climb >= climb[0]).mean()))
 
 
+def _constant_fit(survey: Survey) -> Solution:
+    return solution_of(fit_model(survey, Model()))
+
+
 def _if_independent(
-    fits: list[Fit], lengths: list[int], seed: int, progress: Progress | None
+    fits: list[Solution], lengths: list[int], seed: int, progress: Progress | None
 ) -> Floats:
     """(samples, lengths) ψ̂ in surveys drawn from the daily fit, on the same working days."""
-    solutions = [solution_of(each) for each in fits]
-    samples = int(np.clip(_SIMULATED_DAYS / solutions[0].matrices.made.size, *_SAMPLES))
-    counts = []
-    for days in simulated_surveys(solutions[0], samples, seed, progress):
+    samples = int(np.clip(_SIMULATED_DAYS / fits[0].matrices.made.size, *_SAMPLES))
+    # A batch of daily records is small, so each length's counts are gathered and refitted at once.
+    counts: list[list[Counts]] = [[] for _ in fits]
+    for days in simulated_surveys(fits[0], samples, seed, progress):
         sample, site, day = np.unravel_index(np.flatnonzero(days), days.shape)
-        row = []
-        for solution, length in zip(solutions, lengths, strict=True):
-            seen = np.zeros((len(days), *solution.matrices.made.shape), bool)
+        for batches, each, length in zip(counts, fits, lengths, strict=True):
+            seen = np.zeros((len(days), *each.matrices.made.shape), bool)
             seen[sample, site, day // length] = True
-            row.append(solution.matrices.count(seen))
-        counts.append(row)
-    psi = np.column_stack(
-        [
-            refit(solution.matrices, _joined(batches), solution.mle, ["mle"])["mle"].psi
-            for solution, batches in zip(solutions, zip(*counts, strict=True), strict=True)
-        ]
-    )
+            batches.append(each.matrices.count(seen))
+    columns = []
+    for batches, each in zip(counts, fits, strict=True):
+        parts = zip(*map(astuple, batches), strict=True)
+        joined = Counts(*(np.vstack(part) for part in parts if part[0] is not None))
+        columns.append(refit(each.matrices, joined, each.mle, ["mle"])["mle"].psi)
+    psi = np.column_stack(columns)
     psi = psi[np.isfinite(psi).all(axis=1)]
     require_estimates(len(psi), samples)
     return psi
-
-
-def _joined(batches: Sequence[Counts]) -> Counts:
-    parts = zip(
-        *((each.found, each.blank, each.score, each.short) for each in batches), strict=True
-    )
-    return Counts(*(np.vstack(part) for part in parts if part[0] is not None))

@@ -27,20 +27,10 @@ class Axes(NamedTuple):
 
 
 def of_model(matrices: Matrices, peaks: Peaks) -> Axes:
-    return _axes(peaks.information, peaks.theta, [matrices.x, matrices.z])
+    return principal_axes(peaks.information, peaks.theta, [matrices.x, matrices.z])
 
 
-def of_naive_regression(matrices: Matrices, peaks: Peaks) -> Axes:
-    return _axes(peaks.information, peaks.theta, [matrices.x])
-
-
-def of_detection(matrices: Matrices, peaks: Peaks) -> Axes:
-    """The detection coefficients alone, with occupancy held where it is."""
-    split = matrices.split
-    return _axes(peaks.information[:, split:, split:], peaks.theta[:, split:], [matrices.z])
-
-
-def _axes(information: Floats, theta: Floats, columns: Sequence[Floats]) -> Axes:
+def principal_axes(information: Floats, theta: Floats, columns: Sequence[Floats]) -> Axes:
     """For (batch, k) coefficients, which multiply each of the (k, ...) `columns` in turn."""
     curvature, directions = np.linalg.eigh(information)
     directions /= np.sqrt(np.maximum(np.abs(curvature), _NO_CURVATURE))[:, None]

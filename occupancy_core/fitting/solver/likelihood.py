@@ -52,6 +52,21 @@ def detection_terms(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, 
     return p, q, -np.einsum("bkr,kr->br", softplus, matrices.trials)
 
 
+def occupancy_logits(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats]:
+    """a = logit ψ of each row at (k,) coefficients, and its (rows, k) gradients."""
+    gradients = np.zeros((matrices.x.shape[1], matrices.size))
+    gradients[:, : matrices.split] = matrices.x.T
+    return gradients @ theta, gradients
+
+
+def blank_logits(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats]:
+    """The same for a + m: the log odds that a site is occupied although every visit was blank."""
+    logits, gradients = occupancy_logits(matrices, theta)
+    expected, _, log_missed = detection_terms(matrices, theta[None])
+    gradients[:, matrices.split :] = -np.einsum("kr,ckr->rc", expected[0], matrices.z)
+    return logits + log_missed[0], gradients
+
+
 def occupancy_likelihood(matrices: Matrices, counts: Counts, theta: Floats) -> Expansion:
     """The occupancy likelihood at (batch, k) working coefficients. One survey serves them all."""
     return Expansion(*_in_slices(_occupancy_likelihood, matrices, counts, theta))

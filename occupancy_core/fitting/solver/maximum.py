@@ -122,18 +122,17 @@ def _improve(
 def _reach_boundary(matrices: Matrices, counts: Counts, best: Peaks, tolerance: float) -> None:
     """An ascent only approaches ψ = 1 or p = 1. Go all the way where that is no worse."""
     rows = np.flatnonzero(least_information(best) < _NEARLY_FLAT)
-    for part in (slice(0, matrices.split), slice(matrices.split, None)) if len(rows) else ():
+    for part in matrices.halves.values() if len(rows) else ():
         theta = best.theta[rows]
         theta[:, part] = 0.0
         theta[:, part.start] = CERTAIN
         value = occupancy_likelihood(matrices, counts[rows], theta).value
         no_worse = value >= best.value[rows] - tolerance - 1e-13 * np.abs(value)
         if no_worse.any():
-            reached = rows[no_worse]
-            peaks = _ascend(matrices, counts[reached], [theta[no_worse, None]], tolerance)
+            reached, start = rows[no_worse], theta[no_worse]
+            peaks = _ascend(matrices, counts[reached], [start[:, None]], tolerance)
             # Rounding error can nudge coefficients on which nothing depends.
-            certain = theta[no_worse] == CERTAIN
-            for half in (slice(0, matrices.split), slice(matrices.split, None)):
-                held = certain[:, half.start]
-                peaks.theta[held, half] = theta[no_worse][held, half]
+            for half in matrices.halves.values():
+                held = start[:, half.start] == CERTAIN
+                peaks.theta[held, half] = start[held, half]
             best.put(reached, peaks)

@@ -11,12 +11,10 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from occupancy_core.arrays import Floats, distinct
+from occupancy_core.doubt import MAX_SPREAD
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.short_visits import correction
 from occupancy_core.fitting.solver.likelihood import Expansion, logistic
-
-MAX_SPREAD = 3.0
-"""At 3, a p of 0.5 runs from 0.007 to 0.993 over nine sites in ten."""
 
 _STIFFNESS = 2e3
 """Of the quadratic penalty that holds the spread at its limit."""
@@ -40,7 +38,7 @@ class Mixture:
         brief = matrices.seen & (shares != 1)
         first, kind = distinct([matrices.row, detections, *np.packbits(brief, axis=1).T])
         self._brief_kind, visit = np.nonzero(brief[first])
-        self._brief_slot = np.minimum(visit, len(matrices.trials) - 1)
+        self._brief_slot = matrices.slot(visit)
         self._brief_share = shares[first[self._brief_kind], visit]
         rows = matrices.row[first]
         self._sites, self._detections = np.bincount(kind), detections[first]

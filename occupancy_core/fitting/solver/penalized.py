@@ -22,11 +22,16 @@ _OVERWHELMING = 1e100
 
 
 class Penalized(NamedTuple):
-    """The MPLE, with the unpenalized likelihood and information there; λ; the naive regression."""
+    """The MPLE, with the unpenalized likelihood and information there, and λ.
+
+    The penalty can hold occupancy where the likelihood alone has no peak. So what is undetermined
+    shows in the axes of the naive regression, its `target`, and in those of `detection` alone.
+    """
 
     peaks: Peaks
     penalty: Floats
-    naive: Peaks
+    target: flatness.Axes
+    detection: flatness.Axes
 
 
 def penalize(matrices: Matrices, counts: Counts, mle: Peaks, tolerance: float) -> Penalized:
@@ -75,13 +80,17 @@ def penalize(matrices: Matrices, counts: Counts, mle: Peaks, tolerance: float) -
         ),
     ).best_of(tries.shape[1])
     theta = anchor + best.theta @ to_working.T
-    for half in (slice(0, split), slice(split, None)):
+    for half in matrices.halves.values():
         # With every site detected, or every visit to those sites, no penalty moves the estimate.
         certain = (mle.theta[:, half.start] == CERTAIN) & ((half.start > 0) | (penalty == 0))
         theta[certain, half] = mle.theta[certain, half]
     at = occupancy_likelihood(matrices, counts, theta)
-    converged = best.converged & naive.converged
-    return Penalized(Peaks(theta, at.value, at.information, converged), penalty, naive)
+    return Penalized(
+        Peaks(theta, at.value, at.information, best.converged & naive.converged),
+        penalty,
+        flatness.principal_axes(naive.information, naive.theta, [matrices.x]),
+        flatness.principal_axes(at.information[:, split:, split:], theta[:, split:], [matrices.z]),
+    )
 
 
 def _naive_regression(matrices: Matrices, counts: Counts, tolerance: float) -> Peaks:

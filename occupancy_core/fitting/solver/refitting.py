@@ -1,8 +1,8 @@
 """Refit a model to many surveys with the same sites and visits, a batch at a time."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,8 +30,7 @@ class Status(IntEnum):
     """No detection, no repeat visit, or no convergence. The values are NaN."""
 
 
-@dataclass(frozen=True, eq=False)
-class Draws:
+class Draws(NamedTuple):
     """One method's estimates from many surveys, each on the first axis.
 
     Attributes
@@ -52,50 +51,37 @@ class Draws:
     status: NDArray[np.int_]
 
     @classmethod
-    def joined(cls, batches: Sequence["Draws"]) -> "Draws":
-        return cls(*(np.concatenate([getattr(b, f.name) for b in batches]) for f in fields(cls)))
+    def none(cls, samples: int, size: int) -> "Draws":
+        coefficients, working = np.full((2, samples, size), np.nan)
+        psi, p, conditional, value = np.full((4, samples), np.nan)
+        status = np.full(samples, Status.NO_ESTIMATE)
+        return cls(coefficients, working, psi, p, conditional, value, status)
 
 
 def refit(
     matrices: Matrices, counts: Counts, near: Floats, methods: Collection[str]
 ) -> dict[str, Draws]:
     """Each method's estimates for a batch of surveys like the one whose MLE is `near`."""
-    usable = counts.found.any(axis=1) & (counts.sites @ matrices.revisited > 0)
-    draws = {method: _no_estimates(len(counts), matrices.size) for method in methods}
-    if not usable.any():
+    draws = {method: Draws.none(len(counts), matrices.size) for method in methods}
+    rows = np.flatnonzero(counts.found.any(axis=1) & (counts.sites @ matrices.revisited > 0))
+    if not len(rows):
         return draws
-    rows, counts = np.flatnonzero(usable), counts[usable]
+    counts = counts[rows]
 
-    def record(into: Draws, peaks: Peaks, *axes: flatness.Axes) -> None:
-        diverged = np.hstack([each.flat for each in axes]).any(axis=1)
-        kept = peaks.converged | diverged
-        status = np.where(diverged, Status.DIVERGED, Status.FINE)
-        theta = peaks.theta
-        found = (
-            theta @ matrices.to_user.T,
-            theta,
-            *means(matrices, counts, theta),
-            peaks.value,
-            status,
-        )
-        for field, values in zip(fields(Draws), found, strict=True):
-            getattr(into, field.name)[rows[kept]] = values[kept]
+    def record(method: str, peaks: Peaks, *axes: flatness.Axes) -> None:
+        theta, diverged = peaks.theta, np.hstack([each.flat for each in axes]).any(axis=1)
+        kept, status = peaks.converged | diverged, np.where(diverged, Status.DIVERGED, Status.FINE)
+        found = theta @ matrices.to_user.T, theta, *means(matrices, counts, theta), peaks.value
+        for column, values in zip(draws[method], (*found, status), strict=True):
+            column[rows[kept]] = values[kept]
 
     mle = search_near(matrices, counts, near)
     if "mle" in methods:
-        record(draws["mle"], mle, flatness.of_model(matrices, mle))
+        record("mle", mle, flatness.of_model(matrices, mle))
     if "mple" in methods:
-        peaks, _, naive = penalize(matrices, counts, mle, REFIT_TOLERANCE)
-        target = flatness.of_naive_regression(matrices, naive)
-        record(draws["mple"], peaks, target, flatness.of_detection(matrices, peaks))
+        peaks, _, target, detection = penalize(matrices, counts, mle, REFIT_TOLERANCE)
+        record("mple", peaks, target, detection)
     return draws
-
-
-def _no_estimates(samples: int, size: int) -> Draws:
-    coefficients, working = np.full((2, samples, size), np.nan)
-    psi, p, conditional, value = np.full((4, samples), np.nan)
-    status = np.full(samples, Status.NO_ESTIMATE)
-    return Draws(coefficients, working, psi, p, conditional, value, status)
 
 
 def refit_effort(matrices: Matrices, sharpness: float, methods: Collection[str]) -> float:

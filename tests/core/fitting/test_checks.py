@@ -14,7 +14,7 @@ from occupancy_core.fitting.checks.goodness import goodness_of_fit
 from occupancy_core.fitting.checks.verdicts import further_checks, verdicts
 from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.terms import Model
-from occupancy_core.notes import codes
+from occupancy_core.notes import codes, doubts_in
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import sample
@@ -95,7 +95,7 @@ def test_uneven_detection_fails_goodness_of_fit():
     result = fit(simulate(0.6, p, 300, 5).survey).checks.goodness
     assert result.p_value < 0.01
     assert result.c_hat > 2
-    assert codes(result.doubts(False)) == {"poor_fit"}
+    assert codes(doubts_in([result.verdict(False)])) == {"poor_fit"}
 
 
 def test_many_visits_make_the_test_unreliable_and_it_says_so():
@@ -107,7 +107,7 @@ def test_turnover_in_mid_season_puts_closure_in_doubt():
     early, late = (simulate(0.4, 0.5, 150, 3, seed).survey.detections for seed in (1, 2))
     result = closure_check(solution_of(fit(Survey(np.hstack([early, late])))))
     assert result.p_value < 0.02
-    assert codes(result.doubts) == {"closure_in_doubt"}
+    assert codes(doubts_in([result.verdict])) == {"closure_in_doubt"}
     assert result.table[["first", "last"]].to_numpy().tolist() == [["1", "3"], ["4", "6"]]
     assert_allclose(result.table["psi"], [fit(Survey(y)).psi for y in (early, late)], atol=1e-5)
     assert (result.table["psi"] < result.table["lower"]).all()

@@ -10,7 +10,7 @@ from occupancy_core import bootstrap, fit
 from occupancy_core.fitting.checks.closure import closure_check
 from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.summary import summarise_survey
-from occupancy_core.notes import codes
+from occupancy_core.notes import codes, doubts_in
 from tests.core.fitting.fieldwork import cameras
 
 
@@ -60,7 +60,7 @@ def test_the_bootstrap_and_the_checks_allow_for_short_visits():
     assert_allclose(bootstrap(fitted, 400)["se"][:2], [fitted.psi_se, fitted.p_se], rtol=0.1)
     result = fitted.checks.goodness
     assert result.simulated.mean() == pytest.approx(2**5 - 1 - 2, abs=2)
-    assert not result.doubts(False) + closure_check(solution_of(fitted)).doubts
+    assert not doubts_in([result.verdict(False), closure_check(solution_of(fitted)).verdict])
     assert "poor_fit" in codes(fit(cameras(2, 29, 1500), working_days=False).remarks)
 
 

@@ -82,3 +82,9 @@ def test_neither_a_redundant_term_nor_the_mple_changes_the_tests():
     doubled = fit(replace(SURVEY, site_covariates=covariates), ["elevation", "feet"], method="mple")
     ((test,), (known,)) = doubled.checks.tests, fit(SURVEY, ["elevation"]).checks.tests
     assert (test.term, test.p_value) == (known.term, pytest.approx(known.p_value))
+
+
+def test_the_mple_has_the_mles_intervals_with_a_covariate_of_the_year():
+    survey = read_survey(sample("cases/studies/rain_by_year.csv"))
+    mle, mple = (fit(survey, ["rain"], ["rain"], each).intervals() for each in ("mle", "mple"))
+    assert mple[["lower", "upper"]].equals(mle[["lower", "upper"]])

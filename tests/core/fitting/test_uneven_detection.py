@@ -23,7 +23,7 @@ def test_the_reference_values(case):
     result = fit(read_survey(sample(case["file"]))).uneven
     for name in case.keys() - {"file"}:
         assert getattr(result, name) == pytest.approx(case[name], abs=2e-3), name
-    assert codes(doubts_in(result.remarks)) == {"uneven_detection"}
+    assert codes(doubts_in([result.verdict, *result.remarks])) == {"uneven_detection"}
 
 
 @pytest.mark.parametrize("windy", [True, False])
@@ -61,7 +61,7 @@ def test_hundreds_of_visits_recover_the_truth():
 def test_an_even_survey_carries_no_spread_and_no_doubt():
     result = fit(survey_of_equal_sites()).uneven
     assert result.aic_gain == pytest.approx(-2, abs=1e-6)
-    assert not doubts_in(result.remarks)
+    assert not doubts_in([result.verdict, *result.remarks])
 
 
 def survey_of_equal_sites():

@@ -34,7 +34,7 @@ def test_the_coyotes_climb():
     # Counting each site's short last visit as a full one adds a climb of its own.
     assert round(fit(cut_into_visits(survey.detections, 14), working_days=False).psi, 2) == 0.39
     assert ((table["lower"] < table["psi"]) & (table["psi"] < table["upper"])).all()
-    assert codes(doubts_in(result.remarks)) == {"visit_length_climb"}
+    assert codes(doubts_in([result.verdict])) == {"visit_length_climb"}
 
 
 def test_independent_days_do_not_climb_and_runs_of_days_do():

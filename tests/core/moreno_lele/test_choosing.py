@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from occupancy_core import InputError, exact_performance
 from occupancy_core.constant.counts import Tally
@@ -9,7 +11,7 @@ from occupancy_core.moreno_lele.verdict import (
     error_map,
     penalty_pull,
     scenario_winners,
-    verdict_of,
+    verdict_at,
     winner,
 )
 from occupancy_core.notes import codes
@@ -21,7 +23,7 @@ def test_the_map_agrees_with_exact_performance(sites, visits):
     errors = error_map(sites, visits)
     for row, column in [(0, 0), (49, 49), (0, 49), (14, 30), (5, 12)]:
         exact = exact_performance(AXIS[column], AXIS[row], sites, visits)["rmse"]
-        found = errors.mle[row, column], errors.mple[row, column]
+        found = tuple(errors[:, row, column])
         assert found == pytest.approx((exact["mle"], exact["mple"]), abs=1e-7)
 
 
@@ -45,7 +47,7 @@ def test_winner(mple, best):
     ],
 )
 def test_the_verdict_says_when_winning_is_not_enough(setting, doubts):
-    assert codes(verdict_of(exact_performance(*setting)).remarks) == doubts
+    assert codes(verdict_at(*setting).remarks) == doubts
 
 
 def test_the_penalty_helps_a_rare_species_and_hurts_a_common_one():
@@ -59,3 +61,11 @@ def test_the_pull_runs_from_the_mle_through_the_penalized_maxima_to_the_naive(co
     assert pull.psi[[0, -1]] == pytest.approx([pull.mle, counts[2] / counts[0]], abs=1e-4)
     tally = Tally.of_counts(*counts[:2], np.full(199, counts[2]), counts[3])
     assert pull.psi[1:] == pytest.approx(penalized(tally, pull.penalties[1:]).psi, abs=2e-3)
+
+
+@given(st.floats(0, 1), st.floats(0.001, 1), st.integers(1, 40), st.integers(2, 12))
+def test_any_setting_gives_whole_histograms(psi, p, sites, visits):
+    verdict = verdict_at(psi, p, sites, visits)
+    for name, chances in verdict.histograms.items():
+        assert len(chances) == len(verdict.middles)
+        np.testing.assert_allclose(chances.sum() + verdict.performance[name]["at_one"], 1)

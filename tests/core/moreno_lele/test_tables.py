@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from occupancy_core import InputError, exact_performance, fit, read_survey
-from occupancy_core.moreno_lele import pairs, published, regression, trend
-from occupancy_core.moreno_lele.coverage import exact_coverage
-from occupancy_core.moreno_lele.scenario import exact_table_1, simulate_scenario
+from occupancy_core.moreno_lele import published, regression
+from occupancy_core.moreno_lele.scenario import exact_coverage, exact_table_1, simulate_scenario
+from occupancy_core.moreno_lele.single_surveys import salamander_pairs, survey_pairs, trend_study
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.core.fitting.fieldwork import permanent_sites
@@ -101,7 +101,7 @@ def test_table_3_refuses_too_much_work():
 
 
 def test_table_4_matches_the_paper():
-    values = pairs.salamander_pairs(400)["value"]
+    values = salamander_pairs(400)["value"]
     for row, name in zip(STUDY["table_4"]["rows"], values.index.unique("quantity"), strict=True):
         for method in ("mle", "mple"):
             estimate, se = row[f"published_{method}"][:2]
@@ -116,25 +116,25 @@ def test_table_4_from_the_real_file_is_table_4_from_the_counts():
     assert tuple(found) == published.SALAMANDER_FREQUENCIES
     ours, counted = (
         table["value"].xs("estimate", level="statistic").to_dict()
-        for table in (pairs.survey_pairs(survey, 10), pairs.salamander_pairs(10))
+        for table in (survey_pairs(survey, 10), salamander_pairs(10))
     )
     assert ours == pytest.approx(counted)
 
 
 def test_a_pair_that_allows_no_estimate_is_blank():
     histories = np.array([[0, 0, 1, 1], [0, 0, 0, 1], [0, 0, 0, 0], [np.nan, np.nan, 1, 0]])
-    estimates = pairs.survey_pairs(Survey(histories), 20)["value"]
+    estimates = survey_pairs(Survey(histories), 20)["value"]
     assert np.isnan(estimates["1 + 2", "mle", "estimate"])
     assert estimates["3 + 4", "mle", "estimate"] > 0.7
 
 
 def test_four_counts_have_no_pairs():
     with pytest.raises(InputError, match="on which visits"):
-        pairs.survey_pairs(survey_from_counts(39, 5, 18, 30))
+        survey_pairs(survey_from_counts(39, 5, 18, 30))
 
 
 def test_table_5_finds_the_decline():
-    study = trend.trend_study(200, seed=1)
+    study = trend_study(200, seed=1)
     values = study.figures["value"]
     assert values["year 2", "mple", "lower"] < study.truth["year 2"] == -4.324
     assert study.truth["year 2"] < values["year 2", "mple", "upper"] < 0
@@ -160,5 +160,5 @@ def test_one_start_finds_the_mle_of_a_sound_survey_and_never_beats_it():
 def test_table_4_resamples_a_place_with_all_its_seasons():
     once = permanent_sites(0, 1, 80, 3)
     six = Survey(np.tile(once.detections, (6, 1)), places=once.places * 6)
-    one, many = (pairs.survey_pairs(each, 100)["value"][:, "mle", "se"] for each in (once, six))
+    one, many = (survey_pairs(each, 100)["value"][:, "mle", "se"] for each in (once, six))
     assert many.tolist() == pytest.approx(one.tolist(), abs=1e-3)

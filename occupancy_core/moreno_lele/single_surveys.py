@@ -1,10 +1,12 @@
-"""Table 4: what each estimator makes of a survey, and of each pair of its visits."""
+"""Tables 4 and 5: both estimators on one survey, with bootstrap intervals."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError
@@ -14,9 +16,17 @@ from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.moreno_lele import monte_carlo, published
 from occupancy_core.moreno_lele.monte_carlo import Measure
 from occupancy_core.progress import Progress
+from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 
 MAX_PAIRS = 15
+SITES_A_YEAR = 40
+VISITS = 11
+"""Weekly from 15 May to 28 July."""
+EFFECTS = ("intercept", "year 2", "year 3", "detection intercept", "mean conditional occupancy")
+YEARS = ("occupancy in year 1", "occupancy in year 2", "occupancy in year 3")
+
+_BY_YEAR = np.array([[1, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 0]])
 
 
 def visit_pairs(visits: int) -> list[tuple[int, int]]:
@@ -26,15 +36,6 @@ def visit_pairs(visits: int) -> list[tuple[int, int]]:
         return pairs if visits > 2 else []
     firsts = np.unique(np.linspace(0, visits - 2, MAX_PAIRS).round().astype(int))
     return [(first, first + 1) for first in firsts.tolist()]
-
-
-def _measures(survey: Survey, resamples: int, seed: int) -> dict[str, dict[str, Measure]]:
-    fits = {method: fit(survey, method=method) for method in METHODS}
-    return {
-        method: monte_carlo.bootstrap_measures(fits[method].psi, draws.psi, published.LEVEL)
-        | {"no_estimate": Measure(float((draws.status == Status.NO_ESTIMATE).sum()))}
-        for method, draws in resample(fits["mle"], resamples, seed).items()
-    }
 
 
 def _compare(
@@ -49,12 +50,14 @@ def _compare(
         if progress:
             progress(done / len(surveys))
         repeated = (~np.isnan(survey.detections)).sum(axis=1) > 1
+        results = None
         if name == "all" or (repeated.any() and (survey.detections == 1).any()):
-            found = _measures(survey, resamples, seed)
-        else:
-            nothing = monte_carlo.bootstrap_measures(np.nan, np.empty(0), published.LEVEL)
-            found = dict.fromkeys(METHODS, nothing | {"no_estimate": Measure(resamples)})
-        rows += [(name, method, figures) for method, figures in found.items()]
+            results = resample(fit(survey), resamples, seed)
+        for method in METHODS:
+            estimate = fit(survey, method=method).psi if results else np.nan
+            draws = results[method].psi if results else np.full(resamples, np.nan)
+            failed = {"no_estimate": Measure(float(np.isnan(draws).sum()))}
+            rows.append((name, method, monte_carlo.bootstrap_measures(estimate, draws) | failed))
     return monte_carlo.tabulate(rows, theirs)
 
 
@@ -102,4 +105,49 @@ def _of_visits(survey: Survey, visits: list[int]) -> Survey:
         places=tuple(survey.places[row] for row in rows),
         visit_days=survey.visit_days,
         working_days=None if days is None else days[cells],
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class TrendStudy:
+    """`figures` is as `monte_carlo.tabulate` gives it, and `truth` is by quantity.
+
+    `diverged` is each estimator's count of diverged resamples. `on_boundary` lists the estimators
+    that diverged on the survey itself.
+    """
+
+    figures: pd.DataFrame
+    truth: dict[str, float]
+    diverged: dict[str, int]
+    on_boundary: tuple[str, ...]
+
+
+def trend_study(
+    resamples: int = 1000, seed: int = 0, *, progress: Progress | None = None
+) -> TrendStudy:
+    """Table 5, a decline over three years, by both estimators.
+
+    The paper's data are unpublished, so one survey is simulated from its MPLE estimates.
+    """
+    coefficients = np.array(published.CHICKADEE["mple"][:4])
+    psi = expit(_BY_YEAR @ coefficients)
+    drawn = simulate(
+        np.repeat(psi, SITES_A_YEAR), expit(coefficients[3]), 3 * SITES_A_YEAR, VISITS, seed
+    )
+    years = pd.DataFrame({"year": np.repeat(["1", "2", "3"], SITES_A_YEAR)})
+    survey = Survey(drawn.survey.detections, years)
+    fitted, figures = fit(survey, ["year"]), {}
+    results = resample(fitted, resamples, seed, survey_first=True, progress=progress)
+    for method, draws in results.items():
+        by_year = expit(draws.coefficients @ _BY_YEAR.T)
+        columns = [*draws.coefficients.T, draws.conditional, *by_year.T]
+        figures[method] = [monte_carlo.bootstrap_measures(each[0], each[1:]) for each in columns]
+    truth = dict(zip(EFFECTS + YEARS, [*coefficients, drawn.occupied.mean(), *psi], strict=True))
+    rows = [(name, m, figures[m][i]) for i, name in enumerate(truth) for m in results]
+    diverged = {method: draws.status == Status.DIVERGED for method, draws in results.items()}
+    return TrendStudy(
+        monte_carlo.tabulate(rows, {}),
+        truth,
+        {method: int(flags[1:].sum()) for method, flags in diverged.items()},
+        tuple(method for method, flags in diverged.items() if flags[0]),
     )
