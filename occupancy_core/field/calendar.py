@@ -1,5 +1,7 @@
 """Which crew makes which visit on which day, for any list of visits that are still to make."""
 
+import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -55,6 +57,10 @@ class Crews:
         days = np.arange(self.first.toordinal(), last.toordinal() + 1)
         return days[np.isin((days - 1) % 7, self.weekdays)]
 
+    def for_visits_of(self, days: float | None) -> "Crews":
+        """A visit that is a run of days cannot start before the last has ended."""
+        return replace(self, gap=max(self.gap, math.ceil(days or 1)))
+
     def later(self, years: int) -> "Crews":
         """The same season in a later year."""
         if self.first.year + years > 2250:
@@ -68,18 +74,14 @@ class Crews:
         days, daily = self.days, self.count * self.sites_a_day
         again = np.searchsorted(days, days + self.gap).tolist()
 
-        def fits(sites: int) -> bool:
+        def too_many(sites: int) -> bool:
             freed, ready, made = [sites] + [0] * len(days), 0, 0
             for day, next_day in enumerate(again):
                 today = min(ready := ready + freed[day], daily)
                 ready, made, freed[next_day] = ready - today, made + today, freed[next_day] + today
-            return made >= sites * visits
+            return made < sites * visits
 
-        low, high = 0, daily * len(days) // visits
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if fits(middle) else (low, middle - 1)
-        return low
+        return bisect_left(range(1, daily * len(days) // visits + 1), True, key=too_many)
 
 
 def schedule(visits: pd.DataFrame, crews: Crews) -> pd.DataFrame:

@@ -46,11 +46,6 @@ class Calendar:
         return max((day - pd.DateOffset(years=year - 1)).date() for year, day in ends)  # type: ignore[operator]
 
 
-def _crews_for(plan: Fieldwork, crews: Crews) -> Crews:
-    """A visit that is a run of days cannot start before the last has ended."""
-    return replace(crews, gap=max(crews.gap, math.ceil(plan.visit_days or 1)))
-
-
 def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFrame:
     """A year's visits, at the places first drawn, so that a spare takes over a site's days."""
     rows = roster.reset_index(drop=True)
@@ -68,21 +63,24 @@ def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFram
     return rows.assign(visit=rows.groupby(level=0).cumcount() + 1).reset_index(drop=True)
 
 
-def _dated(stops: pd.DataFrame, points: Floats, crews: Crews) -> pd.DataFrame:
-    visits = stops[["site", "unit", "wait"] if "unit" in stops else ["site"]]
+def dated(
+    stops: pd.DataFrame, points: Floats, crews: Crews, after: pd.Series | None = None
+) -> pd.DataFrame:
+    """The stops with a `date`, a `crew` and an `order`. Each is at the point that was `drawn`."""
     x, y = points[stops["drawn"]].T
-    return stops.join(schedule(visits.assign(x=x, y=y), crews)[["date", "crew", "order"]])
+    visits = stops.filter(["site", "unit", "wait"]).assign(x=x, y=y, after=after)
+    return stops.join(schedule(visits, crews)[["date", "crew", "order"]])
 
 
 def calendar(selection: Selection, points: Floats, crews: Crews) -> Calendar:
     """Each year's visits on the same season's dates. `points` are the candidates', in metres."""
     plan, years, shortfall = selection.fieldwork, [], None
-    crews = _crews_for(plan, crews)
+    crews = crews.for_visits_of(plan.visit_days)
     if selection.roster["visits"].sum() > 10 * MAX_VISITS and not plan.rounds:
         raise InputError(f"A calendar holds at most {10 * MAX_VISITS:,} visits over all years.")
     for year in selection.roster["year"].unique():
         that_year, roster = crews.later(int(year) - 1), selection.roster
-        stops = _dated(_stops(plan, roster[roster["year"] == year], points), points, that_year)
+        stops = dated(_stops(plan, roster[roster["year"] == year], points), points, that_year)
         years.append(stops)
         if stops["date"].isna().any() and not shortfall:
             when = f"In {that_year.first.year}, " * (len(plan.years) > 1)
@@ -135,14 +133,14 @@ def best_that_fits(
         while low < high:
             visits = (low + high + 1) // 2
             shorter = stops["wait"].mask(stops["visit"] == COLLECT, visits * length - 1)
-            fits = _dated(stops.assign(wait=shorter), points, crews)["date"].notna().all()
+            fits = dated(stops.assign(wait=shorter), points, crews)["date"].notna().all()
             low, high = (visits, high) if fits else (low, visits - 1)
         if low < 2:
             return None
         groups = tuple(replace(group, visits=low, mean_visits=None) for group in plan.groups)
         plan = replace(plan, groups=groups, rounds=replace(rounds, days_at_site=low * length))
         return plan, error_of(truth, [(plan.sites, low)])
-    seasons = {year: _crews_for(plan, crews).later(year - 1) for year in plan.years}
+    seasons = {year: crews.for_visits_of(plan.visit_days).later(year - 1) for year in plan.years}
     yearly = selection.roster.groupby("year")["visits"].agg(["size", "sum"])
     sites, effort = (int(each) for each in yearly.iloc[yearly["size"].argmax()])
     budget = plan.site_cost * sites + (plan.visit_cost or 1) * effort

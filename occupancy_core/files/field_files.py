@@ -13,7 +13,7 @@ from occupancy_core.field.selection import Selection
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.fitting.region import STRATUM, STRATUM_SITES
 
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _POSITION = ["latitude", "longitude"]
 
 
@@ -74,9 +74,14 @@ def waypoints(selection: Selection) -> pd.DataFrame:
     return points.drop(columns=[STRATUM, STRATUM_SITES] * (len(selection.strata) == 1))
 
 
+def xml_text(text: object) -> str:
+    """With a space for each character that XML cannot hold."""
+    return _NOT_IN_XML.sub(" ", str(text))
+
+
 def _child(parent: xml.Element, tag: str, text: object = "", **attributes: str) -> xml.Element:
     element = xml.SubElement(parent, tag, attributes)
-    element.text = _NOT_IN_XML.sub(" ", str(text))
+    element.text = xml_text(text)
     return element
 
 

@@ -1,6 +1,5 @@
 """The field sheet and the calendar of a season under way, brought up to date with its new plan."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 from itertools import chain, count, islice
 
@@ -8,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Floats
-from occupancy_core.field.calendar import Crews, schedule
-from occupancy_core.field.season import Calendar
+from occupancy_core.field.calendar import Crews
+from occupancy_core.field.season import Calendar, dated
 from occupancy_core.field.selection import Selection
 from occupancy_core.notes import Note, codes
 from occupancy_core.planning.questions.season import Remainder
@@ -50,6 +49,21 @@ def to_do(
     )
 
 
+def visits_to_come(
+    survey: Survey, rest: Remainder, today: date, selection: Selection | None = None
+) -> pd.DataFrame:
+    """A row for each, with its `site`, its number as `visit`, and the date it comes `after`."""
+    due = to_do(survey, rest, today, selection)
+    rows = due.loc[due.index.repeat(due["further"])]
+    rows = rows.assign(visit=rows["first"] + rows.groupby(level=0).cumcount())
+    return rows[["site", "visit", "after"]].reset_index(drop=True)
+
+
+def conditions(survey: Survey) -> tuple[str, ...]:
+    """The covariates that crews have noted on each visit, but for those that a calendar gives."""
+    return tuple(name for name in survey.visit_covariates if name not in ("date", "crew", "order"))
+
+
 def updated_sheet(
     survey: Survey, rest: Remainder, today: date, selection: Selection | None = None
 ) -> pd.DataFrame:
@@ -83,25 +97,20 @@ def updated_calendar(
     survey: Survey, rest: Remainder, selection: Selection, points: Floats, crews: Crews
 ) -> Calendar | None:
     """The visits to come, from the crews' first day. None if the survey is of other sites."""
-    due = to_do(survey, rest, crews.first, selection).query("further > 0")
+    stops = visits_to_come(survey, rest, crews.first, selection).assign(year=1)
     places = selection.sites.assign(drawn=selection.sites.index).set_index("site")
-    if due.empty or not set(survey.site_names) <= set(places.index):
+    if stops.empty or not set(survey.site_names) <= set(places.index):
         return None
-    if lacking := int((~due["site"].isin(places.index)).sum()):
+    if lacking := len(set(stops["site"]) - set(places.index)):
         text = (
             f"To date the new sites, draw {counted(lacking, 'more spare')} on Sites and schedule."
         )
-        return Calendar(due, crews, Note("too_few_spares", text))
-    stops = due.loc[due.index.repeat(due["further"])]
-    stops = stops.assign(visit=stops["first"] + stops.groupby(level=0).cumcount(), year=1)
-    stops = stops[["site", "visit", "year", "after"]].reset_index(drop=True)
-    stops = stops.join(places, on="site", rsuffix=" (list)")
-    x, y = points[stops["drawn"]].T
-    crews = replace(crews, gap=max(crews.gap, int(np.ceil(survey.visit_days or 1))))
-    dated = schedule(stops[["site", "after"]].assign(x=x, y=y), crews)[["date", "crew", "order"]]
-    late = int(dated["date"].isna().sum())
+        return Calendar(stops, crews, Note("too_few_spares", text))
+    crews = crews.for_visits_of(survey.visit_days)
+    stops = dated(stops.join(places, on="site", rsuffix=" (list)"), points, crews, stops["after"])
+    late = int(stops["date"].isna().sum())
     text = (
         f"{counted(late, 'visit')} would not fit the calendar's season. Add crews or days on Sites "
         "and schedule, or limit the visits."
     )
-    return Calendar(stops.join(dated), crews, Note("season_too_short", text) if late else None)
+    return Calendar(stops, crews, Note("season_too_short", text) if late else None)

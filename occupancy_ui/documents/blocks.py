@@ -70,11 +70,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """`figure` is a plotly figure as a dict. `png` is made of it when the document is set."""
+    """`figure` is a plotly figure as a dict."""
 
     figure: dict[str, Any]
     caption: str
-    png: bytes = b""
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,19 @@
 """The field pack: for each plan, its protocol on one page, and the sheets to write on."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from functools import partial
-from itertools import groupby, zip_longest
-
-import pandas as pd
+from itertools import groupby
 
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.files.project.paperwork import LoggedVisit, Paperwork
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.wording import counted, listed
-from occupancy_ui.documents import sections
+from occupancy_ui.documents import sections, sheets
 from occupancy_ui.documents.blocks import Block, Heading, Items, Paragraph, Table
 from occupancy_ui.documents.sections import Kept, day_text
 from occupancy_ui.report import superseded
-from occupancy_ui.report.part import Document, File
+from occupancy_ui.report.part import Document, File, Part
 from occupancy_ui.settings import Work
-
-MOST_PRINTED_ROWS = 2_000
-
-_VISITS_ACROSS = 8
 
 
 def season(paperwork: Paperwork, yearly: bool = False) -> str:
@@ -131,39 +124,6 @@ def log(kept: Kept) -> Table:
     return Table(head, tuple(rows), form=True)
 
 
-def _deployments(roster: pd.DataFrame) -> Table:
-    def short(day: date) -> str:
-        return f"{day.day} {day:%b %Y}"
-
-    planned = roster[["round", "unit", "site", "start", "end"]].itertuples(index=False)
-    rows = tuple(
-        (str(n), unit, site, short(a), short(b), "", "", "") for n, unit, site, a, b in planned
-    )
-    head = "Round", "Unit", "Site", "First day", "Last day", "Set on", "Collected on", "Failed on"
-    return Table(head, rows, form=True)
-
-
-def _lines(fieldwork: Fieldwork) -> tuple[str, ...]:
-    """The rows that each site has on a printed sheet."""
-    results = fieldwork.species if len(fieldwork.species) > 1 else ["1 or 0"]
-    return "Date", *results, *fieldwork.conditions
-
-
-def _visit_sheets(fieldwork: Fieldwork, roster: pd.DataFrame) -> Iterator[Table]:
-    """A dash is a visit that is not due."""
-    lines = _lines(fieldwork)
-    for first in range(1, roster["visits"].max() + 1, _VISITS_ACROSS):
-        numbers = range(first, min(first + _VISITS_ACROSS, roster["visits"].max() + 1))
-        due = roster.loc[roster["visits"] >= first, ["site", "group", "visits"]]
-        rows = tuple(
-            (label, line, *("–" * (number > most) for number in numbers), "")
-            for site, group, most in due.itertuples(index=False)
-            for label, line in zip_longest((site, group), lines, fillvalue="")
-        )
-        head = ("Site", "", *(f"Visit {number}" for number in numbers), "Notes")
-        yield Table(head, rows, form=True, together=len(lines))
-
-
 def _sheets(kept: Kept) -> Iterator[Block]:
     fieldwork, paperwork = kept.fieldwork, kept.finding.paperwork
     if kept.question.document is Document.STATEMENT:
@@ -171,28 +131,20 @@ def _sheets(kept: Kept) -> Iterator[Block]:
         return
     year = paperwork.sheet_year if paperwork.sheet_year in fieldwork.years else fieldwork.years[0]
     sites = sum(group.sites for group in fieldwork.groups if group.year == year)
-    lines = len(_lines(fieldwork)) * -(-fieldwork.visits // _VISITS_ACROSS)
-    if sites * (1 if fieldwork.rounds else lines) > MOST_PRINTED_ROWS:
-        yield Paragraph(
-            "This plan's sheets are too long to print here. Use its CSV file.", "warning"
-        )
+    if not sheets.fit_on_paper(fieldwork, sites):
+        yield Paragraph(sheets.TOO_LONG, "warning")
         return
-    roster = fieldwork.roster()
-    of_year = f", year {paperwork.year(year)}" * (len(fieldwork.years) > 1)
-    tables = (
-        [_deployments(roster)]
-        if fieldwork.rounds
-        else _visit_sheets(fieldwork, roster[roster["year"] == year])
-    )
-    for table in tables:
-        yield Heading(f"Sheet: {kept.finding.name}{of_year}", 2, new_page=True)
-        yield table
+    roster, title = fieldwork.roster(), f"Sheet: {kept.finding.name}"
+    if len(fieldwork.years) > 1:
+        title += f", year {paperwork.year(year)}"
+    forms = sheets.by_site(fieldwork, roster[roster["year"] == year], title)
+    yield from kept.evidence(Part(title, "", sheets=tuple(forms)))
 
 
 def _by_plan(kept: Sequence[Kept]) -> list[tuple[Kept, list[Kept]]]:
     """Each plan, with the findings that chose its sites. Sites without their plan stand alone."""
-    placed = [each for each in kept if each.question.document is Document.FIELD_PACK]
-    plans = [each for each in kept if each.question.document is not Document.FIELD_PACK]
+    placed = [each for each in kept if each.at_home]
+    plans = [each for each in kept if not each.at_home]
     found = [
         (plan, [each for each in placed if each.fieldwork == plan.fieldwork]) for plan in plans
     ]
@@ -208,18 +160,17 @@ def blocks(kept: Sequence[Kept], project: Work) -> Iterator[Block]:
         yield sections.about(project, [plan], site, replaced, *outline(plan, bool(placed)))
         yield Items(tuple(_steps(plan, bool(placed))), numbered=True)
         if plan not in placed:
-            yield from plan.sections(plan.further_parts(Document.FIELD_PACK))
+            yield from plan.sections(plan.parts)
+        if not placed:
+            yield from _sheets(plan)
         for sites in placed:
             yield Heading(sites.finding.name, new_page=True)
             yield from sites.lead()
             yield from sites.evidence(sites.answer)
-            own = [sites.answer, *sites.further_parts(Document.FIELD_PACK)]
-            yield from sites.sections(each for each in own[1:] if not each.sheets)
-            yield from sections.methods(own, 2)
-            yield from sections.references(own, 2)
-            yield from sites.sections(each for each in own[1:] if each.sheets)
-        if not placed:
-            yield from _sheets(plan)
+            yield from sites.sections(part for part in sites.further.values() if not part.sheets)
+            yield from sections.methods(sites.parts)
+            yield from sections.references([sites], 2)
+            yield from sites.sections(part for part in sites.further.values() if part.sheets)
 
 
 def files(kept: Sequence[Kept]) -> Iterator[tuple[str, Sequence[File]]]:
@@ -231,7 +182,5 @@ def files(kept: Sequence[Kept]) -> Iterator[tuple[str, Sequence[File]]]:
             elif each.question.document is not Document.STATEMENT:
                 kind = "deployment" if each.fieldwork.rounds else "field"
                 make = partial(sheet_table, each.fieldwork)
-                yield (
-                    each.finding.name,
-                    [File(f"The {kind} sheet (CSV)", f"{kind}-sheet.csv", make)],
-                )
+                sheet = File(f"The {kind} sheet (CSV)", f"{kind}-sheet.csv", make)
+                yield each.finding.name, [sheet]

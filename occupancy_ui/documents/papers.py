@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import date
 from itertools import count
 
+from occupancy_core.notes import sentences
 from occupancy_core.wording import counted
 from occupancy_ui.documents import field_pack, proposal, sections
 from occupancy_ui.documents.blocks import Block, Facts, Heading, Paper, Paragraph, Picture, Table
 from occupancy_ui.documents.sections import BLANK, Kept, day_text
 from occupancy_ui.report import findings
-from occupancy_ui.report.part import Document, Part
+from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Work
 
 _AS_READ = "your_data_"
@@ -20,11 +21,11 @@ _AS_READ = "your_data_"
 def candidates(project: Work, document: Document) -> list[Kept]:
     """The findings that the document can hold."""
     known = (each for each in project.findings if each.question in findings.questions())
-    return [kept for each in known if (kept := Kept.of(each, project)).suits(document)]
+    return [kept for each in known if (kept := Kept.of(each, project, document)).suits]
 
 
 def held(project: Work, document: Document) -> list[Kept]:
-    return [kept for kept in candidates(project, document) if kept.is_in(document)]
+    return [kept for kept in candidates(project, document) if kept.is_in]
 
 
 def _spacing(kept: Kept) -> str:
@@ -51,15 +52,14 @@ def _statement(kept: Kept, project: Work, today: date) -> Iterator[Block]:
         ]
     )
     faults = paperwork.faults(visits, today if kept.done else date.max)
-    yield from sections.cautions(faults)
+    yield from kept.cautions(sentences(faults))
     yield from kept.evidence(kept.answer)
     yield Heading("Log of the visits")
     yield field_pack.log(kept)
-    parts = [kept.answer, *kept.further_parts(Document.STATEMENT)]
-    yield from kept.sections(parts[1:])
-    yield from sections.methods(parts)
+    yield from kept.sections(kept.further.values())
+    yield from sections.methods(kept.parts, 1)
     yield from kept.provenance()
-    yield from sections.references(parts)
+    yield from sections.references([kept])
     if kept.done:
         yield Heading("Declaration")
         yield Paragraph(
@@ -70,28 +70,21 @@ def _statement(kept: Kept, project: Work, today: date) -> Iterator[Block]:
 
 def _results(analyses: Sequence[Kept], project: Work) -> Iterator[Block]:
     yield sections.about(project, analyses, ("Objective", project.details.objective))
-    every: list[Part] = []
     described = []
     for kept in analyses:
         yield from kept.title()
-        wanted = [each for each in kept.offered(Document.RESULTS) if kept.wants(each)]
-        data = [kept.part(each) for each in wanted if each.key.startswith(_AS_READ)]
-        parts = [kept.part(each) for each in wanted if not each.key.startswith(_AS_READ)]
-        own = [kept.answer] * (kept.question.document is Document.RESULTS)
-        if own:
-            yield from kept.lead()
-        if kept.work.loaded not in described:
-            described += [kept.work.loaded] * bool(data)
+        yield from kept.lead()
+        data = [part for key, part in kept.further.items() if key.startswith(_AS_READ)]
+        if data and kept.work.loaded not in described:
+            described.append(kept.work.loaded)
             yield from kept.sections(data)
-        for part in own:
-            yield Heading(part.title, 2)
-            yield from kept.evidence(part)
-        yield from kept.sections(parts)
-        yield from sections.methods([*data, *own, *parts], 2)
-        yield from kept.provenance([*own, *parts])
-        every += [*data, *own, *parts]
-    yield from sections.assumptions(every)
-    yield from sections.references(every)
+        yield Heading(kept.answer.title, 2)
+        yield from kept.evidence(kept.answer)
+        yield from kept.sections(part for part in kept.further.values() if part not in data)
+        yield from sections.methods([*data, *kept.parts])
+        yield from kept.provenance(kept.parts)
+    yield from sections.assumptions(analyses)
+    yield from sections.references(analyses)
 
 
 def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -110,7 +103,7 @@ def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def paper(document: Document, kept: Sequence[Kept], project: Work, today: date) -> Paper:
     """A statement is of one search: the first of `kept`. Raises `InputError`."""
-    kept, kind = [Kept.of(each.finding, project) for each in kept], document.value
+    kept, kind = [Kept.of(each.finding, project, document) for each in kept], document.value
     match document:
         case Document.PROPOSAL:
             blocks = proposal.blocks(kept, project)

@@ -1,10 +1,13 @@
-"""One of our plotly figures as a picture. Matplotlib redraws it, so no browser is needed."""
+"""One of our plotly figures as a picture. Matplotlib redraws it, so no browser is needed.
+
+It knows what the charts of our documents use: one pair of axes, with scatters, bars that overlie
+each other, heatmaps, shapes and annotations.
+"""
 
 import html
 import io
 import re
 import warnings
-from collections.abc import Callable
 from textwrap import fill
 from typing import Any
 
@@ -77,7 +80,7 @@ class _Axis:
 
     def __init__(self, name: str, spec: Spec) -> None:
         self.name, self.spec = name, spec
-        self.dated = spec.get("type") == "date"
+        self.dated, self.log = spec.get("type") == "date", spec.get("type") == "log"
         self.categories: list[str] = list(spec.get("categoryarray", []))
 
     def places(self, values: Any) -> np.ndarray:
@@ -95,16 +98,13 @@ class _Axis:
         return np.array(values, float) / (_DAY_MS if self.dated else 1)
 
     def finish(self, axes: Axes) -> None:
-        spec, axis, log = (
-            self.spec,
-            getattr(axes, f"{self.name}axis"),
-            self.spec.get("type") == "log",
-        )
-        axes.set(**{f"{self.name}scale": "log"} if log else {})
-        self._ticks(axis, log)
+        spec, axis = self.spec, getattr(axes, f"{self.name}axis")
+        if self.log:
+            axes.set(**{f"{self.name}scale": "log"})
+        self._ticks(axis)
         limits = getattr(axes, f"set_{self.name}lim")
         if "range" in spec and None not in spec["range"]:
-            limits(10 ** np.array(spec["range"], float) if log else self.places(spec["range"]))
+            limits(np.power(10.0, spec["range"]) if self.log else self.places(spec["range"]))
         elif spec.get("rangemode") == "tozero":
             limits(min(0, axis.get_view_interval()[0]), None)
         if spec.get("autorange") == "reversed":
@@ -115,19 +115,18 @@ class _Axis:
         axis.set_visible(spec.get("visible", True))
         axes.spines["bottom" if self.name == "x" else "left"].set_visible(axis.get_visible())
 
-    def _ticks(self, axis: Any, log: bool) -> None:
+    def _ticks(self, axis: Any) -> None:
         spec, form = self.spec, self.spec.get("tickformat", "")
         if self.dated:
             axis.set_major_locator(dates.AutoDateLocator(maxticks=9))
             axis.set_major_formatter(dates.DateFormatter("%d %b"))
         else:
-            before, after = (_words(spec.get(key)) for key in ("tickprefix", "ticksuffix"))
-            scale, after = (100, f"%{after}") if form.endswith("%") else (1, after)
+            scale, unit = (100, "%") if form.endswith("%") else (1, "")
             axis.set_major_formatter(
-                lambda x, _: f"{before}{round(x * scale, 10):z,.10g}{after}".replace("-", "−")
+                lambda x, _: f"{round(x * scale, 10):z,.10g}{unit}".replace("-", "−")
             )
             axis.set_minor_formatter(ticker.NullFormatter())
-            if log:
+            if self.log:
                 axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
             elif isinstance(step := spec.get("dtick"), int | float):
                 axis.set_major_locator(ticker.MultipleLocator(step))
@@ -154,25 +153,18 @@ class _Plot:
     """One pair of axes. Each method that draws returns what stands for it in the legend."""
 
     def __init__(self, axes: Axes, layout: Spec) -> None:
-        self.axes, self.layout = axes, layout
-        self.x, self.y = (_Axis(name, layout.get(f"{name}axis", {})) for name in "xy")
-        self.previous: np.ndarray | float = 0
-        self.stacked: dict[float, float] = {}
-        self.bars = 0
+        self.axes = axes
+        self.x, self.y = (_Axis(name, layout[f"{name}axis"]) for name in "xy")
 
     def scatter(self, trace: Spec, colour: str) -> Any:
         x, y = self.x.places(trace["x"]), self.y.places(trace["y"])
         mode, opacity = trace.get("mode", "lines"), trace.get("opacity", 1)
         line, marker = trace.get("line", {}), trace.get("marker", {})
         colour, keys = line.get("color", colour), []
-        if how := trace.get("fill"):
-            shade = _colour(trace.get("fillcolor", colour), opacity)
-            keys.append(self._fill(how, x, y, shade))
-        self.previous = y
+        if trace.get("fill"):
+            keys.append(self._fill(x, y, _colour(trace.get("fillcolor", colour), opacity)))
         if "lines" in mode:
-            steps = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}
-            style = _stroke(line, colour, opacity)
-            keys += self.axes.plot(x, y, drawstyle=steps.get(line.get("shape")), **style)
+            keys += self.axes.plot(x, y, **_stroke(line, colour, opacity))
         for name in "xy":
             if bars := trace.get(f"error_{name}"):
                 reach = np.array([bars.get("arrayminus", bars["array"]), bars["array"]], float)
@@ -186,10 +178,8 @@ class _Plot:
             self._texts(x, y, trace, trace.get("textposition", "middle center"))
         return tuple(keys)
 
-    def _fill(self, how: str, x: np.ndarray, y: np.ndarray, shade: Any) -> Any:
-        if how != "toself":
-            floor = self.previous if how == "tonexty" else 0
-            return self.axes.fill_between(x, floor, y, color=shade, linewidth=0)
+    def _fill(self, x: np.ndarray, y: np.ndarray, shade: Any) -> Any:
+        """Plotly's "toself": each run of points between NaNs is a polygon."""
         corners = np.column_stack([x, y])
         for piece in np.split(corners, np.flatnonzero(np.isnan(x))):
             if len(piece := piece[~np.isnan(piece).any(axis=1)]):
@@ -218,12 +208,9 @@ class _Plot:
             style |= {"facecolors": "none", "edgecolors": paint} if "-open" in symbol else {}
         drawn = self.axes.scatter(x, y, **style)
         if scaled and marker.get("showscale", "colorbar" in marker):
-            self._colour_bar(drawn, marker)
+            title = _words(marker.get("colorbar", {}).get("title"))
+            self.axes.figure.colorbar(drawn, ax=self.axes, label=title, shrink=0.8)
         return drawn
-
-    def _colour_bar(self, drawn: Any, spec: Spec) -> None:
-        title = _words(spec.get("colorbar", {}).get("title"))
-        self.axes.figure.colorbar(drawn, ax=self.axes, label=title, shrink=0.8)
 
     def _texts(self, x: np.ndarray, y: np.ndarray, trace: Spec, position: Any) -> None:
         font, size = trace.get("textfont", {}), trace.get("marker", {}).get("size", 6)
@@ -247,19 +234,12 @@ class _Plot:
         along, across = (self.x, self.y) if lying else (self.y, self.x)
         places, lengths = across.places(trace[across.name]), along.lengths(trace[along.name])
         base = along.places(trace["base"]) if "base" in trace else np.zeros(len(places))
-        if self.layout.get("barmode") in ("stack", "relative") and "base" not in trace:
-            base = np.array([self.stacked.get(place, 0) for place in places])
-            self.stacked |= dict(zip(places, base + lengths, strict=True))
         gaps = np.diff(np.unique(places))
         width = across.lengths(trace["width"]) if "width" in trace else 0.8 * min(gaps, default=1)
-        if self.layout.get("barmode", "group") == "group" and "width" not in trace:
-            width, self.bars = width / self.layout["bars"], self.bars + 1
-            places = places + (self.bars - (self.layout["bars"] + 1) / 2) * width
         opacity = marker.get("opacity", 1) * trace.get("opacity", 1)
         paint = [_colour(each, opacity) for each in np.atleast_1d(marker.get("color", colour))]
-        drawn = (self.axes.barh if lying else self.axes.bar)(
-            places, lengths, width, base, color=paint
-        )
+        draw = self.axes.barh if lying else self.axes.bar
+        drawn = draw(places, lengths, width, base, color=paint)
         if "text" in trace and (where := trace.get("textposition", "inside")) != "none":
             at = base + lengths * (1 if where == "outside" else 0.5)
             beyond = ("middle right" if lying else "top center") if where == "outside" else ""
@@ -269,16 +249,10 @@ class _Plot:
 
     def heatmap(self, trace: Spec, _: str) -> None:
         z = np.array(trace["z"], float)
-        x, y = self.x.places(trace.get("x", range(z.shape[1]))), trace.get("y", range(len(z)))
         look: Spec = {"vmin": trace.get("zmin"), "vmax": trace.get("zmax")}
-        look["cmap"] = _colour_map(trace.get("colorscale", "viridis"))
-        if trace["type"] == "contour":
-            drawn: Any = self.axes.contourf(x, self.y.places(y), z, **look)
-        else:
-            gap: Spec = {"edgecolors": "white", "linewidth": 0.4} if trace.get("xgap") else {}
-            drawn = self.axes.pcolormesh(x, self.y.places(y), z, **look, **gap)
-        if trace.get("showscale", True):
-            self._colour_bar(drawn, trace)
+        look |= {"edgecolors": "white", "linewidth": 0.4} if trace.get("xgap") else {}
+        x, y = range(z.shape[1]), range(len(z))
+        self.axes.pcolormesh(x, y, z, cmap=_colour_map(trace["colorscale"]), **look)
 
     def _frame(self, spec: Spec, *keys: str) -> tuple[Any, np.ndarray, np.ndarray]:
         """The transform of a shape or an annotation, and its places under these endings."""
@@ -310,7 +284,7 @@ class _Plot:
 
     def annotation(self, note: Spec) -> None:
         transform, x, y = self._frame(note, "")
-        if self.x.spec.get("type") == "log" and note.get("xref", "x") == "x":
+        if self.x.log and note.get("xref", "x") == "x":
             x = 10**x
         away = {"left": "right", "right": "left", "top": "bottom", "bottom": "top"}
         side = " ".join(away.get(note.get(f"{name}anchor", ""), "") for name in "yx")
@@ -319,20 +293,15 @@ class _Plot:
 
 
 def _drawn(figure: Spec) -> Figure:
-    traces = [each for each in figure["data"] if each.get("visible", True) is True]
-    layout = figure["layout"] | {"bars": sum(each["type"] == "bar" for each in traces)}
-    is_map = any("scaleanchor" in layout.get(f"{name}axis", {}) for name in "xy")
+    layout = figure["layout"]
+    is_map = "scaleanchor" in layout["yaxis"]
     height = WIDTH if is_map else min(layout.get("height", 400) / 150 + 0.3, 8)
     page = Figure((WIDTH, height), layout="constrained")
     plot, colours = _Plot(page.add_subplot(), layout), layout["colorway"]
-    draw: dict[str, Callable[[Spec, str], Any]] = {
-        **dict.fromkeys(["scatter", "scattergl"], plot.scatter),
-        **dict.fromkeys(["heatmap", "contour"], plot.heatmap),
-        "bar": plot.bar,
-    }
+    draw = {"scatter": plot.scatter, "bar": plot.bar, "heatmap": plot.heatmap}
     keys = [
         (draw[each["type"]](each, colours[place % len(colours)]), each, True)
-        for place, each in enumerate(traces)
+        for place, each in enumerate(figure["data"])
     ]
     keys += [(plot.shape(each), each, False) for each in layout.get("shapes", ())]
     for note in layout.get("annotations", ()):
@@ -352,7 +321,7 @@ def _drawn(figure: Spec) -> Figure:
 
 
 def png(figure: Spec) -> bytes:
-    """`figure` is the dict of one that `figures.chart.figure` made, with one pair of axes."""
+    """`figure` is the dict of one that `figures.chart.figure` made."""
     with mpl.rc_context(_LOOK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         _drawn(figure).savefig(file := io.BytesIO(), dpi=170, metadata={"Software": None})

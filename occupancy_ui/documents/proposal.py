@@ -12,7 +12,6 @@ from occupancy_ui.budget.wording import spending
 from occupancy_ui.documents import field_pack, sections
 from occupancy_ui.documents.blocks import Block, Facts, Heading, Paragraph, Table
 from occupancy_ui.documents.sections import Kept
-from occupancy_ui.report.part import Document, Part
 from occupancy_ui.settings import Work, shared
 
 _OF_THE_DESIGN = re.compile("sites?$|sites?,|visits |rounds ")
@@ -91,7 +90,7 @@ def _costs(kept: Kept) -> Iterator[Block]:
         )
 
 
-def _plan(kept: Kept, parts: Sequence[Part]) -> Iterator[Block]:
+def _plan(kept: Kept) -> Iterator[Block]:
     yield from kept.title()
     yield from kept.lead()
     answer = kept.answer
@@ -101,18 +100,18 @@ def _plan(kept: Kept, parts: Sequence[Part]) -> Iterator[Block]:
     yield Heading("Is it enough?", 2)
     figures = tuple(each for each in answer.key_figures if not _OF_THE_DESIGN.match(each.label))
     yield from kept.evidence(replace(answer, key_figures=figures))
-    yield from kept.sections(parts[1:])
+    yield from kept.sections(kept.further.values())
     if kept.question.fieldwork:
         yield from _costs(kept)
     yield Heading("What it rests on", 2)
-    yield from kept.sources(parts)
-    yield from kept.provenance(parts)
-    yield from sections.methods(parts, 2)
+    yield from kept.sources()
+    yield from kept.provenance(kept.parts)
+    yield from sections.methods(kept.parts)
 
 
 def blocks(held: Sequence[Kept], project: Work) -> Iterator[Block]:
     """The plans, and then what other findings add to them, such as how the sites were drawn."""
-    plans = [kept for kept in held if kept.question.document is Document.PROPOSAL]
+    plans = [kept for kept in held if kept.at_home]
     yield Heading("Objective")
     yield Paragraph(_objective(plans or held, project))
     yield sections.about(project, plans)
@@ -122,15 +121,12 @@ def blocks(held: Sequence[Kept], project: Work) -> Iterator[Block]:
             for k in costed
         )
         yield Table(("Plan", "Sites", "Seasons", "Cost"), rows, "The plans at a glance")
-    every: list[Part] = []
     for kept in plans:
-        every += (parts := [kept.answer, *kept.further_parts(Document.PROPOSAL)])
-        yield from _plan(kept, parts)
-    for kept in (kept for kept in held if kept.question.document is not Document.PROPOSAL):
-        every += (parts := kept.further_parts(Document.PROPOSAL))
+        yield from _plan(kept)
+    for kept in (kept for kept in held if not kept.at_home):
         yield from kept.title()
-        yield from kept.sections(parts)
-        yield from sections.methods(parts, 2)
-    yield from sections.assumptions(every)
-    yield from sections.references(every)
+        yield from kept.sections(kept.parts)
+        yield from sections.methods(kept.parts)
+    yield from sections.assumptions(held)
+    yield from sections.references(held)
     yield sections.signature("Proposed by", project.details.author)

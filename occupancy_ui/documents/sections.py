@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 from occupancy_core import InputError
 from occupancy_core.files.project import Finding
-from occupancy_core.notes import Note, sentences
+from occupancy_core.notes import sentences
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.truth import Ends, Truth
 from occupancy_core.wording import counted, quoted
@@ -43,16 +43,19 @@ BLANK = "_" * 24
 
 @dataclass(frozen=True)
 class Kept:
-    """A finding, ready to be worked out. `said` are the warnings that have been printed of it."""
+    """A finding as one document holds it. `said` are the warnings that have been printed of it."""
 
     finding: Finding
     question: Question
     work: Work
+    document: Document
     said: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, finding: Finding, project: Work) -> "Kept":
-        return cls(finding, findings.question_of(finding), findings.work_of(finding, project))
+    def of(cls, finding: Finding, project: Work, document: Document | None = None) -> "Kept":
+        question = findings.question_of(finding)
+        work = findings.work_of(finding, project)
+        return cls(finding, question, work, document or question.document)
 
     @cached_property
     def offers(self) -> list[Offer]:
@@ -91,36 +94,52 @@ class Kept:
     def done(self) -> bool:
         return bool(self.question.done and self.question.done(self.work))
 
-    def offered(self, document: Document) -> list[Offer]:
-        """What the user can tick for this document. In its own, the answer needs no tick."""
+    @property
+    def at_home(self) -> bool:
+        """Whether this is its question's own document, which gives its answer."""
+        return self.question.document is self.document
+
+    @property
+    def offered(self) -> list[Offer]:
+        """What the user can tick. The answer needs no tick."""
         own = self.question.document
-        return [each for each in self.offers[1:] if (each.document or own) is document]
+        return [each for each in self.offers[1:] if (each.document or own) is self.document]
 
     def wants(self, offer: Offer) -> bool:
-        to_crews = (offer.document or self.question.document) is Document.FIELD_PACK
+        to_crews = self.document is Document.FIELD_PACK
         return self.finding.parts.get(offer.key, offer.main and (to_crews or not offer.positions))
 
-    def suits(self, document: Document) -> bool:
-        to_do = self.question.fieldwork and document is Document.FIELD_PACK and not self.done
-        return bool(self.question.document is document or to_do or self.offered(document))
+    @property
+    def _unasked(self) -> bool:
+        """Whether the document holds it whatever is ticked, as the pack does any work to do."""
+        to_crews = self.document is Document.FIELD_PACK
+        return self.at_home or bool(to_crews and self.question.fieldwork and not self.done)
 
-    def is_in(self, document: Document) -> bool:
-        if document in self.finding.paperwork.left_out or not self.suits(document):
-            return False
-        unasked = document in (self.question.document, Document.FIELD_PACK)
-        return unasked or any(map(self.wants, self.offered(document)))
+    @property
+    def suits(self) -> bool:
+        return self._unasked or bool(self.offered)
 
-    def part(self, offer: Offer) -> Part:
-        """The part, or why there is none. A job that was cut short is no reason to print."""
-        try:
-            return offer.make(self.work)
-        except Interrupted:
-            raise
-        except InputError as error:
-            return Part(offer.title, f"This could not be worked out. {error}")
+    @property
+    def is_in(self) -> bool:
+        left_out = self.document in self.finding.paperwork.left_out
+        return not left_out and (self._unasked or any(map(self.wants, self.offered)))
 
-    def further_parts(self, document: Document) -> list[Part]:
-        return [self.part(each) for each in self.offered(document) if self.wants(each)]
+    @cached_property
+    def further(self) -> dict[str, Part]:
+        """The parts that are ticked, by their keys. One that fails says why, unless interrupted."""
+        made = {}
+        for offer in filter(self.wants, self.offered):
+            try:
+                made[offer.key] = offer.make(self.work)
+            except Interrupted:
+                raise
+            except InputError as error:
+                made[offer.key] = Part(offer.title, f"This could not be worked out. {error}")
+        return made
+
+    @property
+    def parts(self) -> list[Part]:
+        return ([self.answer] if self.at_home else []) + [*self.further.values()]
 
     def cautions(self, texts: Iterable[str]) -> Iterator[Block]:
         for text in texts:
@@ -144,13 +163,14 @@ class Kept:
         yield from self.cautions(part.warnings)
         for figure, description in part.charts:
             yield Picture(figure.to_dict(), f"{description.rstrip('.')}.")
-        title = part.title * (self.question.document in NUMBERED)
+        title = part.title * (self.document in NUMBERED)
         yield from (Table.of(table.cells, table.caption or title) for table in part.tables)
         yield Paragraph(part.small_print, "note")
         for sheet in part.sheets:
             yield Heading(sheet.caption or part.title, 2, new_page=True)
             yield Paragraph(part.finding)
-            yield Table.of(sheet.cells, form=True)
+            form = sheet if isinstance(sheet, Table) else Table.of(sheet.cells, form=True)
+            yield replace(form, caption="")
 
     def sections(self, parts: Iterable[Part]) -> Iterator[Block]:
         for part in parts:
@@ -165,9 +185,9 @@ class Kept:
             return self.work.species
         return () if used.isdisjoint(shared.SPECIES) else (self.work.truth,)
 
-    def sources(self, parts: Sequence[Part]) -> Iterator[Block]:
+    def sources(self) -> Iterator[Block]:
         """Where ψ and p came from."""
-        truths = self.truths(parts)
+        truths = self.truths(parts := self.parts)
         if any(truth.pilot for truth in truths):
             rows = [{"Species": t.name, **estimates(t, parts), "Source": source(t)} for t in truths]
             if len(rows) == 1:
@@ -240,26 +260,22 @@ def day_text(day: date | None) -> str:
     return f"{day.day} {day:%B %Y}" if day else ""
 
 
-def cautions(notes: Iterable[Note]) -> Iterator[Block]:
-    return (Paragraph(text, "warning") for text in sentences(notes))
-
-
-def methods(parts: Sequence[Part], level: int = 1) -> Iterator[Block]:
+def methods(parts: Sequence[Part], level: int = 2) -> Iterator[Block]:
     if texts := dict.fromkeys(part.methods for part in parts if part.methods):
         yield Heading("Methods", level)
         yield Paragraph(" ".join(texts))
 
 
-def assumptions(parts: Sequence[Part]) -> Iterator[Block]:
-    further = (assumption for part in parts for assumption in part.assumptions)
+def assumptions(held: Sequence[Kept]) -> Iterator[Block]:
+    further = (each for kept in held for part in kept.parts for each in part.assumptions)
     yield Heading("Assumptions")
     yield Items(tuple(dict.fromkeys([*ASSUMPTIONS, *further])))
 
 
-def references(parts: Sequence[Part], level: int = 1) -> Iterator[Block]:
-    if cited := sorted({each.full for part in parts for each in part.references}):
+def references(held: Sequence[Kept], level: int = 1) -> Iterator[Block]:
+    if cited := {each.full for kept in held for part in kept.parts for each in part.references}:
         yield Heading("References", level)
-        yield from (Paragraph(each, "note") for each in cited)
+        yield from (Paragraph(each, "note") for each in sorted(cited))
 
 
 def signature(role: str, name: str) -> Table:

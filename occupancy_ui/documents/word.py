@@ -1,7 +1,7 @@
 """A document for Word, with its figures."""
 
 import io
-import re
+from collections.abc import Iterable
 from copy import deepcopy
 from datetime import UTC, datetime
 from itertools import product
@@ -16,43 +16,32 @@ from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 
-from occupancy_ui.documents.blocks import (
-    Block,
-    Facts,
-    Heading,
-    Items,
-    Link,
-    Paper,
-    Paragraph,
-    Picture,
-    Table,
-)
+from occupancy_core.files.field_files import xml_text
+from occupancy_ui.documents import blocks
+from occupancy_ui.documents.picture import png
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_PROPERTY = 255
 _ROWS_KEPT_TOGETHER = 15
 _PAGE_WIDTH, _PAGE_HEIGHT, _TEXT_WIDTH, _LABEL_WIDTH = 210, 297, 166, 46
 _LETTER = 1.7
 _BLUE = RGBColor.from_string("0B6E99")
-_CELL, _RULED = "Table Text", "Ruled Table"
+_CELL, _RULED, _NOTE = "Table Text", "Ruled Table", "Small Print"
 _RULES = "".join(
     f'<w:{side} w:val="single" w:sz="4" w:color="BBBBBB"/>' for side in ("bottom", "insideH")
 )
-_STYLES = {"plain": "Normal", "warning": "Normal", "lead": "Lead", "note": "Small Print"}
+_STYLES = {"plain": "Normal", "warning": "Normal", "lead": "Lead", "note": _NOTE}
 
 
-def _legal(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", text)
-
-
-def _labelled(document: Document, label: str, text: str, style: str = "Normal") -> Any:
+def _paragraph(document: Document, text: str, style: str, bold: str = "") -> Any:
+    """`bold` goes before the text."""
     paragraph = document.add_paragraph(style=style)
-    paragraph.add_run(_legal(label)).bold = True
-    paragraph.add_run(_legal(text))
+    if bold:
+        paragraph.add_run(xml_text(bold)).bold = True
+    paragraph.add_run(xml_text(text))
     return paragraph
 
 
-def _widths(table: Table) -> list[float]:
+def _widths(table: blocks.Table) -> list[float]:
     """In millimetres. Each column has room for its words and short cells, and shares the rest."""
     least, wanted = [], []
     for place, (head, *cells) in enumerate(zip(table.head, *table.rows, strict=True), 1):
@@ -67,10 +56,10 @@ def _widths(table: Table) -> list[float]:
     return [_TEXT_WIDTH * each / sum(widths) for each in widths]
 
 
-def _table(document: Document, table: Table) -> None:
+def _table(document: Document, table: blocks.Table) -> None:
     """Rows are copies of one pattern, since python-docx takes a millisecond to style a cell."""
     if table.caption:
-        document.add_paragraph(_legal(table.caption), "Caption")
+        _paragraph(document, table.caption, "Caption")
     grid = document.add_table(0, len(table.head), "Table Grid" if table.form else _RULED)
     for column, width in zip(grid.columns, _widths(table), strict=True):
         column.width = Mm(width)
@@ -99,66 +88,55 @@ def _table(document: Document, table: Table) -> None:
         grid._tbl.append(row := deepcopy(each))
         for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
             if text:
-                run.text = _legal(text)
+                run.text = xml_text(text)
     document.add_paragraph(style=_CELL)
 
 
-def _link(document: Document, link: Link) -> None:
-    paragraph = document.add_paragraph(style=_STYLES["note"])
-    run = paragraph.add_run(_legal(link.label))
+def _link(document: Document, label: str, address: str) -> None:
+    paragraph = _paragraph(document, label, _NOTE)
+    (run,) = paragraph.runs
     run.font.color.rgb, run.font.underline = _BLUE, True
-    address, kind = _legal(link.address), RELATIONSHIP_TYPE.HYPERLINK
-    target = document.part.relate_to(address, kind, is_external=True)
-    anchor = OxmlElement("w:hyperlink", {qn("r:id"): target})
+    target = document.part.relate_to(address, RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+    paragraph._p.append(anchor := OxmlElement("w:hyperlink", {qn("r:id"): target}))
     anchor.append(run._r)
-    paragraph._p.append(anchor)
 
 
-def _picture(document: Document, block: Picture) -> None:
-    paragraph = document.add_paragraph()
-    paragraph.paragraph_format.keep_with_next = True
-    shape = paragraph.add_run().add_picture(io.BytesIO(block.png), Mm(_TEXT_WIDTH))
-    shape._inline.docPr.set("descr", _legal(block.caption))
-    document.add_paragraph(_legal(block.caption), _STYLES["note"])
-
-
-def _items(document: Document, items: Items) -> None:
-    """The numbers are written out, since Word would count on from the list before."""
-    for number, text in enumerate(items.texts, 1):
-        if items.numbered:
-            _labelled(document, f"{number}.\t", text, "Step")
-        else:
-            document.add_paragraph(_legal(text), "List Bullet")
-
-
-def _facts(document: Document, facts: Facts) -> None:
-    for label, value in facts.rows:
-        if facts.figures:
-            _labelled(document, value, f" {label}", "List Bullet")
-        else:
-            _labelled(document, f"{label}\t", value, "Fact")
-
-
-def _set(document: Document, block: Block) -> None:
+def _list(document: Document, block: blocks.Facts | blocks.Items) -> None:
     match block:
-        case Heading(text, level, new_page):
-            heading = document.add_heading(_legal(text), level)
+        case blocks.Facts(rows, figures=True):
+            entries = [(f" {label}", "List Bullet", value) for label, value in rows]
+        case blocks.Facts(rows):
+            entries = [(value, "Fact", f"{label}\t") for label, value in rows]
+        case blocks.Items(texts, numbered=True):
+            # The numbers are written out, since Word would count on from the list before.
+            entries = [(text, "Step", f"{number}.\t") for number, text in enumerate(texts, 1)]
+        case blocks.Items(texts):
+            entries = [(text, "List Bullet", "") for text in texts]
+    for entry in entries:
+        _paragraph(document, *entry)
+
+
+def _set(document: Document, block: blocks.Block) -> None:
+    match block:
+        case blocks.Heading(text, level, new_page):
+            heading = _paragraph(document, text, f"Heading {level}")
             heading.paragraph_format.page_break_before = new_page
-        case Paragraph(text, style):
-            _labelled(document, "Caution. " * (style == "warning"), text, _STYLES[style])
-        case Facts():
-            _facts(document, block)
-        case Items():
-            _items(document, block)
-        case Table():
+        case blocks.Paragraph(text, style):
+            _paragraph(document, text, _STYLES[style], "Caution. " * (style == "warning"))
+        case blocks.Facts() | blocks.Items():
+            _list(document, block)
+        case blocks.Table():
             _table(document, block)
-        case Picture():
-            _picture(document, block)
-        case Link():
-            _link(document, block)
+        case blocks.Picture(figure, caption):
+            shape = document.add_picture(io.BytesIO(png(figure)), Mm(_TEXT_WIDTH))
+            shape._inline.docPr.set("descr", xml_text(caption))
+            document.paragraphs[-1].paragraph_format.keep_with_next = True
+            _paragraph(document, caption, _NOTE)
+        case blocks.Link(label, address):
+            _link(document, label, xml_text(address))
 
 
-def _blank(paper: Paper) -> Document:
+def _blank(paper: blocks.Paper) -> Document:
     document = docx.Document()
     page, about, styles = document.sections[0], document.core_properties, document.styles
     page.page_width, page.page_height = Mm(_PAGE_WIDTH), Mm(_PAGE_HEIGHT)
@@ -179,8 +157,8 @@ def _blank(paper: Paper) -> Document:
     ruled.element.append(parse_xml(borders))
     for name, size, after, indent in (
         (_CELL, 9, 1, 0),
-        (_STYLES["lead"], 11.5, 6, 0),
-        (_STYLES["note"], 9, 6, 0),
+        ("Lead", 11.5, 6, 0),
+        (_NOTE, 9, 6, 0),
         ("Fact", 10, 3, _LABEL_WIDTH),
         ("Step", 10, 3, 7),
     ):
@@ -190,24 +168,25 @@ def _blank(paper: Paper) -> Document:
         layout.space_before = Pt(2 * (name == _CELL))
         layout.first_line_indent = Mm(-indent)
     (foot,) = page.footer.paragraphs
-    foot.style, foot.alignment = styles[_STYLES["note"]], WD_ALIGN_PARAGRAPH.RIGHT
+    foot.style, foot.alignment = styles[_NOTE], WD_ALIGN_PARAGRAPH.RIGHT
     foot._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
-    about.title = _legal(paper.title)[:_LONGEST_PROPERTY]
-    about.author = _legal(paper.author)[:_LONGEST_PROPERTY]
+    about.title = xml_text(paper.title)[:_LONGEST_PROPERTY]
+    about.author = xml_text(paper.author)[:_LONGEST_PROPERTY]
     about.comments = ""
     about.created = about.modified = datetime.now(UTC)
     return document
 
 
-def write(paper: Paper) -> bytes:
-    document = _blank(paper)
-    heading = {"Title": paper.title, "Subtitle": paper.subtitle, _STYLES["note"]: paper.byline}
+def write(paper: blocks.Paper, body: Iterable[blocks.Block]) -> bytes:
+    document, before = _blank(paper), None
+    heading = {"Title": paper.title, "Subtitle": paper.subtitle, _NOTE: paper.byline}
     for style, text in heading.items():
         if text:
-            document.add_paragraph(_legal(text), style)
-    for before, block in zip((None, *paper.blocks), paper.blocks, strict=False):
-        if isinstance(block, Table) and isinstance(before, Paragraph):
+            _paragraph(document, text, style)
+    for block in body:
+        if isinstance(block, blocks.Table) and isinstance(before, blocks.Paragraph):
             document.paragraphs[-1].paragraph_format.keep_with_next = True
         _set(document, block)
+        before = block
     document.save(saved := io.BytesIO())
     return saved.getvalue()

@@ -1,14 +1,15 @@
 """What documents hold of each finding, and what only the user can add: words, costs and dates."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from functools import partial
-from typing import Any
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from occupancy_core.files.project.contents import MAX_DETAIL
+from occupancy_core.files.project.contents import MAX_DETAIL, Finding
 from occupancy_core.files.project.paperwork import MAX_FIXED_COSTS, FixedCost, LoggedVisit
 from occupancy_core.planning.goal import MAX_AMOUNT
 from occupancy_ui import text
@@ -59,16 +60,22 @@ _DETAILS = {
     "visit": ("What a visit is", "Such as 20 minutes of listening after dusk, or one week."),
     "objective": ("Objective", "The question that the survey should answer, and what for."),
 }
+_BLANK_ROWS: dict[str, Any] = {"fixed_costs": FixedCost(), "log": LoggedVisit()}
 
-Keep = Callable[[Any], None]
 
+class _Bound(NamedTuple):
+    """A widget's key, the value that it shows, and what takes a new one."""
 
-def _entry(
-    widget: Callable[..., Any], label: str, key: str, value: Any, keep: Keep, **look: Any
-) -> None:
-    """A widget that shows `value`, and passes a new one to `keep`."""
-    showing(key, value)
-    widget(label, value, key=key, on_change=lambda: keep(st.session_state[key]), **look)
+    key: str
+    value: Any
+    keep: Callable[[Any], None]
+
+    def draw(self, widget: Callable[..., Any], label: str, **look: Any) -> None:
+        key = showing(self.key, self.value)
+        widget(label, self.value, key=key, on_change=self._changed, **look)
+
+    def _changed(self) -> None:
+        self.keep(st.session_state[self.key])
 
 
 def details() -> None:
@@ -78,13 +85,10 @@ def details() -> None:
         session.update(details=replace(session.work().details, **{name: typed.strip()}))
 
     columns = [column for _ in range(3) for column in st.columns(2)]
-    widgets: list[Callable[..., Any]] = [
-        partial(column.text_input, max_chars=_LINE) for column in columns
-    ]
-    widgets.append(partial(st.text_area, max_chars=MAX_DETAIL))
-    for widget, (name, (label, help)) in zip(widgets, _DETAILS.items(), strict=True):
-        value = getattr(session.work().details, name)
-        _entry(widget, label, f"details-{name}", value, partial(change, name), help=help)
+    for column, (name, (label, help)) in zip_longest(columns, _DETAILS.items()):
+        box, most = (column.text_input, _LINE) if column else (st.text_area, MAX_DETAIL)
+        value, keep = getattr(session.work().details, name), partial(change, name)
+        _Bound(f"details-{name}", value, keep).draw(box, label, max_chars=most, help=help)
 
 
 class _Form:
@@ -97,73 +101,67 @@ class _Form:
         return "-".join(map(str, ["paperwork", self.number, *parts]))
 
     def change(self, name: str, new: Callable[[Any], Any]) -> None:
-        def changed(paperwork: Any) -> Any:
-            return replace(paperwork, **{name: new(getattr(paperwork, name))})
+        def changed(old: Finding) -> Finding:
+            value = new(getattr(old.paperwork, name))
+            return replace(old, paperwork=replace(old.paperwork, **{name: value}))
 
-        keep.amend(self.number, lambda old: replace(old, paperwork=changed(old.paperwork)))
+        keep.amend(self.number, changed)
 
-    def set(self, name: str, value: Any) -> None:
-        self.change(name, lambda _: value)
-
-    def set_cell(self, name: str, blank: Any, row: int, column: str, value: Any) -> None:
-        def changed(old: Sequence[Any]) -> tuple[Any, ...]:
-            rows = [*old, *[blank] * (row + 1 - len(old))]
-            return (*rows[:row], replace(rows[row], **{column: value}), *rows[row + 1 :])
-
-        self.change(name, changed)
-
-    def entry(self, widget: Callable[..., Any], label: str, name: str, **look: Any) -> None:
+    def field(self, name: str) -> _Bound:
         value = getattr(self.paperwork, name)
-        _entry(widget, label, self.key(name), value, partial(self.set, name), **look)
+        return _Bound(self.key(name), value, lambda new: self.change(name, lambda _: new))
 
-    def number_box(self, number: Number[Any]) -> None:
-        value, keep = getattr(self.paperwork, number.name), partial(self.set, number.name)
-        boxes.number_box(number, self.key(number.name), value, keep)
+    def cell(self, name: str, row: int, column: str) -> _Bound:
+        """Of a field that is a table, which grows to have this row."""
 
-    def inclusion(self, document: Document) -> bool:
+        def grown(rows: Sequence[Any]) -> list[Any]:
+            return [*rows, *[_BLANK_ROWS[name]] * (row + 1 - len(rows))]
+
+        def entered(value: Any, old: Sequence[Any]) -> tuple[Any, ...]:
+            rows = grown(old)
+            rows[row] = replace(rows[row], **{column: value})
+            return tuple(rows)
+
+        shown = getattr(grown(getattr(self.paperwork, name))[row], column)
+        key = self.key(column, row)
+        return _Bound(key, shown, lambda new: self.change(name, partial(entered, new)))
+
+    def inclusion(self) -> bool:
         def include(wanted: bool) -> None:
-            others = tuple(each for each in self.paperwork.left_out if each != document)
-            self.set("left_out", others + (document.value,) * (not wanted))
+            keep.amend(self.number, lambda old: keep.held_by(old, document, wanted))
 
-        label, wanted = (
-            f"**{text.plain(self.kept.finding.name)}**",
-            document not in self.paperwork.left_out,
-        )
-        _entry(st.toggle, label, self.key(document.name), wanted, include)
+        document, label = self.kept.document, f"**{text.plain(self.kept.finding.name)}**"
+        wanted = document not in self.paperwork.left_out
+        _Bound(self.key(document.name), wanted, include).draw(st.toggle, label)
         return wanted
 
-    def parts(self, document: Document) -> None:
+    def parts(self) -> None:
         def tick(key: str, wanted: bool) -> None:
             keep.amend(self.number, lambda old: replace(old, parts={**old.parts, key: wanted}))
 
-        for offer in self.kept.offered(document):
+        for offer in self.kept.offered:
             label = text.plain(offer.title + " (shows where the sites are)" * offer.positions)
-            wanted = self.kept.wants(offer)
-            _entry(st.checkbox, label, self.key(offer.key), wanted, partial(tick, offer.key))
+            ticked = _Bound(self.key(offer.key), self.kept.wants(offer), partial(tick, offer.key))
+            ticked.draw(st.checkbox, label)
 
     def season(self) -> None:
-        if self.kept.fieldwork.rounds:
-            return
         first, last, gap = st.columns(3)
-        self.entry(first.date_input, "The season starts", "opens", **_DAYS)
-        self.entry(last.date_input, "The season ends", "closes", **_DAYS)
+        self.field("opens").draw(first.date_input, "The season starts", **_DAYS)
+        self.field("closes").draw(last.date_input, "The season ends", **_DAYS)
         with gap:
-            self.number_box(_GAP)
+            boxes.number_box(_GAP, *self.field("gap_days"))
 
-    def years(self, document: Document) -> None:
-        if len(years := self.kept.fieldwork.years) == 1:
-            return
-        self.number_box(_FIRST_YEAR)
-        if document is Document.FIELD_PACK:
-            year = self.paperwork.sheet_year
-            key = showing(self.key("sheet_year"), year if year in years else years[0])
+    def years(self, years: Sequence[int]) -> None:
+        boxes.number_box(_FIRST_YEAR, *self.field("first_year"))
+        if self.kept.document is Document.FIELD_PACK and not self.kept.at_home:
+            key, year, take = self.field("sheet_year")
             st.selectbox(
                 "Year of the printed sheets",
                 years,
                 format_func=lambda number: str(self.paperwork.year(number)),
-                key=key,
+                key=showing(key, year if year in years else years[0]),
                 help="The CSV file has every year.",
-                on_change=lambda: self.set("sheet_year", st.session_state[key]),
+                on_change=lambda: take(st.session_state[key]),
             )
 
     def costs(self) -> None:
@@ -171,8 +169,8 @@ class _Form:
             text.note(
                 "This plan counts site-visits. For money, reopen it and set the unit of its costs."
             )
-        for row, cost in enumerate(self.paperwork.fixed_costs):
-            self._fixed_cost(row, cost, "Amount" if unit == shared.MONEY else f"Amount ({unit})")
+        for row in range(count := len(self.paperwork.fixed_costs)):
+            self._fixed_cost(row, "Amount" if unit == shared.MONEY else f"Amount ({unit})")
         st.button(
             "Add a fixed cost",
             self.key("add"),
@@ -180,80 +178,52 @@ class _Form:
             self.change,
             ("fixed_costs", lambda old: (*old, FixedCost())[:MAX_FIXED_COSTS]),
             icon=":material/add:",
-            disabled=len(self.paperwork.fixed_costs) >= MAX_FIXED_COSTS,
+            disabled=count >= MAX_FIXED_COSTS,
         )
-        share = round(100 * self.paperwork.contingency, 9)
-        boxes.number_box(
-            _CONTINGENCY, self.key("share"), share, lambda x: self.set("contingency", x / 100)
-        )
+        _, share, take = self.field("contingency")
+        percent = round(100 * share, 9)
+        boxes.number_box(_CONTINGENCY, self.key("share"), percent, lambda new: take(new / 100))
 
-    def _fixed_cost(self, row: int, cost: FixedCost, amount: str) -> None:
-        cell = partial(partial, self.set_cell, "fixed_costs", FixedCost(), row)
-        numbers = {_AMOUNT: amount} | (
-            {_YEAR: "In year"} if len(self.kept.fieldwork.years) > 1 else {}
-        )
+    def _fixed_cost(self, row: int, amount: str) -> None:
+        item, price, year = (self.cell("fixed_costs", row, f.name) for f in fields(FixedCost))
+        remove = partial(self.change, "fixed_costs", lambda old: old[:row] + old[row + 1 :])
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-            _entry(
-                st.text_input,
-                f"Fixed cost {row + 1}",
-                self.key("item", row),
-                cost.item,
-                cell("item"),
-                max_chars=_LINE,
-            )
-            for each, label in numbers.items():
-                value = getattr(cost, each.name)
-                boxes.box(
-                    each, self.key(each.name, row), value, cell(each.name), label=text.plain(label)
-                )
-            without = ("fixed_costs", lambda old: old[:row] + old[row + 1 :])
-            st.button(
-                "✕",
-                self.key("remove", row),
-                "Remove this cost",
-                self.change,
-                without,
-                type="tertiary",
-            )
-        for each in numbers:
-            boxes.explain(self.key(each.name, row), getattr(cost, each.name))
+            item.draw(st.text_input, f"Fixed cost {row + 1}", max_chars=_LINE)
+            boxes.box(_AMOUNT, *price, label=text.plain(amount))
+            if len(self.kept.fieldwork.years) > 1:
+                boxes.box(_YEAR, *year)
+            st.button("✕", self.key("remove", row), "Remove this cost", remove, type="tertiary")
+        for key, value, _ in (price, year):
+            boxes.explain(key, value)
 
     def log(self) -> None:
-        fieldwork, log = self.kept.fieldwork, self.paperwork.log
+        fieldwork = self.kept.fieldwork
         for row in range(min(fieldwork.visits, MOST_LOGGED)):
-            visit = log[row] if row < len(log) else LoggedVisit()
-            cell = partial(partial, self.set_cell, "log", LoggedVisit(), row)
             kind = "".join(f" ({name})" for name in fieldwork.visit_names[row : row + 1])
             day, *others = st.columns([3, 2, 3, 4], vertical_alignment="bottom")
             label = text.plain(f"Date of visit {row + 1}{kind}")
-            _entry(day.date_input, label, self.key("day", row), visit.day, cell("day"), **_DAYS)
+            self.cell("log", row, "day").draw(day.date_input, label, **_DAYS)
             for column, name in zip(others, ("time", "surveyor", "conditions"), strict=True):
-                label, value = f"{name.capitalize()} {row + 1}", getattr(visit, name)
-                _entry(
-                    column.text_input,
-                    label,
-                    self.key(name, row),
-                    value,
-                    cell(name),
-                    max_chars=_LINE,
-                )
+                label = f"{name.capitalize()} {row + 1}"
+                self.cell("log", row, name).draw(column.text_input, label, max_chars=_LINE)
 
 
-def draw(kept: Kept, document: Document) -> None:
-    form = _Form(kept)
-    if document is not Document.STATEMENT and not form.inclusion(document):
+def draw(kept: Kept) -> None:
+    form, document, own = _Form(kept), kept.document, kept.question.document
+    if document is not Document.STATEMENT and not form.inclusion():
         return
-    form.parts(document)
+    form.parts()
     usual = kept.work.details.species or None
-    form.entry(st.text_input, "Its species", "species", max_chars=_LINE, placeholder=usual)
+    form.field("species").draw(st.text_input, "Its species", max_chars=_LINE, placeholder=usual)
     if document is Document.RESULTS or not kept.question.fieldwork:
         return
-    if kept.question.document is Document.STATEMENT:
-        form.entry(st.text_input, "The site that is searched", "place", max_chars=_LINE)
-    if kept.question.document is not Document.FIELD_PACK:
+    if own is Document.STATEMENT:
+        form.field("place").draw(st.text_input, "The site that is searched", max_chars=_LINE)
+    if own is not Document.FIELD_PACK and not kept.fieldwork.rounds:
         form.season()
-    form.years(document)
-    if document is Document.PROPOSAL:
+    if len(kept.fieldwork.years) > 1:
+        form.years(kept.fieldwork.years)
+    if document is Document.PROPOSAL and kept.at_home:
         form.costs()
     elif document is Document.STATEMENT:
         form.log()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 
@@ -20,26 +20,19 @@ from occupancy_ui.report.part import Document
 from occupancy_ui.shell import links, session
 
 _CHOICE = "document"
-
-
-class _About(NamedTuple):
-    reader: str
-    first_step: str
-    page: links.Page
-
-
-_PLAN_FIRST = "Make a plan on any planning page, and press Keep this under its chart."
-_ABOUT = {
-    Document.PROPOSAL: _About("For a funder", _PLAN_FIRST, links.BUDGET),
-    Document.FIELD_PACK: _About("For the crews", _PLAN_FIRST, links.BUDGET),
-    Document.STATEMENT: _About(
-        "For a regulator",
+_PLAN_FIRST = "Make a plan on any planning page, and press Keep this under its chart.", links.BUDGET
+_READERS = {
+    Document.PROPOSAL: "For a funder",
+    Document.FIELD_PACK: "For the crews",
+    Document.STATEMENT: "For a regulator",
+    Document.RESULTS: "For an editor or a client",
+}
+_FIRST_STEPS = {
+    Document.STATEMENT: (
         f"Enter your search on the {links.DETECTION.title} page, and press Keep this.",
         links.DETECTION,
     ),
-    Document.RESULTS: _About(
-        "For an editor or a client", "Load your survey first, and come back here.", links.YOUR_DATA
-    ),
+    Document.RESULTS: ("Load your survey first, and come back here.", links.YOUR_DATA),
 }
 
 
@@ -50,8 +43,7 @@ def _chosen() -> Document:
         own = (findings.questions().get(each.question) for each in reversed(work.findings))
         usual = Document.RESULTS if work.loaded else Document.PROPOSAL
         st.session_state[_CHOICE] = next((each.document for each in own if each), usual).value
-    captions = [each.reader for each in _ABOUT.values()]
-    names = [each.value for each in _ABOUT]
+    names, captions = [each.value for each in _READERS], list(_READERS.values())
     look: dict[str, Any] = {"horizontal": True, "label_visibility": "collapsed"}
     help = "Each is made from the findings that you have kept."
     return Document(st.radio("Document", names, key=_CHOICE, help=help, captions=captions, **look))
@@ -70,12 +62,11 @@ def _offer_results(name: str) -> None:
 
 
 def _one_search(searches: Sequence[Kept]) -> list[Kept]:
-    by_number = {each.finding.number: each for each in searches}
-    if len(by_number) == 1:
+    if len(searches) == 1:
         return list(searches)
-    help = "A statement is of one search."
-    names = {n: f"{place}. {by_number[n].finding.name}" for place, n in enumerate(by_number, 1)}
-    return [by_number[st.selectbox("Search", names, len(names) - 1, names.__getitem__, help=help)]]
+    names = [f"{place}. {each.finding.name}" for place, each in enumerate(searches, 1)]
+    name = st.selectbox("Search", names, len(names) - 1, help="A statement is of one search.")
+    return [searches[names.index(name)]]
 
 
 @contextmanager
@@ -126,16 +117,17 @@ def _say_what_is_first(document: Document) -> None:
     if document is Document.RESULTS and (loaded := session.work().loaded):
         _offer_results(loaded.name)
     else:
-        text.note(f"You have kept nothing for this document yet. {_ABOUT[document].first_step}")
-        links.link(_ABOUT[document].page)
+        step, page = _FIRST_STEPS.get(document, _PLAN_FIRST)
+        text.note(f"You have kept nothing for this document yet. {step}")
+        links.link(page)
 
 
 def draw() -> None:
     document, work = _chosen(), session.work()
-    candidates, kept = papers.candidates(work, document), papers.held(work, document)
-    if not candidates:
+    if not (candidates := papers.candidates(work, document)):
         _say_what_is_first(document)
         return
+    kept = [each for each in candidates if each.is_in]
     if document is Document.STATEMENT:
         candidates = kept = _one_search(candidates)
     if kept:
@@ -151,7 +143,7 @@ def draw() -> None:
     with show.section("Customise", "customise") as is_open:
         for each in candidates if is_open else ():
             with st.container(border=True, key=f"form-{each.finding.number}"), _errors_in_place():
-                customise.draw(each, document)
+                customise.draw(each)
     with show.section("Read it here", "read") as is_open:
         if is_open and kept:
             st.iframe(_written(document, kept, as_html), height=700, alt=document.value)

@@ -27,14 +27,10 @@ def this(question: Question) -> None:
     work = session.work()
     kept = next((each for each in work.findings if findings.is_of(each, question, work)), None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        place = st.empty()
-        if not kept:
-            with place.container(horizontal=True, vertical_alignment="center", width="content"):
-                kept = _buttons(question)
-        if kept:
+        if kept := kept or _offer(question):
             _on_pages()[question.key] = kept
             label = f"Kept as {quoted(kept.name)}. Make a document of it"
-            place.page_link(links.REPORT.script, label=text.plain(label), icon=":material/check:")
+            st.page_link(links.REPORT.script, label=text.plain(label), icon=":material/check:")
         if question.document is Document.PROPOSAL:
             _on_to_sites(question)
     if kept and (names := superseded.left_out_for(kept, session.work().findings)):
@@ -53,24 +49,28 @@ def _on_to_sites(question: Question) -> None:
         st.switch_page(links.SITES.script)
 
 
-def _buttons(question: Question) -> Finding | None:
-    """They have no callbacks, which would keep the answer as it was before a box was left."""
+def _offer(question: Question) -> Finding | None:
+    """Keep the answer if a button was pressed for that, or else draw the buttons.
+
+    They have no callbacks, which would keep the answer as it was before a box was left.
+    """
     work, last = session.work(), _on_pages().get(question.key)
     same = (each for each in work.findings if last and each.inputs is last.inputs)
     old = next((each for each in same if findings.may_replace(each, question, work)), None)
-    help = "Stores this answer with all that it rests on, to compare it or to put it in a document."
-    new = st.button("Keep this", f"keep-{question.key}", help, icon=":material/bookmark_add:")
-    update = old and st.button(
-        text.plain(f"Update {quoted(old.name)}"),
-        f"update-{question.key}",
-        "Puts this answer in the place of the one that you kept.",
-        type="tertiary",
-    )
+    new, update = f"keep-{question.key}", f"update-{question.key}"
     try:
-        return store(question, old if update else None) if new or update else None
+        if st.session_state.get(new):
+            return store(question)
+        if old and st.session_state.get(update):
+            return store(question, old)
     except InputError as error:
         text.error(f"This was not kept. {error}")
-        return None
+    help = "Stores this answer with all that it rests on, to compare it or to put it in a document."
+    st.button("Keep this", new, help, icon=":material/bookmark_add:")
+    if old:
+        help = "Puts this answer in the place of the one that you kept."
+        st.button(text.plain(f"Update {quoted(old.name)}"), update, help, type="tertiary")
+    return None
 
 
 def store(question: Question, old: Finding | None = None) -> Finding:
@@ -81,19 +81,21 @@ def store(question: Question, old: Finding | None = None) -> Finding:
     if old:
         new = replace(old, inputs=new.inputs, answer=new.answer)
         with session.undoable(f"Updated {quoted(old.name)}"):
-            session.update(
-                findings=tuple(new if f.number == old.number else f for f in work.findings)
-            )
+            amend(old.number, lambda _: new)
     else:
         gone = superseded.by(new, work.findings)
-        earlier = (_retired(f) if f in gone else f for f in work.findings)
+        earlier = (
+            held_by(f, Document.FIELD_PACK, False) if f in gone else f for f in work.findings
+        )
         session.update(findings=(*earlier, new))
     _on_pages()[question.key] = new
     return new
 
 
-def _retired(finding: Finding) -> Finding:
-    left_out = tuple(dict.fromkeys([*finding.paperwork.left_out, Document.FIELD_PACK.value]))
+def held_by(finding: Finding, document: Document, wanted: bool) -> Finding:
+    """The finding, put in this document or left out of it."""
+    others = tuple(each for each in finding.paperwork.left_out if each != document)
+    left_out = others if wanted else (*others, document.value)
     return replace(finding, paperwork=replace(finding.paperwork, left_out=left_out))
 
 

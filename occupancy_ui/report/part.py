@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from occupancy_core.notes import Note, Severity, doubts_in, sentences
 from occupancy_core.planning.fieldwork import Fieldwork
+from occupancy_ui.documents.blocks import Table
 from occupancy_ui.report.references import Reference
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Part:
     ----------
     finding : the answer, in a sentence or two with its numbers
     notes : warnings stand beside the finding, and the others go below the tables
-    sheets : forms to write on, which a document rules and gives a page each, under the finding
+    sheets : forms from `documents.sheets`. Each gets a page, with its caption and the finding.
     explanation : small print on how to read it
     methods : sentences for the report's methods section
     references : the works that `methods` cites
@@ -65,7 +66,7 @@ class Part:
     notes: tuple[Note, ...] = ()
     charts: tuple[Chart, ...] = ()
     tables: tuple[TextTable, ...] = ()
-    sheets: tuple[TextTable, ...] = ()
+    sheets: tuple[Table, ...] = ()
     explanation: str = ""
     methods: str = ""
     references: tuple[Reference, ...] = ()

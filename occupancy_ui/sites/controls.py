@@ -15,6 +15,7 @@ from occupancy_core.field.selection import Rules, Selection, matched_groups
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, margin, quoted
 from occupancy_ui import text, widgets
+from occupancy_ui.documents.sections import day_text
 from occupancy_ui.report import findings, keep
 from occupancy_ui.settings import Number, Work
 from occupancy_ui.shell import session
@@ -247,9 +248,7 @@ def remedies(work: Work) -> None:
         if not longer.shortfall:
             last = longer.last_day
             help = f"Keeps the plan, and adds {counted((last - work[settings.LAST]).days, 'day')}."
-            widgets.button(
-                f"End the season on {report.day_words(last)}", {settings.LAST: last}, help=help
-            )
+            widgets.button(f"End the season on {day_text(last)}", {settings.LAST: last}, help=help)
         if needed := answer.crews_needed(work):
             help = "The fewest that make the plan fit its season."
             widgets.button(f"Send {needed} crews", {settings.CREWS: needed}, help=help)

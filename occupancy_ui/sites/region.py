@@ -45,19 +45,18 @@ def _typed(work: Work) -> dict[str, float]:
     return {name: size for survey, name, size in work[SIZES] if size and survey == ours}
 
 
-def _sizes(work: Work) -> dict[str, float]:
-    """The file's, with those typed for its strata in their place."""
+def strata(work: Work) -> tuple[str, dict[str, float]]:
+    """The column of strata, and their sizes: the file's, with those typed in their place."""
     survey, column, typed = _survey(work), _column(work), _typed(work)
     names = set(region.strata_of(survey, column).dropna()) if typed and column else set()
     typed = {name: size for name, size in typed.items() if name in names}
-    return region.stated_sizes(survey, typed) if column == STRATUM else typed
+    return column, region.stated_sizes(survey, typed) if column == STRATUM else typed
 
 
 def _region(work: Work, fit: Fit) -> Region | None:
-    if not (sizes := _sizes(work)):
-        return None
-    arguments = _survey(work), fit.model, sizes, _column(work), fit.method
-    return compute.job("Weighting the strata", region.regional, *arguments)
+    column, sizes = strata(work)
+    arguments = _survey(work), fit.model, sizes, column, fit.method
+    return compute.job("Weighting the strata", region.regional, *arguments) if sizes else None
 
 
 def tabled(work: Work, fit: Fit) -> str:
@@ -79,13 +78,13 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
         return replace(part, notes=(region.unweighted(error), *part.notes))
     if found is None:
         return part
-    strata, ends = found.strata, text.interval(found.lower, found.upper)
+    table, ends = found.strata, text.interval(found.lower, found.upper)
     subject = f"Averaged over {seasons:,} seasons, occupancy" if seasons > 1 else "Occupancy"
     finding = (
         f"{subject} in the region is {found.mean:.2f} (95% interval {ends}): the species is at "
         f"{_number_occupied(found)}."
     )
-    if len(strata) == 1:
+    if len(table) == 1:
         finding = (
             f"{part.finding} As a sample of the region, they put the species at "
             f"{_number_occupied(found)}."
@@ -93,11 +92,11 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
         return replace(part, finding=finding, notes=(*found.remarks, *part.notes))
     cells = pd.DataFrame(
         {
-            "Stratum": strata.index,
-            "Sites in the region": strata["size"].map("{:,.0f}".format),
-            "Surveyed": strata["surveyed"].map("{:,}".format),
-            "Occupancy (ψ)": strata["psi"].map("{:.2f}".format),
-            "95% interval": list(map(text.interval, strata["lower"], strata["upper"])),
+            "Stratum": table.index,
+            "Sites in the region": table["size"].map("{:,.0f}".format),
+            "Surveyed": table["surveyed"].map("{:,}".format),
+            "Occupancy (ψ)": table["psi"].map("{:.2f}".format),
+            "95% interval": list(map(text.interval, table["lower"], table["upper"])),
         }
     )
     methods = (
@@ -112,7 +111,7 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
     )
     return replace(
         part,
-        finding=f"{finding} This weights each of its {len(strata)} strata by its size.",
+        finding=f"{finding} This weights each of its {len(table)} strata by its size.",
         key_figures=figures,
         charts=(),
         notes=(*found.remarks, *part.notes),
@@ -206,7 +205,7 @@ OFFERS = (
 )
 
 
-def _strata(work: Work) -> None:
+def _ask_for_strata(work: Work) -> None:
     survey = _survey(work)
     if not (columns := region.possible_strata(survey)):
         return
@@ -225,7 +224,7 @@ def _strata(work: Work) -> None:
             )
 
     try:
-        sizes = _sizes(work)
+        _, sizes = strata(work)
     except InputError:
         sizes = _typed(work)
     names = sorted(region.strata_of(survey, column).dropna().unique())[: SIZES.most]
@@ -246,7 +245,7 @@ def section(work: Work, fit: Fit) -> None:
             return
         listing.collect()
         work = replace(work, sites=session.work().sites)
-        _strata(work)
+        _ask_for_strata(work)
         if work.sites is None or listing.located(leads=False):
             _predictions(work, fit)
         listing.box("To predict to a whole region, list its sites with their covariates")

@@ -1,7 +1,6 @@
 """The draw and the calendar in words, for the page and the field pack, with the files to take."""
 
 from dataclasses import replace
-from datetime import date
 from functools import partial
 
 import pandas as pd
@@ -12,6 +11,9 @@ from occupancy_core.files import field_files
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, listed, margin, quoted
+from occupancy_ui.documents import sheets
+from occupancy_ui.documents.blocks import Table
+from occupancy_ui.documents.sections import day_text
 from occupancy_ui.figures.sites import MOST_DRAWN, crew_calendar
 from occupancy_ui.report.part import PILOTS, Chart, Document, File, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import Reference
@@ -24,10 +26,7 @@ GRAFSTROM_2012 = Reference(
     "Grafström, A., Lundström, N. L. P. & Schelin, L. (2012). Spatially balanced sampling through "
     "the pivotal method. Biometrics 68: 514–520.",
 )
-_MOST_PRINTED, _VISITS_A_PAGE = 3_000, 5
-_PLACE = "site", "latitude", "longitude"
 _COUNTS = {"size": "Candidates", "sites": "Sites", "spares": "Spares"}
-_IN_THE_CSV = "There are too many rows to print. They are in the CSV files."
 
 
 def plan_words(plan: Fieldwork) -> str:
@@ -44,10 +43,6 @@ def plan_words(plan: Fieldwork) -> str:
     return f"{sites} with {visits} each"
 
 
-def day_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
 def _first_season(calendar: Calendar) -> pd.DataFrame:
     stops = calendar.stops
     return stops[(stops["year"] == stops["year"].min()) & stops["date"].notna()]
@@ -60,9 +55,7 @@ def season_words(calendar: Calendar) -> str:
     work = counted(len(stops), "stop" if "unit" in stops else "visit")
     whose = "the first year's" if calendar.stops["year"].nunique() > 1 else "the"
     first, last = stops["date"].min(), stops["date"].max()
-    days = (
-        f"from {day_words(first)} to {day_words(last)}" if last > first else f"on {day_words(last)}"
-    )
+    days = f"from {day_text(first)} to {day_text(last)}" if last > first else f"on {day_text(last)}"
     return (
         f"With {counted(crews.count, 'crew')}, {whose} {work} will take "
         f"{counted(stops.groupby(['date', 'crew']).ngroups, 'crew-day')}, {days}."
@@ -180,72 +173,33 @@ def the_calendar(work: Work) -> Part:
     )
 
 
-def _printed(rows: pd.DataFrame, *names: str) -> pd.DataFrame:
-    """These columns under their headings, with positions to about a metre."""
-    cells = rows.assign(
-        **{key: rows[key].map("{:.5f}".format) for key in ("latitude", "longitude")}
-    )
-    return cells[list(names)].rename(columns=str.capitalize)
-
-
 def spares(work: Work) -> Part:
     chosen = answer.selection(work)
     rows, several = field_files.spare_sheet(chosen), len(chosen.strata) > 1
     rows = rows.sort_values(["stratum", "spare"])
-    cells = _printed(rows, *["stratum"] * several, "spare", "site", "latitude", "longitude")
+    cells = sheets.printed(rows, *["stratum"] * several, "spare", *sheets.PLACE)
     swaps = TextTable(pd.DataFrame(chosen.replaced, columns=["Unusable", "Replaced by"]))
     return Part(
         "The spares",
         f"If a site cannot be used, take the next spare{' of its own stratum' * several}, not the "
         "nearest. Never replace a site because the species seems unlikely there.",
-        tables=(TextTable(cells),) * (0 < len(cells) <= _MOST_PRINTED)
+        tables=(TextTable(cells),) * (0 < len(cells) <= sheets.MOST_ROWS)
         + (swaps,) * bool(chosen.replaced),
-        explanation=_IN_THE_CSV * (len(cells) > _MOST_PRINTED),
-    )
-
-
-def _undated_sheet(chosen: Selection) -> Part:
-    plan, sites = chosen.fieldwork, chosen.roster.drop_duplicates("site")
-    blank = ["set", "collected"] if plan.rounds else [f"visit {n + 1}" for n in range(plan.visits)]
-    sites = sites.assign(**dict.fromkeys(blank, ""))
-    pages = (
-        blank[start : start + _VISITS_A_PAGE] for start in range(0, len(blank), _VISITS_A_PAGE)
-    )
-    noted = ["date"] if plan.rounds else ["date", "result", *plan.conditions]
-    fits = len(sites) * len(blank) <= _MOST_PRINTED * _VISITS_A_PAGE
-    return Part(
-        "The sheet of sites",
-        f"There is no calendar that fits, so write each visit's {listed(noted, 20, quote=False)}.",
-        sheets=tuple(TextTable(_printed(sites, *_PLACE, *each)) for each in pages if fits),
-        explanation=_IN_THE_CSV * (not fits),
+        explanation=sheets.TOO_LONG * (len(cells) > sheets.MOST_ROWS),
     )
 
 
 def _crew_sheets(work: Work) -> Part:
     chosen, calendar = answer.selection(work), _fitting_calendar(work)
-    title = "Each crew's sheet"
-    if calendar is None:
-        return _undated_sheet(chosen)
-    rows = field_files.crew_sheet(chosen, calendar)
-    finding = "Do each day's sites in the order given."
-    if len(rows) > _MOST_PRINTED:
-        return Part(title, finding, explanation=_IN_THE_CSV)
-    blank = {"Notes": ""}
-    if "unit" in rows:
-        last = ["unit", "task"]
-    else:
-        blank = dict.fromkeys([*chosen.fieldwork.conditions, *blank], "")
-        last = [*["species"] * ("species" in rows), "visit", "detected"]
-        finding += " Write 1 for a detection and 0 for none. Leave a missed visit empty."
-    whose = [f"{crew}, {day.year}" for crew, day in zip(rows["crew"], rows["date"], strict=True)]
-    days = [
-        f"{day:%a} {day.day} {day:%b}".replace(" ", "\N{NO-BREAK SPACE}") for day in rows["date"]
-    ]
-    sheets = (
-        TextTable(_printed(own, "date", "order", *_PLACE, *last).assign(**blank), str(heading))
-        for heading, own in rows.assign(date=days, crew=whose).groupby("crew", sort=False)
-    )
-    return Part(title, finding, sheets=tuple(sheets))
+    plan, title = chosen.fieldwork, "The sheet of sites"
+    if calendar:
+        return sheets.by_visit("Each crew's sheet", plan, calendar.stops)
+    if not sheets.fit_on_paper(plan, len(chosen.roster)):
+        return Part(title, sheets.TOO_LONG)
+    forms: list[Table] = []
+    for year, roster in chosen.roster.groupby("year"):
+        forms += sheets.by_site(plan, roster, title + f", year {year}" * (len(plan.years) > 1))
+    return Part(title, "There is no calendar that fits, so write the dates.", sheets=tuple(forms))
 
 
 def _fitting_calendar(work: Work) -> Calendar | None:

@@ -30,6 +30,11 @@ PONDS = Sites(example_ponds(), rules=Rules(strata="habitat"))
 APRIL = {settings.FIRST: date(2027, 4, 5), settings.LAST: date(2027, 5, 2), settings.A_DAY: 8}
 
 
+@pytest.fixture(autouse=True)
+def _no_workers(monkeypatch):
+    monkeypatch.setattr(compute, "job", run_here)
+
+
 def planned(*groups, sites=PONDS, **more):
     return Work(fieldwork=Fieldwork(groups, **more), sites=sites).changed(APRIL)
 
@@ -177,8 +182,7 @@ def test_without_a_draw_there_is_no_pack_to_make():
 
 
 @pytest.mark.parametrize("key", ["budget", "monitoring", "effect", "sites"])
-def test_every_plans_sheets_have_room_for_the_pilots_covariates_of_a_visit(key, monkeypatch):
-    monkeypatch.setattr(compute, "job", run_here)
+def test_every_plans_sheets_have_room_for_the_pilots_covariates_of_a_visit(key):
     fitted = fit(pond_survey(), ["fish"], ["water temperature", "shade", "visit"])
     work = kept(Work(sites=PONDS).with_pilot(pilot_of(fitted)), key)
     (held,) = papers.held(work, Document.FIELD_PACK)
@@ -189,8 +193,7 @@ def test_every_plans_sheets_have_room_for_the_pilots_covariates_of_a_visit(key, 
     assert "water temperature" in (*form.head, form.rows[2][1])
 
 
-def test_a_crews_sheet_brings_its_own_instructions_so_that_they_need_no_page(monkeypatch):
-    monkeypatch.setattr(compute, "job", run_here)
+def test_a_crews_sheet_brings_its_own_instructions_so_that_they_need_no_page():
     work = kept(planned(SiteGroup(12, 3)), "sites")
     blocks = paper(work, Document.FIELD_PACK).blocks
     said = Paragraph(report._crew_sheets(work).finding)

@@ -20,6 +20,7 @@ from occupancy_core.truth import Pilot
 from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.documents import as_html, as_word, field_pack, papers, picture
 from occupancy_ui.documents.blocks import Facts, Link, Paragraph, Table
+from occupancy_ui.documents.sheets import by_site, by_visit
 from occupancy_ui.figures import chart
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
@@ -181,6 +182,30 @@ def test_the_sheets_are_those_of_the_chosen_year_or_of_the_rounds(ask):
     (sheet,) = tables(ask(fieldwork=cameras), Document.FIELD_PACK)
     assert [row[3] for row in sheet.rows] == ["1 May 2031"] * 8 + ["24 May 2031"] * 7
     assert not tables(ask(fieldwork=Fieldwork((SiteGroup(150_000, 2),))), Document.FIELD_PACK)
+
+
+def test_a_sheet_of_real_sites_has_their_positions_and_only_the_visits_that_are_due():
+    fieldwork = Fieldwork((SiteGroup(1, 2), SiteGroup(1, 1)), conditions=("wind",))
+    roster = fieldwork.roster().assign(latitude=[52.1, 52.2], longitude=[0.5, 0.6])
+    (sheet,) = by_site(fieldwork, roster, "")
+    assert sheet.rows[3:] == (
+        ("S2", "52.20000", "Date", "", "–", ""),
+        ("", "0.60000", "1 or 0", "", "–", ""),
+        ("", "", "wind", "", "–", ""),
+    )
+
+
+@pytest.mark.parametrize("calendar", [{}, {"crew": 1, "date": TODAY, "order": 1}])
+def test_a_sheet_of_visits_has_a_row_for_each_species_and_room_for_each_covariate(calendar):
+    fieldwork = replace(FIELDWORK, species=("Otter", "Mink"), conditions=("wind", "Site"))
+    stops = pd.DataFrame({"site": "A", "visit": [3, 4], **calendar})
+    (sheet,) = by_visit("To come", fieldwork, stops).sheets
+    assert sheet.head[-4:] == ("Detected", "wind", "Site", "Notes")
+    assert "Date" in sheet.head
+    site = sheet.head.index("Site")
+    assert [row[site : site + 3] for row in sheet.rows] == [
+        ("A", name, visit) for visit in "34" for name in fieldwork.species
+    ]
 
 
 @pytest.mark.parametrize("document", Document)
