@@ -12,14 +12,8 @@ import numpy as np
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.estimators import mle
-from occupancy_core.fitting.seasons.each_season import (
-    FEWEST_REPEATS,
-    Posterior,
-    Totals,
-    precision,
-)
 from occupancy_core.fitting.seasons.line import covariance_of
-from occupancy_core.fitting.seasons.records import Visits
+from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior, Totals
 from occupancy_core.truth import Draws
 
 _CACHE_CELLS = 60_000
@@ -212,15 +206,24 @@ def _kinds(detected: Floats, detections: Floats) -> tuple[Floats, Floats, np.nda
 
 
 def _fits(sites: int, visits: int, detected: Floats, detections: Floats) -> Floats:
-    """ψ̂, its variance, a blank site's influence, and what being found and each detection add."""
+    """ψ̂, its variance, a blank site's influence, and what being found and each detection add.
+
+    It is `seasons.estimates` in closed form: the information and the scores are for ψ and the rate
+    −ln(1 − p). At ψ̂ = 1, the expected number of blank sites stands for the observed one.
+    """
     n, d, kind = _kinds(detected, detections)
-    fitted = mle(Tally.of_counts(sites, visits, n, d))
-    # All is linear in a site's count, so sites with counts of 0, 1 and 2 can stand for any others.
-    stand_ins = Visits(1.0, np.full((3, 1), float(visits)), np.arange(3.0)[:, None])
-    variance, influence = precision(fitted, stand_ins, np.stack([sites - n, 2 * n - d, d - n], 1))
-    none, one, two = influence.T
+    psi, p = mle(Tally.of_counts(sites, visits, n, d))
+    unseen = np.maximum((1 - p) ** visits, 1e-80)
+    chance = 1 - psi + psi * unseen
+    blanks = np.where(psi == 1, sites * chance, sites - n)
+    on_psi = (sites - blanks) / psi**2 + blanks * ((1 - unseen) / chance) ** 2
+    on_both = blanks * visits * unseen / chance**2
+    on_rate = d * (1 - p) / p**2 - on_both * visits * psi * (1 - psi)
+    regression = np.where(p < 1, on_both / np.maximum(on_rate, 1e-300), 0)
+    schur_complement = np.maximum(on_psi - regression * on_both, 1e-12)
+
     # With no blank site, the influence of one can be vast, and would swamp the others in rounding.
-    none = np.where(n < sites, none, 0)
-    return np.array([fitted.psi, variance, none, 2 * one - two - none, two - one]).take(
-        kind, axis=1
-    )
+    blank = np.where(n < sites, (unseen - 1 + regression * visits * psi * unseen) / chance, 0)
+    found, each = 1 / psi + regression * visits - blank, -regression / p
+    centred = -(n * found + d * each) / sites
+    return np.array([psi, 1 / schur_complement, centred, found, each]).take(kind, axis=1)

@@ -5,25 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from occupancy_core.arrays import Flags, Floats
-from occupancy_core.constant.estimators import Estimates
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.matrices import Matrices, build_matrices, usable_visits
 from occupancy_core.fitting.places import site_scores
-from occupancy_core.fitting.seasons.each_season import (
-    FEWEST_REPEATS,
-    Posterior,
-    Totals,
-    precision,
-)
-from occupancy_core.fitting.seasons.line import Line, covariance_of, fit_line, usual_fluctuation
-from occupancy_core.fitting.seasons.records import Records, Visits, has_seasons, records_of
+from occupancy_core.fitting.seasons.line import Change, covariance_of, fit_line, usual_fluctuation
+from occupancy_core.fitting.seasons.records import Records, has_seasons, records_of
+from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior, Totals
 from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.newton import Peaks
 from occupancy_core.fitting.solver.profile import Profile
+from occupancy_core.fitting.solver.score import expected_information
 from occupancy_core.fitting.terms import Model, covariate_values, names_in
 from occupancy_core.notes import Note, info
 from occupancy_core.survey import Survey
@@ -32,6 +28,8 @@ from occupancy_core.wording import counted, listed
 _SMALL = 0.25
 _LEAST_INFORMATION = 1e-4
 _FINE_GRID = 8
+_NEARLY_ALL = 18.0
+"""The logit at which a ψ̂ of 1 takes its information, which has vanished at 1 itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +41,22 @@ class Seasons:
     table : DataFrame indexed by season, as `Trend.seasons` but for the line
     covariance : of the estimates of ψ
     surveyed : (seasons, places)
+    weighted : whether the estimates are of strata weighted by their sizes
     """
 
     table: pd.DataFrame
     covariance: Floats
     surveyed: Flags
-    remarks: tuple[Note, ...]
+    remarks: tuple[Note, ...] = ()
+    weighted: bool = False
 
     @property
     def psi(self) -> Floats:
         return self.table.psi.to_numpy()
 
     def only(self, which: Flags) -> "Seasons":
-        return Seasons(
-            self.table[which], self.covariance[np.ix_(which, which)], self.surveyed[which], ()
-        )
+        table, covariance = self.table[which], self.covariance[np.ix_(which, which)]
+        return replace(self, table=table, covariance=covariance, surveyed=self.surveyed[which])
 
     def named(self, which: Flags) -> str:
         return listed(self.table.index[which].tolist())
@@ -82,62 +81,57 @@ def of_one_season(survey: Survey, model: Model) -> Model:
 
 
 def estimate_seasons(
-    survey: Survey, model: Model | None = None, within: Flags | None = None, intervals: bool = True
+    survey: Survey, model: Model, within: Flags, intervals: bool, borrow: bool = False
 ) -> Seasons:
     """Fit each season alone, with the model's terms for detection, to the visits `within` a mask.
 
-    A thin season has no covariates, since it cannot even estimate one p.
+    A thin season has no covariates, since it cannot even estimate one p. It borrows that of these
+    visits in all seasons. If they are thin too, `borrow` lets it have that of the whole survey.
     """
-    records, remarks = records_of(survey, within), []
-    model = of_one_season(survey, model or Model())
-    if model.detection:
-        made = records.visits.made > 0
-        usable = usable_visits(survey, covariate_values(survey, model.covariates)) & made
-        if lacking := int((made & ~usable).sum()):
-            text = f"Left out for lack of a covariate of detection: {counted(lacking, 'visit')}."
-            remarks.append(Note("visits_lack_covariates", text))
-            records = records_of(survey, usable)
+    records, model, remarks = records_of(survey, within), of_one_season(survey, model), []
+    usable = usable_visits(survey, covariate_values(survey, model.covariates)) & records.made
+    if lacking := int((records.made & ~usable).sum()):
+        text = f"Left out for lack of a covariate of detection: {counted(lacking, 'visit')}."
+        remarks.append(Note("visits_lack_covariates", text))
+        records = records_of(survey, usable)
     each, surveyed = Totals.of(records), records.surveyed
-    if each.hits.sum() == each.detected.sum():
+    borrow &= bool(each.repeats.sum() < FEWEST_REPEATS)
+    if not (borrow or each.repeats.any()):
         raise InputError(
             "The species was never detected twice at one site in one season, so a missed species "
             "cannot be told from an absent one. More visits to each site would tell them apart."
         )
-    present = np.count_nonzero(surveyed, axis=1) > 0
-    thin = each.thin & present
+    sites = surveyed.sum(axis=1)
+    thin = (each.repeats < FEWEST_REPEATS) & (sites > 0)
     psi, p, variance = np.zeros((3, len(thin)))
     lower, upper = np.full((2, len(thin)), np.nan)
     influence, plain = np.zeros(surveyed.shape), np.zeros(len(thin), bool)
-    made = records.visits.made > 0
-    for at in np.flatnonzero(~each.thin):
-        rows = (records.season == at) & made.any(axis=1)
-        matrices, peak, psi[at], p[at] = _fitted(survey, model, made & rows[:, None])
-        if not (found := model.detection and _with_covariates(matrices, peak, psi[at])):
-            if model.detection:
-                plain[at] = True
-                matrices, peak, psi[at], p[at] = _fitted(survey, Model(), made & rows[:, None])
-            visits = Visits(*(np.asarray(array)[rows] for array in records.visits))
-            found = precision(Estimates(psi[at], p[at]), visits)
-        variance[at], by_row = found
-        np.add.at(influence[at], records.place[rows], by_row)
+    for at in np.flatnonzero(each.repeats >= FEWEST_REPEATS):
+        visits = usable & (records.season == at)[:, None]
+        matrices, peak, psi[at], p[at] = _fitted(survey, model, visits)
+        if model.detection and not _determines_psi(peak):
+            plain[at] = True
+            matrices, peak, psi[at], p[at] = _fitted(survey, Model(), visits)
+        variance[at], by_site = _precision(matrices, peak, psi[at])
+        np.add.at(influence[at], records.place[matrices.sites], by_site)
         if intervals:
             profile = Profile.of(matrices, "occupancy")
             lower[at], upper[at] = profile.ends(peak.theta[0], likelihood_drop(0.95))
     if thin.any():
-        pooled_p = np.full(thin.sum(), _fitted(survey, Model(), made)[-1])
+        pooled_p = np.full(thin.sum(), _fitted(survey, Model(), usable | borrow)[-1])
         posterior = Posterior(each, np.flatnonzero(thin), pooled_p, _FINE_GRID)
         psi[thin], variance[thin] = posterior.moments()
         p[thin] = posterior.weights @ posterior.p
         if intervals:
             lower[thin], upper[thin] = posterior.intervals()
             lower[each.detected == 0] = 0
-        share = each.detected[thin] / surveyed[thin].sum(axis=1)
+        share = each.detected[thin] / sites[thin]
         influence[thin] = records.found[thin] - share[:, None] * surveyed[thin]
     table = {
         "time": records.times,
-        "sites": surveyed.sum(axis=1),
+        "sites": sites,
         "detected": each.detected,
-        "visits": np.bincount(records.season, records.visits.made.sum(axis=1)).astype(int),
+        "visits": np.bincount(records.season, usable.sum(axis=1)).astype(int),
         "psi": psi,
         "se": np.where(psi < 1, np.sqrt(variance), np.nan),
         "lower": lower,
@@ -145,14 +139,12 @@ def estimate_seasons(
         "p": p,
         "thin": thin,
     }
+    covariance = covariance_of(variance, influence @ influence.T, each.detected, sites)
     seasons = Seasons(
-        pd.DataFrame(table, index=pd.Index(records.names, name="season")),
-        covariance_of(variance, influence @ influence.T, each.detected, surveyed.sum(axis=1)),
-        surveyed,
-        (),
+        pd.DataFrame(table, pd.Index(records.names, name="season")), covariance, surveyed
     )
     remarks += _season_notes(seasons, records, plain)
-    return replace(seasons.only(present), remarks=(*records.remarks, *remarks))
+    return replace(seasons.only(sites > 0), remarks=(*records.remarks, *remarks))
 
 
 def _fitted(survey: Survey, model: Model, visits: Flags) -> tuple[Matrices, Peaks, float, float]:
@@ -163,16 +155,31 @@ def _fitted(survey: Survey, model: Model, visits: Flags) -> tuple[Matrices, Peak
     return matrices, peak, float(psi[0]), float(p[0])
 
 
-def _with_covariates(matrices: Matrices, peak: Peaks, psi: float) -> tuple[Floats, Floats] | None:
-    """The variance of ψ̂ and each row's influence; None if ψ̂ is undetermined."""
-    # A level of detection that is 0 or 1 has no information, and no bearing on ψ.
+def _determines_psi(peak: Peaks) -> bool:
     values, axes = np.linalg.eigh(peak.information[0])
-    firm = values > _LEAST_INFORMATION
-    if not peak.converged[0] or (axes[0, ~firm] ** 2).sum() > _LEAST_INFORMATION:
-        return None
-    on_psi, unit = axes[:, firm] @ (axes[0, firm] / values[firm]), matrices.x[0, 0]
-    influence = site_scores(matrices, peak.theta[0]) @ on_psi * unit
-    return (psi * (1 - psi) * unit) ** 2 * on_psi[0], influence
+    return (
+        peak.converged[0] and (axes[0] ** 2) @ (values <= _LEAST_INFORMATION) <= _LEAST_INFORMATION
+    )
+
+
+def _precision(matrices: Matrices, peak: Peaks, psi: float) -> tuple[float, Floats]:
+    """The variance of ψ̂, and each site's influence on it.
+
+    The variance is by the observed information, as in `fit`. At ψ̂ = 1, where that can be negative,
+    it is by the expected.
+    """
+    theta, information = peak.theta.copy(), peak.information
+    if psi == 1:
+        theta[0, 0] = _NEARLY_ALL
+        information = expected_information(matrices, matrices.observed().sites, theta)
+    # A level of detection that is 0 or 1 has no information, and no bearing on ψ.
+    values, axes = np.linalg.eigh(information[0, 1:, 1:])
+    firm, cross = values > _LEAST_INFORMATION, information[0, 0, 1:]
+    regression = axes[:, firm] @ (cross @ axes[:, firm] / values[firm])
+    slope = expit(theta[0, 0]) * expit(-theta[0, 0])
+    schur_complement = (information[0, 0, 0] - regression @ cross) / slope**2
+    influence = site_scores(matrices, theta[0]) @ np.append(1, -regression) / slope
+    return 1 / max(schur_complement, 1e-12), influence - influence.mean()
 
 
 def _season_notes(seasons: Seasons, records: Records, plain: Flags) -> Iterator[Note]:
@@ -204,7 +211,7 @@ def _season_notes(seasons: Seasons, records: Records, plain: Flags) -> Iterator[
         )
 
 
-def yearly_test(survey: Survey, model: Model, matrices: Matrices, tested: Flags) -> Line | None:
+def yearly_test(survey: Survey, model: Model, matrices: Matrices, tested: Flags) -> Change | None:
     """Test columns of occupancy that differ only between seasons, such as a year's rainfall.
 
     `tested` marks them among the model's coefficients. The result is None if one of them also

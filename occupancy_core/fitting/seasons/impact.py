@@ -12,19 +12,19 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.seasons.estimates import Seasons, estimate_seasons, far_smaller
-from occupancy_core.fitting.seasons.line import checked_fluctuation, usual_fluctuation
-from occupancy_core.fitting.seasons.records import calendar
+from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
+from occupancy_core.fitting.seasons.line import checked_fluctuation, fit_line, usual_fluctuation
+from occupancy_core.fitting.seasons.records import calendar, value_name
+from occupancy_core.fitting.seasons.strata import Strata, estimate_area
 from occupancy_core.fitting.seasons.trend import (
-    Change,
+    SurveyedChange,
     detection_model,
     groups_of,
     site_notes,
     ungrouped,
-    value_name,
 )
-from occupancy_core.fitting.terms import Model, Terms
-from occupancy_core.notes import Note, doubts_in, info, sentences
+from occupancy_core.fitting.terms import Terms
+from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted, listed, quoted
 
@@ -33,7 +33,7 @@ _AS_PLANNED = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Impact(Change):
+class Impact(SurveyedChange):
     """The `effect` is how much more occupancy changed at the impact sites than at the controls.
 
     Attributes
@@ -44,18 +44,12 @@ class Impact(Change):
     control, impact : each group's seasons, as in `Trend.seasons`
     """
 
-    seasons: pd.DataFrame
     control: pd.DataFrame
     impact: pd.DataFrame
-    remarks: tuple[Note, ...]
 
     @property
     def effect(self) -> float:
         return self.estimate
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
     def against_plan(self, name: str, planned: Sequence[int]) -> Note:
         """`planned` are the control and impact sites, the visits, and the years on each side."""
@@ -88,6 +82,7 @@ def impact(
     *,
     detection: Terms = (),
     categories: Terms = (),
+    strata: Strata | None = None,
     intervals: bool = True,
 ) -> Impact:
     """Test whether a development, or a restoration, changed occupancy.
@@ -100,10 +95,9 @@ def impact(
     group, impacted : a site covariate, and its value at the impact sites; all others are controls
     first_after : the first season after the event, by its name or its year
     fluctuation : the least SD of the groups' difference between years; the usual one by default
-    detection, categories : covariates of detection in each fit, as for `fit`
-    intervals : False leaves out each season's own interval, which takes most of the time
+    detection, categories, strata, intervals : as for `trend`, in each group
     """
-    floor = None if fluctuation is None else checked_fluctuation(fluctuation)
+    floor = checked_fluctuation(fluctuation)
     model, start = detection_model(survey, detection, categories), _time_of(survey, first_after)
     groups, name = groups_of(survey, group), value_name(impacted)
     if name not in groups:
@@ -111,12 +105,18 @@ def impact(
             f"impacted must be one of the values of “{group}”, which are {listed(list(groups))}; "
             f"got {impacted!r:.60}."
         )
+
+    def estimates(rows: Flags, which: str) -> Seasons:
+        try:
+            found = estimate_area(survey, model, rows, intervals, strata)
+        except InputError as error:
+            raise InputError(f"{which}: {error}") from None
+        own = [note for note in found.remarks if note not in survey.remarks] + [*site_notes(found)]
+        return replace(found, remarks=tuple(replace(n, text=f"{which}: {n.text}") for n in own))
+
     struck = groups.pop(name)
     others = np.any(list(groups.values()), axis=0)
-    whole = [
-        _estimates(survey, model, others, "Control sites", intervals),
-        _estimates(survey, model, struck, "Impact sites", intervals),
-    ]
+    whole = estimates(others, "Control sites"), estimates(struck, "Impact sites")
     shared = whole[0].table.index.intersection(whole[1].table.index)
     control, treated = (each.only(each.table.index.isin(shared)) for each in whole)
     after = control.table.time.to_numpy() >= start
@@ -137,14 +137,17 @@ def impact(
         se=np.sqrt(covariance.diagonal()),
     )
     remarks = (
-        *(note for each in whole for note in each.remarks),
-        *_design_notes(whole[0], whole[1], shared),
+        *doubts_in(survey.remarks),
+        *control.remarks,
+        *treated.remarks,
+        *_design_notes(*whole, shared),
         *ungrouped(survey, group),
         info("one_development", "Sites within one development speak only for that development."),
     )
     return Impact(
-        **vars(Change.of(after, difference, covariance, floor)),
+        **vars(fit_line(after, difference, covariance, floor)),
         seasons=table,
+        weighted=control.weighted or treated.weighted,
         control=control.table,
         impact=treated.table,
         remarks=tuple(dict.fromkeys(remarks)),
@@ -162,16 +165,6 @@ def _time_of(survey: Survey, season: object) -> float:
         f"first_after must be one of the survey's seasons, {names[1]} to {names[-1]}; "
         f"got {season!r:.60}."
     )
-
-
-def _estimates(survey: Survey, model: Model, rows: Flags, which: str, intervals: bool) -> Seasons:
-    try:
-        found = estimate_seasons(survey, model, rows[:, None], intervals)
-    except InputError as error:
-        raise InputError(f"{which}: {error}") from None
-    own = [note for note in found.remarks if note not in survey.remarks] + [*site_notes(found)]
-    named = (replace(note, text=f"{which}: {note.text}") for note in own)
-    return replace(found, remarks=(*doubts_in(survey.remarks), *named))
 
 
 def _design_notes(control: Seasons, treated: Seasons, shared: pd.Index) -> Iterator[Note]:

@@ -5,7 +5,8 @@ The estimates are regressed on the covariate by least squares. Their sampling co
 and good and bad years add a variance that is estimated by moments, as for a random effect.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,24 +21,34 @@ _LEAST_VARIANCE = 1e-18
 _CHANGED = 2
 
 
-class Line(NamedTuple):
-    """A test's result, with a value for each survey.
+@dataclass(frozen=True, eq=False)
+class Change:
+    """A change in occupancy, and its two-sided test: numbers, or arrays of them for many surveys.
 
     Attributes
     ----------
-    slope, se : the change in occupancy for a unit of the (first) covariate, and its standard error
-    statistic : Wald's, which is (slope / se)² for one covariate
+    estimate, se : for a unit of the (first) covariate
+    statistic : Wald's, which is (estimate / se)² for one covariate
     df : the degrees of freedom of t, or of F's denominator; infinite where the floor was used
-    p_value : two-sided
     fluctuation : the SD of good and bad years that was allowed for
     """
 
-    slope: Floats
-    se: Floats
-    statistic: Floats
-    df: Floats
-    p_value: Floats
-    fluctuation: Floats
+    estimate: Any
+    se: Any
+    statistic: Any
+    df: Any
+    p_value: Any
+    fluctuation: Any
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval that goes with the test."""
+        reach = float(stdtrit(self.df, 1 - ALPHA / 2)) * self.se
+        return self.estimate - reach, self.estimate + reach
+
+    @property
+    def significant(self) -> bool:
+        return self.p_value < ALPHA
 
 
 def usual_fluctuation(psi: ArrayLike) -> Floats:
@@ -49,20 +60,16 @@ def usual_fluctuation(psi: ArrayLike) -> Floats:
     return 0.2 * np.multiply(psi, np.subtract(1, psi))
 
 
-def checked_fluctuation(fluctuation: float) -> float:
-    fluctuation = amount("fluctuation", fluctuation, zero=True)
-    if fluctuation > MAX_FLUCTUATION:
+def checked_fluctuation(fluctuation: float | None) -> float | None:
+    """None stands for the usual one."""
+    if fluctuation is None:
+        return None
+    if (fluctuation := amount("fluctuation", fluctuation, zero=True)) > MAX_FLUCTUATION:
         raise InputError(
             f"fluctuation must be at most {MAX_FLUCTUATION:g}; got {fluctuation:g}. It is the "
             "standard deviation of occupancy between good and bad years, such as 0.05."
         )
     return fluctuation
-
-
-def t_interval(slope: float, se: float, df: float) -> tuple[float, float]:
-    """The 95% interval that goes with the test."""
-    reach = float(stdtrit(df, 1 - ALPHA / 2)) * se
-    return slope - reach, slope + reach
 
 
 def covariance_of(
@@ -87,7 +94,7 @@ def covariance_of(
 
 def fit_line(
     x: ArrayLike, psi: Floats, covariance: Floats, floor: ArrayLike, others: Floats | None = None
-) -> Line:
+) -> Change:
     """Test whether the (..., seasons) estimates `psi` depend on `x`, which has a row a season.
 
     `covariance` is (..., seasons, seasons), or has the shape of `psi` if the seasons are
@@ -132,5 +139,5 @@ def fit_line(
     df = np.where(estimated, spare / np.clip(share, 1e-4, 1) ** 2, np.inf)
     p_value = np.array(chdtrc(count, statistic))
     p_value[estimated] = fdtrc(count, df[estimated], np.asarray(statistic)[estimated] / count)
-    se = np.sqrt(variance[..., 0, 0])
-    return Line(slopes[..., 0], se, statistic, df, p_value, np.sqrt(yearly))
+    found = slopes[..., 0], np.sqrt(variance[..., 0, 0]), statistic, df, p_value, np.sqrt(yearly)
+    return Change(*(found if psi.ndim > 1 else map(float, found)))

@@ -6,7 +6,6 @@ for that part.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,21 +24,13 @@ _LENGTH_STEPS = 840
 """Lengths are rounded, so that few differ. Days of a week or a fortnight stay exact."""
 
 
-class Visits(NamedTuple):
-    """The visits `made` of each length, and the `hits` among them: (..., sites, kinds) arrays."""
-
-    lengths: Floats | float
-    made: Floats
-    hits: Floats
-
-
 @dataclass(frozen=True, eq=False)
 class Records:
     """Arrays have a row for each season, in order, but for those that follow the survey's rows.
 
     Attributes
     ----------
-    season, place, visits : of each row of the survey
+    season, place, made : of each row of the survey, with (rows, visits) those that count
     found, blank : (seasons, places) whether there was a detection, and if not, the visits' length
     hits : (seasons, lengths) the detections on visits of each of `lengths`
     missed : the length of the blank visits to places with a detection
@@ -49,7 +40,7 @@ class Records:
     times: Floats
     season: np.ndarray
     place: np.ndarray
-    visits: Visits
+    made: Flags
     found: Flags
     blank: Floats
     lengths: Floats
@@ -64,7 +55,7 @@ class Records:
     @property
     def repeated(self) -> Flags:
         """The seasons in which some site had two visits or more."""
-        twice = self.visits.made.sum(axis=1) > 1
+        twice = self.made.sum(axis=1) > 1
         return np.bincount(self.season, twice, len(self.names)) > 0
 
 
@@ -76,6 +67,11 @@ def checked_survey(survey: Survey) -> Survey:
     if not isinstance(survey, Survey):
         raise InputError(f"survey must be the result of read_survey; got {survey!r:.60}.")
     return survey
+
+
+def value_name(value: object) -> str:
+    """A season, a group or a stratum as text, so that 1, 1.0 and "1" are one."""
+    return f"{value:.15g}" if isinstance(value, int | float | np.number) else str(value)
 
 
 def records_of(survey: Survey, within: Flags | None = None) -> Records:
@@ -105,11 +101,8 @@ def records_of(survey: Survey, within: Flags | None = None) -> Records:
             "Each counts for the days that the unit worked, as if days were independent."
         )
         remarks += (info("short_visits_weighed", text),)
-    visits = Visits(each, made.astype(float), seen.astype(float))
     blank, missed = np.where(found, 0, missed).round(6), (missed * found).sum(axis=1)
-    return Records(
-        names, times, season, place, visits, found, blank, lengths, hits, missed, remarks
-    )
+    return Records(names, times, season, place, made, found, blank, lengths, hits, missed, remarks)
 
 
 def calendar(survey: Survey) -> tuple[tuple[str, ...], Floats]:

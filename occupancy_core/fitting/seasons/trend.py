@@ -8,15 +8,15 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.seasons.estimates import Seasons, estimate_seasons, far_smaller
+from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
 from occupancy_core.fitting.seasons.line import (
-    ALPHA,
+    Change,
     checked_fluctuation,
     fit_line,
-    t_interval,
     usual_fluctuation,
 )
-from occupancy_core.fitting.seasons.records import checked_survey
+from occupancy_core.fitting.seasons.records import checked_survey, value_name
+from occupancy_core.fitting.seasons.strata import Strata, estimate_area
 from occupancy_core.fitting.terms import Model, Terms, parse_model
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.survey import Survey
@@ -29,38 +29,20 @@ _NOTABLE_DRIFT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
-    """A change in occupancy, and its two-sided test.
+class SurveyedChange(Change):
+    """A change over the `seasons` of a survey. It is `weighted` if it rests on strata's sizes."""
 
-    Attributes
-    ----------
-    df : the degrees of freedom of t; infinite for the normal distribution
-    fluctuation : the SD of good and bad years that the test allowed for
-    """
-
-    estimate: float
-    se: float
-    df: float
-    p_value: float
-    fluctuation: float
-
-    @classmethod
-    def of(cls, x: np.ndarray, psi: np.ndarray, covariance: np.ndarray, floor: float) -> "Change":
-        line = fit_line(x, psi, covariance, floor)
-        return Change(*map(float, (line.slope, line.se, line.df, line.p_value, line.fluctuation)))
+    seasons: pd.DataFrame
+    weighted: bool
+    remarks: tuple[Note, ...]
 
     @property
-    def interval(self) -> tuple[float, float]:
-        """The 95% interval."""
-        return t_interval(self.estimate, self.se, self.df)
-
-    @property
-    def significant(self) -> bool:
-        return self.p_value < ALPHA
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(doubts_in(self.remarks))
 
 
 @dataclass(frozen=True, eq=False)
-class Trend(Change):
+class Trend(SurveyedChange):
     """A straight line through each season's occupancy. Its `slope` is the change in a year.
 
     Attributes
@@ -73,9 +55,7 @@ class Trend(Change):
     groups : the trend of each group, if it was asked for
     """
 
-    seasons: pd.DataFrame
     ends: Change
-    remarks: tuple[Note, ...]
     groups: Mapping[str, "Trend"] = field(default_factory=dict)
 
     @property
@@ -86,7 +66,8 @@ class Trend(Change):
     def overall(self) -> Change:
         """The line's change from the first season to the last."""
         years = float(np.ptp(self.seasons.time))
-        return Change(self.slope * years, self.se * years, self.df, self.p_value, self.fluctuation)
+        test = self.statistic, self.df, self.p_value, self.fluctuation
+        return Change(self.slope * years, self.se * years, *test)
 
     @property
     def finding(self) -> str:
@@ -107,10 +88,6 @@ class Trend(Change):
         first, last = self.seasons.line.iloc[[0, -1]]
         return float(last / first - 1) if first > 0 and last >= 0 else None
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
-
 
 def trend(
     survey: Survey,
@@ -119,6 +96,7 @@ def trend(
     detection: Terms = (),
     categories: Terms = (),
     group: str | None = None,
+    strata: Strata | None = None,
     intervals: bool = True,
 ) -> Trend:
     """Test for a straight-line change in occupancy over a survey's seasons.
@@ -132,18 +110,22 @@ def trend(
         By default it is the usual fluctuation, 0.2 ψ(1 − ψ), or 0 with two seasons.
     detection, categories : covariates of detection in each season's fit, as for `fit`
     group : a site covariate, each of whose values also gets a trend of its own, in `groups`
+    strata : a site covariate and the region's sites with each of its values, such as
+        ("habitat", {"bog": 900, "fen": 100}). Without it, the trend is that of the surveyed sites.
     intervals : False leaves out each season's own interval, which takes most of the time
     """
-    floor = None if fluctuation is None else checked_fluctuation(fluctuation)
-    model = detection_model(survey, detection, categories)
-    whole = _trend_of(estimate_seasons(survey, model, None, intervals), floor)
+    floor, model = checked_fluctuation(fluctuation), detection_model(survey, detection, categories)
+
+    def trend_in(rows: Flags) -> Trend:
+        return _trend_of(estimate_area(survey, model, rows, intervals, strata), floor)
+
+    whole = trend_in(np.ones(len(survey.detections), bool))
     if group is None:
         return whole
     groups, remarks = {}, []
     for name, rows in groups_of(survey, group).items():
         try:
-            seasons = estimate_seasons(survey, model, rows[:, None], intervals)
-            groups[name] = _trend_of(seasons, floor)
+            groups[name] = trend_in(rows)
         except InputError as error:
             remarks.append(Note("group_without_trend", f"“{name}” has no trend. {error}"))
     remarks += (
@@ -166,11 +148,6 @@ def group_names(survey: Survey) -> list[str]:
     table, seasons = survey.site_covariates, np.array(survey.seasons or [""] * len(survey.places))
     few = [name for name in table if 1 < table[name].nunique() <= MAX_GROUPS]
     return [str(name) for name in few if table[name].groupby(seasons).nunique().max() > 1]
-
-
-def value_name(value: object) -> str:
-    """A group's value as text, so that 1, 1.0 and "1" are one group."""
-    return f"{value:.15g}" if isinstance(value, int | float | np.number) else str(value)
 
 
 def groups_of(survey: Survey, group: str) -> dict[str, Flags]:
@@ -196,15 +173,16 @@ def _trend_of(seasons: Seasons, floor: float | None) -> Trend:
         raise InputError("A change needs visits in two seasons or more.")
     usual = float(usual_fluctuation(psi.mean()))
     floor = usual * (len(psi) > 2) if floor is None else floor
-    line = Change.of(times, psi, seasons.covariance, floor)
+    line = fit_line(times, psi, seasons.covariance, floor)
     outer = seasons.only(np.isin(times, times[[0, -1]]))
     # A sudden change is no fluctuation, but the scatter around the best-fitting step is.
-    steps = (Change.of(times >= t, psi, seasons.covariance, max(floor, usual)) for t in times[1:])
+    steps = (fit_line(times >= t, psi, seasons.covariance, max(floor, usual)) for t in times[1:])
     scatter = min(step.fluctuation for step in steps)
     found = Trend(
         **vars(line),
         seasons=seasons.table.assign(line=psi.mean() + line.estimate * (times - times.mean())),
-        ends=Change.of(np.arange(2), outer.psi, outer.covariance, scatter),
+        ends=fit_line(np.arange(2), outer.psi, outer.covariance, scatter),
+        weighted=seasons.weighted,
         remarks=(),
     )
     remarks = (
@@ -241,7 +219,7 @@ def _small_seasons(seasons: Seasons, floor: float) -> Iterator[Note]:
         return
     rest, without = seasons.only(~small), ""
     if len(rest.psi) > 1:
-        line = Change.of(rest.table.time.to_numpy(), rest.psi, rest.covariance, floor)
+        line = fit_line(rest.table.time.to_numpy(), rest.psi, rest.covariance, floor)
         without = (
             f" Without them, occupancy changes by {line.estimate:+.3f} a year "
             f"(P = {line.p_value:.2g}).".replace("by -", "by −")

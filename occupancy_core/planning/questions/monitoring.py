@@ -196,7 +196,7 @@ class Programme(Study):
     def tested(self, psi: Floats, covariance: Floats, possible: np.ndarray) -> Estimates:
         """The test is told of the good and bad years."""
         line = fit_line(self.x, psi, covariance, self.sigma)
-        return Estimates(line.slope, np.where(possible, line.p_value, np.nan))
+        return Estimates(line.estimate, np.where(possible, line.p_value, np.nan))
 
     def covariance(self) -> Floats:
         """Of the surveys' estimates in large samples, which the permanent sites relate.

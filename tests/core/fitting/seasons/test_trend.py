@@ -137,8 +137,8 @@ def yearly(survey, *terms, categories=()):
 def test_a_covariate_of_the_year():
     case = STUDIES["covariate_of_the_year"]
     found = yearly(study(case["file"]), "rain")
-    for name in ("slope", "se", "df", "p_value"):
-        assert getattr(found, name) == pytest.approx(case[name], rel=1e-4)
+    expected = [case[name] for name in ("slope", "se", "df", "p_value")]
+    assert [found.estimate, found.se, found.df, found.p_value] == pytest.approx(expected, rel=1e-4)
     survey = study("wind_farm.csv")
     assert yearly(survey, "area") is None
     survey.site_covariates["year"] = np.array(survey.seasons, float)

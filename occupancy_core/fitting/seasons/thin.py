@@ -1,6 +1,7 @@
-"""What real and simulated seasons share: a thin one's posterior, and a full one's precision.
+"""The posterior of a season that has too few repeat detections for a p of its own.
 
-The likelihood is that of MacKenzie et al. (2002). A thin season borrows p from the others.
+The likelihood is that of MacKenzie et al. (2002). `Tally` has it too, but not for visits of unequal
+length, nor split into the parts that thousands of simulated seasons share.
 """
 
 from dataclasses import dataclass
@@ -9,9 +10,8 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, logit
 
-from occupancy_core.arrays import Flags, Floats
-from occupancy_core.constant.estimators import Estimates
-from occupancy_core.fitting.seasons.records import Records, Visits
+from occupancy_core.arrays import Floats
+from occupancy_core.fitting.seasons.records import Records
 
 FEWEST_REPEATS = 5
 """A season with fewer repeat detections is thin."""
@@ -51,8 +51,9 @@ class Totals:
         return cls(detected, efforts, blanks, records.lengths, records.hits, records.missed)
 
     @property
-    def thin(self) -> Flags:
-        return self.hits.sum(axis=1) - self.detected < FEWEST_REPEATS
+    def repeats(self) -> Floats:
+        """Each season's detections at sites that had one already."""
+        return self.hits.sum(axis=1) - self.detected
 
 
 class Posterior:
@@ -112,41 +113,3 @@ class Posterior:
         given_p = np.array([[*map(partial(np.interp, psi), self.edges, x)] for x in cumulative])
         below = np.einsum("sp,spx->sx", self.weights, given_p[self.kind[self.row]])
         return np.transpose([np.interp([0.025, 0.975], each, psi) for each in below])
-
-
-def precision(
-    fitted: Estimates, visits: Visits, sites: Floats | float = 1.0
-) -> tuple[Floats, Floats]:
-    """The variance of ψ̂, and each site's influence on it up to a factor, for (...) seasons.
-
-    `sites` says how many sites each row of `visits` stands for. The variance is by the observed
-    information, as in `fit`. At ψ̂ = 1, where that can be negative, it is by the expected.
-    """
-    lengths, made, hits = visits
-    psi = fitted.psi[..., None]
-    rate = -np.log1p(-np.minimum(fitted.p, _SURE))[..., None]
-    hit = -np.expm1(-rate[..., None] * lengths)
-    effort, found = (made * lengths).sum(axis=-1), hits.any(axis=-1)
-    unseen = np.exp(-np.minimum(rate * effort, 200))
-    blank = 1 - psi + psi * unseen
-
-    share_blank = np.where(psi == 1, blank, ~found)
-    mean_hits = np.where(psi[..., None] == 1, made * hit, hits)
-    on_psi = (1 - share_blank) / psi**2 + share_blank * ((1 - unseen) / blank) ** 2
-    on_both = share_blank * effort * unseen / blank**2
-    on_rate = (mean_hits * lengths**2 * (1 - hit) / hit**2).sum(axis=-1)
-    on_rate = on_rate - on_both * effort * psi * (1 - psi)
-    on_psi, on_both, on_rate = (
-        (sites * each).sum(axis=-1, keepdims=True) for each in (on_psi, on_both, on_rate)
-    )
-    regression = np.where(fitted.p[..., None] < _SURE, on_both / np.maximum(on_rate, 1e-300), 0)
-
-    psi_score = np.where(found, 1 / psi, (unseen - 1) / blank)
-    rate_score = (hits * lengths / hit).sum(axis=-1) - effort * np.where(
-        found, 1, psi * unseen / blank
-    )
-    influence = psi_score - regression * rate_score
-    weights = np.broadcast_to(sites, influence.shape)
-    influence -= (weights * influence).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True)
-    schur_complement = on_psi - regression * on_both
-    return 1 / np.maximum(schur_complement, 1e-12)[..., 0], influence
