@@ -37,6 +37,10 @@ with show.section("Try your own design", "own") as opened:
         controls.own_design(asked)
         draw_more(report.own_part(asked))
 
+with show.section(report.CHECKS_TITLE, "checks") as opened:
+    if opened:
+        screen.draw(report.checks_part(asked))
+
 if asked.work.pilot:
     screen.next_step(screen.Step(links.BUDGET, "How many sites, to estimate occupancy itself?"))
 else:

@@ -7,9 +7,8 @@ next goes where the corrected formula reaches the target. All use one seed.
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Generic, TypeVar
+from functools import cache
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
@@ -18,7 +17,7 @@ from occupancy_core.design import MAX_PLAN_SITES
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.study import RUNS, Diagnosis, Power, Study, critical_value, diagnose
+from occupancy_core.planning.study import RUNS, Diagnosis, Study, critical_value, diagnose
 from occupancy_core.progress import Progress
 from occupancy_core.wording import amount_text, counted, listed
 
@@ -64,8 +63,7 @@ def least(
     return enough if enough <= high else None
 
 
-@dataclass(frozen=True, eq=False)
-class Family(Generic[AnyStudy]):
+class Family(NamedTuple, Generic[AnyStudy]):
     """Studies that differ in one whole number, and gain power with it: sites, or steps of effect.
 
     `solve` lowers `high` to the goal's limits.
@@ -76,26 +74,21 @@ class Family(Generic[AnyStudy]):
     high: int = MAX_PLAN_SITES
 
 
-@dataclass(frozen=True, eq=False)
-class Solution(Generic[AnyStudy]):
-    """The least `number` that reaches the goal or, if not `reached`, the most that it allows.
-
-    `family` is the place of its family in the list, and `trials` counts the simulations.
-    """
+class Option(NamedTuple, Generic[AnyStudy]):
+    """A design, its cost, its simulated power, and whether it reaches the goal."""
 
     study: AnyStudy
-    number: int
-    family: int
     cost: float
+    power: float
     reached: bool
-    diagnosis: Diagnosis = field(repr=False)
-    goal: Goal = field(repr=False)
-    remarks: tuple[Note, ...]
-    trials: int
 
-    @cached_property
-    def power(self) -> Power:
-        return self.diagnosis.power(self.goal.alpha, self.goal.sides)
+
+class Solution(NamedTuple, Generic[AnyStudy]):
+    """The `best` is the least design that reaches the goal, or else the most that it allows."""
+
+    best: Option[AnyStudy]
+    remarks: tuple[Note, ...]
+    diagnosis: Diagnosis
 
 
 def within(study: Study, goal: Goal) -> bool:
@@ -106,29 +99,24 @@ def within(study: Study, goal: Goal) -> bool:
 
 
 class _Search(Generic[AnyStudy]):
-    """Within one family. A signal is the effect / SE at which a normal test has a given power."""
+    """Within one family. A signal is the effect / SE at which a normal test has a given power.
+
+    Attributes
+    ----------
+    number : where the answer is thought to lie, or where it does once the search is `settled`
+    ratio : how much of the formula's signal the simulations bear out; 0 before the first
+    """
 
     def __init__(
         self, family: Family[AnyStudy], goal: Goal, run: Callable[[Study], Diagnosis], runs: int
     ) -> None:
-        self.family, self.goal, self.run, self.runs = family, goal, run, runs
+        self.family, self.goal, self.runs, self.high = family, goal, runs, family.high
         self.needed = critical_value(goal.alpha, goal.sides) + float(ndtri(goal.power))
-        self.studies: dict[int, AnyStudy] = {}
-        self.guides: dict[int, float] = {}
-        self.tried: dict[int, Diagnosis] = {}
-        self.beyond = family.high + 1
-        self.answer: tuple[int, bool] | None = None
-        self.for_alarms = False
-
-    def study(self, number: int) -> AnyStudy:
-        if number not in self.studies:
-            self.studies[number] = self.family.study(number)
-        return self.studies[number]
-
-    def guide(self, number: int) -> float:
-        if number not in self.guides:
-            self.guides[number] = max(self.study(number).guide(), 1e-9)
-        return self.guides[number]
+        self.study = study = cache(family.study)
+        self.guide = cache(lambda number: max(study(number).guide(), 1e-9))
+        self.diagnosis = cache(lambda number: run(study(number)))
+        self.number, self.ratio = 0, 0.0
+        self.settled = self.reached = self.for_alarms = False
 
     def allows(self, number: int) -> bool:
         study = self.study(number)
@@ -136,11 +124,10 @@ class _Search(Generic[AnyStudy]):
 
     def capped(self, number: int) -> int:
         """The nearest that the limits allow. They are looked for only once they are met."""
-        low = self.family.low
-        number = max(min(number, self.beyond - 1), low)
+        number = max(min(number, self.high), self.family.low)
         if not self.allows(number):
-            self.beyond = least(lambda n: not self.allows(n), low, number) or number
-        return max(min(number, self.beyond - 1), low)
+            self.high = (least(lambda n: not self.allows(n), self.family.low, number) or number) - 1
+        return min(number, self.high)
 
     def where(self, guide: float, near: int) -> int:
         """About the least number with this guide, or else the highest, by secants in logs."""
@@ -151,19 +138,12 @@ class _Search(Generic[AnyStudy]):
             short, enough = (number, enough) if gap > 0 else (short, number)
             if enough - short <= max(1, 0.004 * short) or -0.002 < gap <= 0:
                 return int(enough)
-            aim = math.ceil(max(number, 1) * math.exp(np.clip(gap / slope + 0.001, -3, 3)))
-            if not short < aim < enough:
-                aim = int(min(max(aim, short + 1), enough - 1))
-            if (aim := self.capped(aim)) == number:
+            aim = math.ceil(number * math.exp(min(max(gap / slope + 0.001, -3), 3)))
+            if (aim := self.capped(int(min(max(aim, short + 1), enough - 1)))) == number:
                 break
             rise = math.log(self.guide(aim) / self.guide(number))
-            slope, number = max(rise / (math.log((aim + 1e-9) / (number + 1e-9))), 0.01), aim
-        return int(min(enough, self.beyond - 1, max(number, short)))
-
-    def diagnosis(self, number: int) -> Diagnosis:
-        if number not in self.tried:
-            self.tried[number] = self.run(self.study(number))
-        return self.tried[number]
+            slope, number = max(rise / math.log(aim / number), 0.01), aim
+        return int(min(enough, self.high, max(number, short)))
 
     def power(self, number: int) -> float:
         return self.diagnosis(number).found(self.goal.alpha, self.goal.sides)
@@ -172,13 +152,9 @@ class _Search(Generic[AnyStudy]):
         power = np.clip(self.power(number), 0.5 / self.runs, 1 - 0.5 / self.runs)
         return max(self.needed + float(ndtri(power) - ndtri(self.goal.power)), 0.3)
 
-    def ratio(self, number: int) -> float:
-        """How much of the formula's signal the simulation bears out."""
-        return self.signal(number) / self.guide(number)
-
-    def fewest(self, start: int) -> tuple[int, bool]:
+    def fewest(self, number: int) -> tuple[int, bool]:
         """The least number that has the power, and True; or the highest allowed, and False."""
-        short, enough, number = self.family.low - 1, 0, start
+        short, enough = self.family.low - 1, 0
         for step in itertools.count():
             if self.power(number) >= self.goal.power:
                 enough = number
@@ -186,18 +162,15 @@ class _Search(Generic[AnyStudy]):
                 return number, False
             if enough and enough - short <= max(1, SLACK * short):
                 break
-            guide = self.needed / self.ratio(number)
-            if enough and short in self.tried:
+            guide = self.needed / self.signal(number) * self.guide(number)
+            if enough and short >= self.family.low:
                 ends = short, enough
-                signals, guides = [*map(self.signal, ends)], [*map(self.guide, ends)]
-                guide = float(np.interp(self.needed, signals, guides))
+                guide = np.interp(self.needed, [*map(self.signal, ends)], [*map(self.guide, ends)])
             aim = self.where(guide, number)
             if enough and aim * (1 + SLACK) >= enough:
                 break
             # A little beyond the estimate, so that this trial is likely to be the last.
-            aim = max(
-                math.ceil(aim * (1 + SLACK / 2)), math.ceil(short * (1 + SLACK / 2)), short + 1
-            )
+            aim = math.ceil(max(aim, short) * (1 + SLACK / 2))
             if not enough:
                 number = self.capped(max(aim, math.ceil(short * (1 + 0.02 * 3**step))))
             elif step < _GUIDED_TRIALS:
@@ -206,23 +179,49 @@ class _Search(Generic[AnyStudy]):
                 number = min(max(round(math.sqrt(max(short, 1) * enough)), short + 1), enough - 1)
         return enough, True
 
-    def settle(self, start: int, check_alarms: bool) -> None:
+    def settle(self, check_alarms: bool) -> None:
         """Power that comes of too many false alarms is no power, so then the search goes on."""
-        number, reached = self.fewest(start)
-        test = self.goal.alpha, self.goal.sides
+        number, self.reached = self.fewest(self.number)
 
         def sound(n: int) -> bool:
-            return self.power(n) >= self.goal.power and not self.diagnosis(n).too_many_alarms(*test)
+            return self.diagnosis(n).reaches(self.goal)
 
-        if reached and check_alarms and not sound(number):
+        if self.reached and check_alarms and not sound(number):
             self.for_alarms, high = True, self.capped(50 * number)
             found = least(sound, number + 1, high, math.ceil(1.3 * number), 3 * SLACK)
-            number, reached = found or high, found is not None
-        self.answer = number, reached
+            number, self.reached = found or high, found is not None
+        self.number, self.settled = number, True
+        self.ratio = (self.needed if self.reached else self.signal(number)) / self.guide(number)
+
+    def remarks(self) -> tuple[Note, ...]:
+        goal, number, power = self.goal, self.number, self.power(self.number)
+        if self.reached:
+            text = (
+                "Fewer sites would have the power, but the test would raise too many false alarms."
+            )
+            return (info("sized_for_the_test", text),) * self.for_alarms
+        sites, visits = self.study(number).size
+        target, remedy = f"a power of {goal.power:.0%}", "Allow more, or plan for a larger effect."
+        if power >= goal.power:
+            text = f"No design within the limits has {target} without too many false alarms."
+            return (Note("out_of_reach", text),)
+        limited = number < self.family.high and not within(self.study(number + 1), goal)
+        if limited or sites == goal.max_sites or sites < 1000:
+            limits = [counted(sites, "site")] * (sites == goal.max_sites)
+            limits += [f"{counted(visits, 'visit')} to each"] * (visits == goal.max_visits)
+            limits += [f"a budget of {amount_text(goal.budget or 0)}"] * bool(goal.budget)
+            named = f" of {listed(limits, quote=False)}" if limits else ""
+            text = f"Nothing within the limits{named} reaches {target}. The most is {power:.0%}."
+            return (Note("out_of_reach", f"{text} {remedy}"),)
+        text = (
+            f"Even {sites:,} sites would give only {power:.0%}, and not {target}. Plan for a "
+            "larger effect, or raise any limit that you have set."
+        )
+        return (Note("no_number_of_sites", text),)
 
 
 def solve(
-    families: Family[AnyStudy] | Sequence[Family[AnyStudy]],
+    families: Sequence[Family[AnyStudy]],
     goal: Goal,
     *,
     runs: int = RUNS,
@@ -234,101 +233,67 @@ def solve(
 
     List the families so that neighbours are alike, such as by rising visits: what simulation shows
     of one is assumed of the next. With `check_alarms`, a design with too many false alarms does
-    not count. The solution's diagnosis is `diagnose(solution.study, runs, seed)`.
+    not count. The solution's diagnosis is `diagnose(solution.best.study, runs, seed)`.
     """
     if goal.power <= goal.alpha:
         raise InputError(
             f"The target power must be above the significance level, {goal.alpha:g}; "
             f"got {goal.power:g}."
         )
-    trials = 0
+    trials = itertools.count()
 
     def run(study: Study) -> Diagnosis:
-        nonlocal trials
-        trials += 1
-        report = progress and (lambda share: progress(1 - 0.8 ** (trials - 1 + share)))
+        done = next(trials)
+        report = progress and (lambda share: progress(1 - 0.8 ** (done + share)))
         return diagnose(study, runs, seed, report)
 
-    given = [families] if isinstance(families, Family) else families
-    each = [_Search(family, goal, run, runs) for family in given]
-    searches = [s for s in each if s.family.low <= s.family.high and s.allows(s.family.low)]
-    if not searches:
+    each = (_Search(family, goal, run, runs) for family in families if family.low <= family.high)
+    if not (searches := [search for search in each if search.allows(search.family.low)]):
         raise InputError("The limits allow no design at all. Allow more sites, visits or money.")
     best = _cheapest(searches, check_alarms)
-    number, reached = best.answer or (0, False)
-    study, remarks = best.study(number), []
-    if not reached:
-        remarks.append(_out_of_reach(best, number))
-    elif best.for_alarms:
-        text = "Fewer sites would have the power, but the test would raise too many false alarms."
-        remarks.append(info("sized_for_the_test", text))
-    found, place = best.diagnosis(number), each.index(best)
-    cost = study.cost(goal)
-    return Solution(study, number, place, cost, reached, found, goal, tuple(remarks), trials)
+    study, power = best.study(best.number), best.power(best.number)
+    option = Option(study, study.cost(goal), power, best.reached)
+    return Solution(option, best.remarks(), best.diagnosis(best.number))
 
 
 def _cheapest(searches: Sequence[_Search[AnyStudy]], check_alarms: bool) -> _Search[AnyStudy]:
     """Best first: try the family that could be the cheapest, until the tried ones beat the rest."""
-    ratios: dict[int, float] = {}
-    numbers = [0] * len(searches)
+    tried: list[int] = []
 
     def prospect(at: int) -> tuple[float, float]:
         """How far short of the signal it may stay, and what it may cost."""
-        search, ratio = searches[at], ratios.get(at, 1.0)
-        if search.answer:
-            numbers[at], reached = search.answer
-            short = 0 if reached else max(1 - search.signal(numbers[at]) / search.needed, 1e-3)
-            return short, search.study(numbers[at]).cost(search.goal)
-        if ratios and at not in ratios:
-            near = min(ratios, key=lambda other: (abs(other - at), -ratios[other]))
-            hope = min(1, _HOPE_PER_STEP * abs(near - at))
-            ratio = ratios[near] + hope * max(1 - ratios[near], 0)
-        start = numbers[at] or numbers[at - 1] or 100
-        numbers[at] = number = search.where(search.needed / ratio, start)
-        short = max(1 - search.guide(number) * ratio / search.needed, 0)
-        favour = 1 if at in ratios else _WITHIN_NOISE
-        return short * favour, search.study(number).cost(search.goal) * favour
+        search, favour = searches[at], 1 if at in tried else _WITHIN_NOISE
+        if search.settled:
+            short = max(1 - search.signal(search.number) / search.needed, 1e-3) * (
+                not search.reached
+            )
+        else:
+            near = min(
+                tried, key=lambda other: (abs(other - at), -searches[other].ratio), default=at
+            )
+            ratio = searches[near].ratio or 1
+            ratio += min(1, _HOPE_PER_STEP * abs(near - at)) * max(1 - ratio, 0)
+            start = search.number or searches[at - 1].number or 100
+            search.number = search.where(search.needed / ratio, start)
+            short = max(1 - search.guide(search.number) * ratio / search.needed, 0)
+        return short * favour, search.study(search.number).cost(search.goal) * favour
 
     prospects = {at: prospect(at) for at in range(len(searches))}
     while True:
-        settled = [at for at in ratios if searches[at].answer]
-        open_ = [*ratios] if len(ratios) >= _MOST_PROBES else [*prospects]
-        open_ = settled if len(settled) >= _MOST_SETTLED else open_
-        at = min(open_, key=prospects.__getitem__)
+        settled = [at for at in tried if searches[at].settled]
+        open_ = tried if len(tried) >= _MOST_PROBES else [*prospects]
+        at = min(settled if len(settled) >= _MOST_SETTLED else open_, key=prospects.__getitem__)
         # Learning changes the others' prospects, but only the leader's needs to be up to date.
         if (now := prospect(at)) > (before := prospects[at]):
             prospects[at] = now
             continue
-        search = searches[at]
-        if search.answer:
+        if (search := searches[at]).settled:
             return search
-        if at in ratios or len(searches) == 1:
-            search.settle(numbers[at], check_alarms)
-            number, reached = search.answer or (0, False)
-            ratios[at] = search.needed / search.guide(number) if reached else search.ratio(number)
+        if at in tried or len(searches) == 1:
+            search.settle(check_alarms)
         else:
-            ratios[at] = search.ratio(numbers[at])
+            search.ratio = search.signal(search.number) / search.guide(search.number)
+            tried.append(at)
         prospects[at] = prospect(at)
-        if prospects[at] < before and not search.answer:
-            prospects |= {
-                other: prospect(other) for other in (at - 1, at + 1) if other in prospects
-            }
-
-
-def _out_of_reach(search: _Search[AnyStudy], number: int) -> Note:
-    goal, power = search.goal, search.power(number)
-    sites, visits = search.study(number).size
-    target = f"a power of {goal.power:.0%}"
-    if power >= goal.power:
-        text = f"No design within the limits has {target} without too many false alarms."
-        return Note("out_of_reach", text)
-    limited = number < search.family.high and not within(search.study(number + 1), goal)
-    if limited or sites == goal.max_sites or sites < 1000:
-        limits = [counted(sites, "site")] * (sites == goal.max_sites)
-        limits += [f"{counted(visits, 'visit')} to each"] * (visits == goal.max_visits)
-        limits += [f"a budget of {amount_text(goal.budget or 0)}"] * bool(goal.budget)
-        named = f" of {listed(limits, quote=False)}" if limits else ""
-        text = f"Nothing within the limits{named} reaches {target}. The most is {power:.0%}."
-        return Note("out_of_reach", text)
-    text = f"No number of sites reaches {target}: even {sites:,} would give only {power:.0%}."
-    return Note("no_number_of_sites", text)
+        if prospects[at] < before and not search.settled:
+            prospects |= {near: prospect(near) for near in (at - 1, at + 1) if near in prospects}

@@ -94,6 +94,13 @@ class Estimates:
     p_value: Floats | None = None
     extras: Mapping[str, np.ndarray] = field(default_factory=dict)
 
+    def significant(self, alpha: float = 0.05, sides: int = 2, direction: float = 0) -> Flags:
+        """Which surveys pass the test, in the direction of this sign; for 0, in either."""
+        if self.p_value is None:
+            raise TypeError("This study tests nothing.")
+        passed = self.p_value < 2 * probability("alpha", alpha, one=False) / sides
+        return passed & (self.estimate * direction > 0) if direction else passed
+
 
 class Listing(NamedTuple):
     """Outcomes that a study lists by itself, with the true value and the probability of each."""
@@ -138,6 +145,11 @@ class Study(ABC):
         """Roughly the nanoseconds that one survey takes. It sets the batches and the limits."""
         return 5000.0
 
+    @property
+    def well_behaved(self) -> bool:
+        """Whether the survey is so large and even that its test is known to keep to α."""
+        return False
+
     def guide(self) -> float:
         """The effect / SE that a search steers by. It must rise with the sites."""
         return self.formula().signal
@@ -164,7 +176,7 @@ class Power:
     formula : by the large-sample formula, which can be far too hopeful
     simulated, margin : the share of surveys that are significant in the true direction, and its
         95% Monte Carlo margin
-    false_alarms : the share that are significant when there is no effect
+    false_alarms : the share that are significant when there is no effect; NaN if not counted
     exaggeration : the mean of |estimate| / |truth| among significant results; NaN without any
     failed : the share that could not be tested, which count as no effect found
     """
@@ -181,11 +193,6 @@ class Power:
     @property
     def warnings(self) -> tuple[str, ...]:
         return sentences(doubts_in(self.remarks))
-
-
-def tolerable_alarms(alpha: float, runs: int) -> float:
-    """The highest share of false alarms that passes for `alpha`: 7% for 5%, given enough runs."""
-    return alpha + max(0.4 * alpha, 0.01, 1.5 * monte_carlo_margin(alpha, runs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,13 +238,6 @@ class Diagnosis:
         low, high = quantiles(np.nan_to_num(self.estimates.estimate), self.weight, 0.05, 0.95)
         return low, high
 
-    def significant(self, alpha: float = 0.05, sides: int = 2, direction: float = 0) -> Flags:
-        """Which surveys pass the test, in the direction of this sign; for 0, in either."""
-        if self.estimates.p_value is None:
-            raise TypeError("This study tests nothing.")
-        passed = self.estimates.p_value < 2 * probability("alpha", alpha, one=False) / sides
-        return passed & (self.estimates.estimate * direction > 0) if direction else passed
-
     @cached_property
     def direction(self) -> float:
         """The sign of the effect that is planned for."""
@@ -245,35 +245,47 @@ class Diagnosis:
 
     def found(self, alpha: float = 0.05, sides: int = 2) -> float:
         """The simulated power alone, which needs no run without the effect."""
-        return self.mean(self.significant(alpha, sides, self.direction or -float(sides == 1)))
+        direction = self.direction or -float(sides == 1)
+        return self.mean(self.estimates.significant(alpha, sides, direction))
 
     @cached_property
-    def null(self) -> "Diagnosis | None":
-        """The same runs with no effect. They are made when first asked for."""
+    def null(self) -> Estimates | None:
+        """Those of the same runs with no effect. They are made when first asked for."""
         study = self.study.without_effect()
-        return diagnose(study, self.runs, self.seed) if study else None
+        return diagnose(study, self.runs, self.seed).estimates if study else None
 
     def false_alarms(self, alpha: float = 0.05, sides: int = 2) -> float:
-        if self.null is None:
-            return math.nan
         direction = (self.direction or -1) * (sides == 1)
-        return self.null.mean(self.null.significant(alpha, sides, direction))
+        return self.mean(self.null.significant(alpha, sides, direction)) if self.null else math.nan
 
     def too_many_alarms(self, alpha: float = 0.05, sides: int = 2) -> bool:
-        return self.false_alarms(alpha, sides) > tolerable_alarms(alpha, self.runs)
+        """Given enough runs, up to 7% pass for 5%."""
+        leeway = max(0.4 * alpha, 0.01, 1.5 * monte_carlo_margin(alpha, self.runs))
+        return self.false_alarms(alpha, sides) > alpha + leeway
+
+    def reaches(self, goal: Goal) -> bool:
+        """Whether it has the goal's power, and not by raising too many false alarms."""
+        enough = self.found(goal.alpha, goal.sides) >= goal.power
+        return enough and (
+            self.study.well_behaved or not self.too_many_alarms(goal.alpha, goal.sides)
+        )
 
     def exaggeration(self, alpha: float = 0.05, sides: int = 2) -> float:
         """The type M error of Gelman & Carlin (2014). Infinite estimates cannot count."""
         estimate = self.estimates.estimate
-        sized = self.significant(alpha, sides) & np.isfinite(estimate) & (self.actual != 0)
+        sized = (
+            self.estimates.significant(alpha, sides) & np.isfinite(estimate) & (self.actual != 0)
+        )
         size, true = (self.weight[sized] @ np.abs(x[sized]) for x in (estimate, self.actual))
         return float(size / true) if sized.any() else math.nan
 
-    def power(self, alpha: float = 0.05, sides: int = 2) -> Power:
+    def power(self, alpha: float = 0.05, sides: int = 2, *, brief: bool = False) -> Power:
+        """With `brief`, a well-behaved study is spared the runs that count its false alarms."""
         formula, simulated = self.study.formula().power(alpha, sides), self.found(alpha, sides)
-        alarms, exaggeration = self.false_alarms(alpha, sides), self.exaggeration(alpha, sides)
+        spared, exaggeration = brief and self.study.well_behaved, self.exaggeration(alpha, sides)
+        alarms = math.nan if spared else self.false_alarms(alpha, sides)
         failed, remarks = self.mean(np.isnan(self.estimates.p_value)), []  # type: ignore[arg-type]
-        if self.too_many_alarms(alpha, sides):
+        if not spared and self.too_many_alarms(alpha, sides):
             text = (
                 f"This design is too small for the test, which would find an effect that is not "
                 f"there {alarms:.0%} of the time, and not the {100 * alpha:g}% that it should. "

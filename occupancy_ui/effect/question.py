@@ -11,7 +11,6 @@ from occupancy_core.planning.questions.effect.habitat import (
     GROUPS,
     HabitatEffect,
     levels_of,
-    linked_remarks,
     pilot_effect,
     plannable_terms,
     typed_effect,
@@ -90,9 +89,7 @@ def effect_of(work: Work, truth: Truth) -> HabitatEffect:
         along, low, high, share = _linked_effect(work)
         first, second = next(iter(work[s.PILOT_DETECTION]), (truth.mean_p, None))
         effect = typed_effect(low, high, first, second, gradient=bool(along))
-        se = share * abs(effect.slope)
-        effect = replace(effect, remarks=linked_remarks(effect.slope, se))
-        effect = (effect.with_slope_se(se) if truth.doubt else effect).allowing_for(truth)
+        effect = effect.linked(share * abs(effect.slope), bool(truth.doubt)).allowing_for(truth)
     if typed_p and from_pilot(work):
         effect = effect.with_p(typed_p)
     return replace(effect, own_p=work[s.OWN_P] or p_differs(work))
@@ -209,14 +206,13 @@ class EffectQuestion:
             shared=work.pilot is None,
         )
 
-    def own_plan(self) -> EffectPlan:
-        """The visitor's own numbers, and the plan's where they gave none."""
-        first, second, visits = (self.work[each] for each in s.OWN)
-        groups = tuple(
-            (sites or group.sites, visits or group.visits)
-            for sites, group in zip((first, second), self.plan().groups, strict=False)
-        )
-        asked = self.effect, self.layout, groups, self.goals
+    def judged(self, plan: EffectPlan, own: bool = False) -> EffectPlan:
+        """The plan with all its figures. With `own`, the visitor's numbers replace the plan's."""
+        *sites, visits = (self.work[each] if own else None for each in s.OWN)
+        groups = [
+            (n or g.sites, visits or g.visits) for n, g in zip(sites, plan.groups, strict=False)
+        ]
+        asked = self.effect, plan.layout, groups, self.goals
         return compute.job(
-            "Simulating your design", judge_design, *asked, shared=not self.work.pilot
+            "Simulating the design", judge_design, *asked, shared=not self.work.pilot
         )

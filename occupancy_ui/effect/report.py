@@ -15,7 +15,7 @@ from occupancy_core.wording import amount_text, counted, likely_range, quoted, r
 from occupancy_ui.budget.wording import spending
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
-from occupancy_ui.figures import effect_power
+from occupancy_ui.figures.power import by_sites
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
@@ -25,6 +25,7 @@ from occupancy_ui.text import percent, simulated_percent
 
 PLAN_TITLE = "Sites and visits to show a habitat effect"
 LAYOUTS_TITLE = "Where to place sites along the gradient"
+CHECKS_TITLE = "How far could a significant result be trusted?"
 OWN_TITLE = "Another design for the habitat effect"
 
 _PLACED = {
@@ -32,8 +33,7 @@ _PLACED = {
     PILOT: "spread as in the pilot",
     ENDS: "half at each end of the gradient",
 }
-_EXPLANATION = (
-    "Power is the chance of a significant result in the right direction, if the effect is real. "
+_FIGURES_EXPLAINED = (
     "A false alarm is a significant result when there is no effect. The exaggeration is how "
     "many times too large a significant estimate is on average, on the logit scale."
 )
@@ -133,7 +133,8 @@ def _part(title: str, finding: str, asked: EffectQuestion, plan: EffectPlan) -> 
         finding,
         key_figures=_figures(asked.work, plan),
         notes=(*plan.remarks, *asked.work.truth.doubts),
-        explanation=f"From {plan.power.runs:,} simulated surveys, the power is good to {margin}.",
+        explanation="Power is the chance of a significant result in the right direction, if the "
+        f"effect is real. From {plan.power.runs:,} simulated surveys, it is good to {margin}.",
         methods=_methods(asked, plan),
         references=(MACKENZIE_2002,),
         inputs=asked.inputs,
@@ -147,8 +148,9 @@ def plan_part(asked: EffectQuestion) -> Part:
     if not plan.reached:
         finding = f"The target of {asked.work[s.POWER]:g}% is out of reach. "
         finding += f"A survey of {design}, has {chance}"
+    point = plan.sites, plan.power.simulated
     chart = Chart(
-        effect_power.against_sites(plan, asked.goals[0].power),
+        by_sites(plan.curve, point, asked.goals[0].power, "Sites in all", "The plan"),
         "Power rises with the number of sites. The marked point is the plan, and the curve is "
         "scaled from it.",
     )
@@ -157,20 +159,31 @@ def plan_part(asked: EffectQuestion) -> Part:
     advice = " When you analyse the survey, let detection depend on the habitat too."
     return replace(
         part,
+        key_figures=part.key_figures[:2],
         charts=(chart,),
         tables=(_groups(asked, plan),) if asked.two_groups else (),
-        explanation=f"{_EXPLANATION} {part.explanation}{advice * asked.effect.own_p}",
+        explanation=part.explanation + advice * asked.effect.own_p,
         assumptions=(steady,) if asked.effect.ends and not asked.two_groups else (),
     )
 
 
+def checks_part(asked: EffectQuestion) -> Part:
+    figures = _figures(asked.work, asked.judged(asked.plan()))[2:]
+    return Part(CHECKS_TITLE, "", key_figures=figures, explanation=_FIGURES_EXPLAINED)
+
+
 def _proposal(asked: EffectQuestion) -> Part:
-    part = plan_part(asked)
-    return replace(part, finding=f"{part.finding} {allowance_sentence(asked.work)}".strip())
+    part, checks = plan_part(asked), checks_part(asked)
+    return replace(
+        part,
+        finding=f"{part.finding} {allowance_sentence(asked.work)}".strip(),
+        key_figures=part.key_figures + checks.key_figures,
+        explanation=f"{checks.explanation} {part.explanation}",
+    )
 
 
 def layouts_part(asked: EffectQuestion) -> Part:
-    plans = {layout: asked.plan(layout) for layout in asked.effect.layouts}
+    plans = {layout: asked.judged(asked.plan(layout)) for layout in asked.effect.layouts}
     cells = pd.DataFrame(
         {
             "Sites are placed": s.LAYOUT.label_of(layout),
@@ -197,7 +210,7 @@ def layouts_part(asked: EffectQuestion) -> Part:
 
 
 def own_part(asked: EffectQuestion) -> Part:
-    plan, target = asked.own_plan(), f"the target of {asked.work[s.POWER]:g}%"
+    plan, target = asked.judged(asked.plan(), own=True), f"the target of {asked.work[s.POWER]:g}%"
     verdict = f"That meets {target}." if plan.reached else f"That misses {target}."
     finding = f"A survey of {_design(asked, plan)}, has {_chance(asked, plan)} {verdict}"
     inputs = (*asked.inputs, *(each for each in s.OWN if asked.work[each]))

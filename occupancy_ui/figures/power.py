@@ -5,32 +5,34 @@ import plotly.graph_objects as go
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.planning.questions.monitoring import Programme
-from occupancy_core.planning.questions.monitoring_advice import Appraisal
 from occupancy_ui.figures.chart import BLUE, GREEN, GREY, ORANGE, STYLES, Spec, axis, figure, rule
 
 
-def by_sites(found: Appraisal, target: float, title: str) -> go.Figure:
-    curve = {
-        "x": found.sites,
-        "y": found.curve,
+def by_sites(
+    curve: Floats, point: tuple[int, float], target: float, title: str, name: str = "Yours"
+) -> go.Figure:
+    """`curve` has (2, points) sites and power, and `point` those of the design with this name."""
+    line = {
+        "x": curve[0],
+        "y": curve[1],
         "mode": "lines",
         "name": "With other numbers of sites, roughly",
         "line": {"color": BLUE, "width": 3},
-        "hovertemplate": "%{x}: about %{y:.0%}<extra></extra>",
+        "hovertemplate": "%{x:,} sites: about %{y:.0%}<extra></extra>",
     }
     own = {
-        "x": [found.study.sites[0]],
-        "y": [found.power],
+        "x": [point[0]],
+        "y": [point[1]],
         "mode": "markers",
-        "name": "Yours",
+        "name": name,
         "marker": {"size": 14, "color": ORANGE},
         "cliponaxis": False,
-        "hovertemplate": "%{x}: %{y:.0%}<extra></extra>",
+        "hovertemplate": "%{x:,} sites: %{y:.0%}<extra></extra>",
     }
     goal = {"label": {"text": f"Target {target:.0%}", "textposition": "start", "yanchor": "bottom"}}
     return figure(
-        [curve, own],
-        axis(title, range=[0, float(found.sites[-1])]),
+        [line, own],
+        axis(title, range=[0, float(curve[0, -1])]),
         axis("Power: the chance of detecting it", range=[0, 1.04], tickformat=".0%"),
         360,
         shapes=[rule("y", target, GREEN) | goal],
@@ -50,7 +52,9 @@ def examples(programme: Programme, estimates: Floats, detected: Flags) -> go.Fig
         if len(psi):
             trace = {"x": np.tile([*years, years[-1]], len(psi)), "y": psi.ravel(), "name": name}
             look = {"mode": "lines+markers", "line": line | {"width": 1.3}, "marker": {"size": 4}}
-            traces.append(trace | look | {"hovertemplate": "Year %{x}: %{y:.2f}<extra></extra>"})
+            traces.append(
+                trace | look | {"hovertemplate": "Year %{x:,} sites: %{y:.2f}<extra></extra>"}
+            )
     truth = STYLES["truth"]
     ends = {"x": years[[0, -1]], "y": [programme.truth.psi, programme.psi_last], "mode": "lines"}
     traces.append(ends | {"name": truth.name, "line": truth.line(5), "hoverinfo": "skip"})

@@ -13,7 +13,8 @@ from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.planning.questions import monitoring_advice as advice
 from occupancy_core.planning.questions.impact import more_years_or_sites
 from occupancy_core.planning.questions.monitoring import Programme
-from occupancy_core.planning.questions.monitoring_advice import Advice, Appraisal, Option, Schedule
+from occupancy_core.planning.questions.monitoring_advice import Appraisal, Schedule
+from occupancy_core.planning.solve import Option
 from occupancy_core.wording import amount_text, rounded_up
 from occupancy_ui import compute, text
 from occupancy_ui.budget.wording import spending
@@ -35,7 +36,8 @@ ADDITIONS = {
 }
 
 
-def _asked(function: Callable[..., Result], work: Work, *more: Any) -> Result:
+def asked(function: Callable[..., Result], work: Work, *more: Any) -> Result:
+    """What one of the core's functions says of the study and the goal that are set."""
     given = settings.study_of(work), settings.goal_of(work), *more
     return compute.job("Simulating surveys", function, *given, shared=True)
 
@@ -45,23 +47,7 @@ def planned(work: Work) -> Programme:
 
 
 def appraisal(work: Work) -> Appraisal:
-    return _asked(advice.appraise, work, settings.study_of(without_allowance(work)))
-
-
-def sites_needed(work: Work) -> Advice:
-    return _asked(advice.sites_needed, work)
-
-
-def cheapest(work: Work) -> Advice:
-    return _asked(advice.cheapest, work)
-
-
-def schedules(work: Work) -> tuple[Schedule, ...]:
-    return _asked(advice.schedules, work)
-
-
-def additions(work: Work) -> dict[str, Option]:
-    return _asked(more_years_or_sites, work)
+    return asked(advice.appraise, work, settings.study_of(without_allowance(work)))
 
 
 def _table(rows: Iterable[tuple[str, ...]], *columns: str) -> tuple[TextTable]:
@@ -99,11 +85,12 @@ def answer_part(work: Work, found: Appraisal) -> Part:
             "But for the event, the impact sites would change as the controls do. Sites within "
             "one development speak only for that development."
         )
+    chart = figures.by_sites(found.curve, (study.sites[0], found.power), goal.power, title)
     return Part(
         "Power to detect an impact" if impact else "Power to detect a change",
         wording.answer(found, goal) + (f" A visit is {days_text(days)}." if days else ""),
         notes=(*found.remarks, *work.truth.doubts),
-        charts=(Chart(figures.by_sites(found, goal.power, title), "Power by the number of sites"),),
+        charts=(Chart(chart, "Power by the number of sites"),),
         explanation=wording.years_allowed_for(found),
         methods=wording.methods(study, goal),
         references=(MACKENZIE_2002, GUILLERA_ARROITA_2012),
@@ -124,7 +111,7 @@ def analysis_part(work: Work) -> Part:
 
 
 def checks_part(work: Work) -> Part:
-    power, alpha = _asked(advice.checks, work), work[settings.ALPHA]
+    power, alpha = asked(advice.checks, work), work[settings.ALPHA]
 
     def simulated(share: float) -> str:
         return f"{share:.1%} ± {100 * monte_carlo_margin(share, power.runs):.1f}"
@@ -146,7 +133,7 @@ def checks_part(work: Work) -> Part:
 
 
 def sites_part(work: Work) -> Part:
-    (best, remarks), target = sites_needed(work), work[settings.TARGET]
+    (best, remarks), target = asked(advice.sites_needed, work), work[settings.TARGET]
     finding = "No number of sites is enough."
     if best and best.reached:
         finding = f"For {target}% power, plan on about {wording.effort(best.study)}."
@@ -170,7 +157,7 @@ def _cheapest_sentence(best: Option | None, work: Work) -> str:
 
 
 def cheapest_part(work: Work) -> Part:
-    best, remarks = cheapest(work)
+    best, remarks = asked(advice.cheapest, work)
     finding = _cheapest_sentence(best, work)
     return Part("The cheapest design", finding, notes=remarks, inputs=_with_costs(work))
 
@@ -181,7 +168,7 @@ def best_schedule(found: Iterable[Schedule]) -> Option | None:
 
 
 def schedules_part(work: Work) -> Part:
-    found, study = schedules(work), planned(work)
+    found, study = asked(advice.schedules, work), planned(work)
 
     def row(every: int, own: Option, best: Option | None) -> tuple[str, ...]:
         start = wording.schedule(own.study.years, every), text.simulated_percent(own.power)
@@ -207,7 +194,8 @@ def schedules_part(work: Work) -> Part:
 
 
 def additions_part(work: Work) -> Part:
-    found, finding = additions(work), "The limits allow no more sites, so only years can be added."
+    found = asked(more_years_or_sites, work)
+    finding = "The limits allow no more sites, so only years can be added."
     if {"before", "sites"} <= found.keys():
         year, sites = found["before"].power, found["sites"].power
         verdict = "beats" if year > sites else "does less than"
@@ -237,7 +225,7 @@ def additions_part(work: Work) -> Part:
 def smallest_part(work: Work) -> Part:
     fall, rise = (
         wording.change(found.study) if found else f"no {kind}, however large"
-        for found, kind in zip(_asked(advice.smallest_changes, work), ("fall", "rise"), strict=True)
+        for found, kind in zip(asked(advice.smallest_changes, work), ("fall", "rise"), strict=True)
     )
     return Part(
         "The smallest change that could be detected",
@@ -247,7 +235,7 @@ def smallest_part(work: Work) -> Part:
 
 
 def examples_part(work: Work) -> Part:
-    estimates, shown = _asked(advice.examples, work)
+    estimates, shown = asked(advice.examples, work)
     chart = figures.examples(planned(work), estimates, shown)
     return Part(
         "What the results could look like",

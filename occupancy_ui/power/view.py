@@ -1,16 +1,19 @@
 """The controls and the sections of the Power page."""
 
-from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
 from occupancy_core.notes import codes
-from occupancy_core.planning.questions.monitoring_advice import Appraisal, sites_needed
+from occupancy_core.planning.questions import monitoring_advice as advice
+from occupancy_core.planning.questions.impact import more_years_or_sites
+from occupancy_core.planning.questions.monitoring_advice import Appraisal
+from occupancy_core.planning.solve import Option
 from occupancy_ui import compute, show, widgets
 from occupancy_ui.power import report, settings, wording
 from occupancy_ui.report import keep, screen
-from occupancy_ui.report.part import Part
 from occupancy_ui.settings import Work
+from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import session
 
 
@@ -46,8 +49,9 @@ def _remedy(work: Work, found: Appraisal) -> None:
     label = f"Work out the sites for {work[settings.TARGET]}% power"
     help = "At these visits and years. One more click then sets them."
     asked = settings.study_of(work), settings.goal_of(work)
-    if needed := compute.on_request(label, help, sites_needed, *asked, shared=True):
-        _sites(work, key="remedy")
+    if needed := compute.on_request(label, help, advice.sites_needed, *asked, shared=True):
+        screen.draw(report.sites_part(work))
+        _use_sites(work, key="remedy")
         if "near_the_ceiling" in codes(needed.remarks):
             _more_surveys(work)
 
@@ -57,79 +61,63 @@ def _more_surveys(work: Work) -> None:
     widgets.button(label, changes, type="primary", help="Only more years even out bad ones.")
 
 
-def sections(work: Work) -> None:
-    own: list[tuple[str, str, Callable[[Work], None]]] = [
-        ("schedules", "What would it cost, and how often should I survey?", _schedules),
-        ("examples", "What could the results look like?", _plain(report.examples_part)),
-    ]
-    if settings.is_impact(work):
-        own = [
-            ("cheapest", "What is the cheapest design?", _cheapest),
-            ("additions", "Would another year before beat more sites?", _additions),
-        ]
-    for key, label, draw in (
-        ("needed", f"How many sites give {work[settings.TARGET]}% power?", _sites),
-        *own,
-        (
-            "smallest",
-            "What is the smallest change that I could detect?",
-            _plain(report.smallest_part),
-        ),
-        ("checks", "How does this compare with the usual formula?", _plain(report.checks_part)),
-    ):
-        with show.section(label, key) as is_open:
-            if is_open:
-                draw(work)
+def _use(label: str, option: Option, more: Changes | None = None, **look: Any) -> None:
+    help = f"Sets {wording.effort(option.study)} {wording.calendar(option.study)}."
+    widgets.button(label, {**(more or {}), **settings.design_of(option.study)}, help=help, **look)
 
 
-def _plain(make: Callable[[Work], Part]) -> Callable[[Work], None]:
-    return lambda work: screen.draw(make(work))
-
-
-def _sites(work: Work, key: str | None = None) -> None:
-    screen.draw(report.sites_part(work))
-    best = report.sites_needed(work).best
+def _use_sites(work: Work, key: str | None = None) -> None:
+    best = report.asked(advice.sites_needed, work).best
     if best and best.study != report.planned(work):
-        label, help = f"Use {wording.effort(best.study)}", "Sets these sites and visits."
-        widgets.button(label, settings.design_of(best.study), help=help, key=key)
+        _use(f"Use {wording.effort(best.study)}", best, key=key)
 
 
-def _costs() -> None:
-    with st.container(horizontal=True):
-        widgets.costs()
+def _use_cheapest(work: Work) -> None:
+    if best := report.asked(advice.cheapest, work).best:
+        _use("Use this design", best)
 
 
-def _cheapest(work: Work) -> None:
-    _costs()
-    screen.draw(report.cheapest_part(work))
-    best = report.cheapest(work).best
-    if best:
-        help = f"Sets {wording.effort(best.study)}."
-        widgets.button("Use this design", settings.design_of(best.study), help=help)
+def _use_addition(work: Work) -> None:
+    for key, option in report.asked(more_years_or_sites, work).items():
+        if key != "own":
+            _use(f"Use: {report.ADDITIONS[key].lower()}", option)
 
 
-def _additions(work: Work) -> None:
-    screen.draw(report.additions_part(work))
-    with st.container(horizontal=True):
-        for key, option in report.additions(work).items():
-            if key != "own":
-                widgets.button(
-                    f"Use: {report.ADDITIONS[key].lower()}",
-                    settings.design_of(option.study),
-                    help=f"Sets {wording.effort(option.study)} {wording.calendar(option.study)}.",
-                )
+def _use_schedule(work: Work) -> None:
+    for every, _, best in (found := report.asked(advice.schedules, work)):
+        if best:
+            label = f"Use: {wording.schedule(best.study.years, every).lower()}"
+            kind = "primary" if best == report.best_schedule(found) else "secondary"
+            _use(label, best, {settings.EVERY: every}, type=kind)
 
 
-def _schedules(work: Work) -> None:
-    _costs()
-    screen.draw(report.schedules_part(work))
-    found = report.schedules(work)
-    with st.container(horizontal=True):
-        for every, _, best in found:
-            if best:
-                widgets.button(
-                    f"Use: {wording.schedule(best.study.years, every).lower()}",
-                    {settings.EVERY: every, **settings.design_of(best.study)},
-                    type="primary" if best == report.best_schedule(found) else "secondary",
-                    help=f"Sets this schedule, with {wording.effort(best.study)}.",
-                )
+_SECTIONS = {
+    "needed": ("How many sites give {}% power?", report.sites_part),
+    "schedules": ("What would it cost, and how often should I survey?", report.schedules_part),
+    "examples": ("What could the results look like?", report.examples_part),
+    "cheapest": ("What is the cheapest design?", report.cheapest_part),
+    "additions": ("Would another year before beat more sites?", report.additions_part),
+    "smallest": ("What is the smallest change that I could detect?", report.smallest_part),
+    "checks": ("How does this compare with the usual formula?", report.checks_part),
+}
+_BUTTONS = {
+    "needed": _use_sites,
+    "schedules": _use_schedule,
+    "cheapest": _use_cheapest,
+    "additions": _use_addition,
+}
+
+
+def sections(work: Work) -> None:
+    own = ("cheapest", "additions") if settings.is_impact(work) else ("schedules", "examples")
+    for key in ("needed", *own, "smallest", "checks"):
+        label, part = _SECTIONS[key]
+        with show.section(label.format(work[settings.TARGET]), key) as is_open:
+            if is_open:
+                if key in ("schedules", "cheapest"):
+                    with st.container(horizontal=True):
+                        widgets.costs()
+                screen.draw(part(work))
+                if key in _BUTTONS:
+                    with st.container(horizontal=True):
+                        _BUTTONS[key](work)

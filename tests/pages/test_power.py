@@ -5,6 +5,7 @@ import pytest
 from occupancy_core import fit, impact_power, power, trend_power
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note, codes
+from occupancy_core.planning.questions.monitoring_advice import sites_needed
 from occupancy_core.truth import Pilot
 from occupancy_ui.power import report, settings
 from occupancy_ui.report import findings
@@ -147,7 +148,7 @@ def test_extremes(change, effort):
 @pytest.mark.parametrize(("change", "capped"), [(-30, True), (-50, False)])
 def test_sites_that_good_and_bad_years_make_futile_are_called_so(change, capped):
     work = work_of(open_page(POWER, p=0.5, sites=30, years=10, change=change))
-    assert ("near_the_ceiling" in codes(report.sites_needed(work).remarks)) == capped
+    assert ("near_the_ceiling" in codes(report.asked(sites_needed, work).remarks)) == capped
 
 
 @pytest.mark.parametrize("address", [{"sites": 91}, {"question": "impact", "revisit": "same"}])
@@ -171,6 +172,6 @@ def test_where_no_sites_will_do_the_remedy_is_more_surveys(address):
 
 def test_homes_impact_study_is_offered_years_that_save_most_of_its_sites():
     app = click(open_page(POWER, question="impact", revisit="same"), "Work out the sites")
-    before = report.sites_needed(work_of(app)).best
-    after = report.sites_needed(work_of(click(app, "Survey for"))).best
+    before = report.asked(sites_needed, work_of(app)).best
+    after = report.asked(sites_needed, work_of(click(app, "Survey for"))).best
     assert after.cost < before.cost / 2

@@ -13,7 +13,6 @@ from occupancy_core.design import MAX_PLAN_SITES
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting.seasons.line import usual_fluctuation
 from occupancy_core.fitting.seasons.records import MAX_YEARS
-from occupancy_core.planning import yearly_surveys
 from occupancy_core.planning.fieldwork import SiteGroup
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions.monitoring import (
@@ -22,11 +21,11 @@ from occupancy_core.planning.questions.monitoring import (
     last_occupancy,
     source_truth,
 )
-from occupancy_core.planning.questions.monitoring_advice import Option, step
-from occupancy_core.planning.solve import Family
-from occupancy_core.planning.study import RUNS, Estimates, Power, diagnose
+from occupancy_core.planning.questions.monitoring_advice import judge, step
+from occupancy_core.planning.solve import Family, Option
+from occupancy_core.planning.study import RUNS, Power, diagnose
 from occupancy_core.progress import Progress
-from occupancy_core.truth import Draws, plannable
+from occupancy_core.truth import plannable
 
 _MOST_LOPSIDED = 10
 """A group gains little by being more than so many times the size of the other."""
@@ -86,6 +85,10 @@ class ImpactStudy(Programme):
         sites = (self.control,) * len(self.years)
         return replace(Programme(**_fields_of(self)), ratio=1.0, sites=sites)
 
+    @property
+    def groups(self) -> tuple[Programme, ...]:
+        return self, self.controls
+
     @cached_property
     def sigma(self) -> float:
         usual = float(usual_fluctuation(self.truth.psi))
@@ -98,27 +101,6 @@ class ImpactStudy(Programme):
     @property
     def course(self) -> Floats:
         return 1 + (self.ratio - 1) * self.x
-
-    @property
-    def effort(self) -> float:
-        return super().effort + self.controls.effort
-
-    def cost(self, goal: Goal) -> float:
-        return super().cost(goal) + self.controls.cost(goal)
-
-    def census(self, truths: Draws, rng: np.random.Generator) -> Floats:
-        sigma = self.sigma / 2**0.5
-        return self.occupancies(truths, sigma, rng) - self.controls.occupancies(truths, sigma, rng)
-
-    def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Any, Floats]:
-        sigma = self.sigma / 2**0.5
-        groups = [each.sightings(truths, sigma, rng) for each in (self, self.controls)]
-        return groups, truths.psi * (self.ratio - 1)
-
-    def analyse(self, surveys: Any) -> Estimates:
-        layouts = self.layout, self.controls.layout
-        own, other = map(yearly_surveys.estimates, layouts, surveys)
-        return self.tested(own[0] - other[0], own[1] + other[1], own[2] & other[2])
 
     def sampling_variance(self, first: ArrayLike) -> Floats:
         controls = np.minimum(np.multiply(first, self.control / self.sites[0]), self.most_controls)
@@ -169,7 +151,7 @@ def more_years_or_sites(
         designs["sites"] = larger
     designs = {"own": study} | designs
     return {
-        key: Option.of(each, goal, step(progress, at, len(designs)))
+        key: judge(each, goal, step(progress, at, len(designs)))
         for at, (key, each) in enumerate(designs.items())
     }
 

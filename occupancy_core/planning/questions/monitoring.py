@@ -1,16 +1,16 @@
 """Would two surveys, or a programme of many years, show that occupancy has changed?"""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import mul
 from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from occupancy_core.arrays import Floats
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.design import MAX_PLAN_SITES
 from occupancy_core.errors import (
     InputError,
@@ -40,6 +40,9 @@ MAX_CELLS = 10_000
 
 MOST_FOLLOWED = 5000
 """Permanent sites in a design that a search tries."""
+
+_FEW_SITES, _FEW_DETECTIONS = 50, 30
+"""With fewer of either in a survey, the test may raise too many false alarms."""
 
 _EDGE = 0.001
 _ROUNDING = 1e-9
@@ -84,7 +87,6 @@ class Programme(Study):
         sites: int | Sequence[int],
         visits: int | Sequence[int],
         years: Sequence[int] = (0, 1),
-        *,
         persistence: float | None = None,
         permanent: float = 1,
         fluctuation: float | None = None,
@@ -114,7 +116,7 @@ class Programme(Study):
             years,
             _memory(truth.psi, persistence) if persistence is not None and permanent else 0.0,
             permanent,
-            None if fluctuation is None else checked_fluctuation(fluctuation),
+            checked_fluctuation(fluctuation),
         )
 
     @property
@@ -147,9 +149,15 @@ class Programme(Study):
         """Occupancy in every year, surveyed or not, as a multiple of the first."""
         return np.linspace(1, self.ratio, self.years[-1] + 1)
 
+    @property
+    def groups(self) -> tuple["Programme", ...]:
+        """The groups of sites. With two, the test is of the first's estimates less the second's."""
+        return (self,)
+
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.sites, self.visits, round(self.permanent * min(self.sites)))
+        kept = max(round(self.permanent * min(self.sites)), int(self.permanent > 0))
+        return Layout(self.sites, self.visits, kept)
 
     @property
     def size(self) -> tuple[int, int]:
@@ -157,12 +165,20 @@ class Programme(Study):
 
     @property
     def effort(self) -> float:
-        return self.layout.effort + 30 * self.years[-1]
+        return sum(each.layout.effort + 30 * self.years[-1] for each in self.groups)
+
+    @property
+    def well_behaved(self) -> bool:
+        sites = min(min(each.sites) for each in self.groups)
+        alike = len(set(self.p)) == len(set(self.visits)) == 1
+        detections = sites * self.truth.psi * self.p[0] * self.visits[0]
+        return alike and sites >= _FEW_SITES and detections >= _FEW_DETECTIONS
 
     def cost(self, goal: Goal) -> float:
         """A site's own cost is paid once, when it is first used."""
-        visits = sum(map(math.prod, zip(self.sites, self.visits, strict=True)))
-        return goal.site_cost * self.layout.different_sites + goal.visit_cost * visits
+        visits = sum(sum(map(mul, each.sites, self.visits)) for each in self.groups)
+        sites = sum(each.layout.different_sites for each in self.groups)
+        return goal.site_cost * sites + goal.visit_cost * visits
 
     def memories(self, psi: Floats) -> Floats:
         """The memory from each survey to the next, as far as the (..., years) ψ allow it."""
@@ -171,32 +187,45 @@ class Programme(Study):
             yearly = np.fmin(np.fmin(self.memory, then / now), (1 - then) / (1 - now))
         return np.multiply.reduceat(yearly, self.years[:-1], axis=-1)
 
-    def occupancies(self, truths: Draws, sigma: float, rng: np.random.Generator) -> Floats:
-        """(runs, years) the true ψ, with good and bad years."""
-        yearly = np.minimum(truths.psi[:, None] * self.course, 1)
-        return np.clip(rng.normal(yearly, sigma), _EDGE, 1 - _EDGE) if sigma else yearly
+    def occupancies(self, truths: Draws, rng: np.random.Generator) -> Iterator[Floats]:
+        """Each group's (runs, years) true ψ, with its own share of the good and bad years."""
+        sigma = self.sigma / len(self.groups) ** 0.5
+        for each in self.groups:
+            yearly = np.minimum(truths.psi[:, None] * each.course, 1)
+            yield np.clip(rng.normal(yearly, sigma), _EDGE, 1 - _EDGE) if sigma else yearly
 
-    def census(self, truths: Draws, rng: np.random.Generator) -> Floats:
-        """What the test would be given if the sites were endless."""
-        return self.occupancies(truths, self.sigma, rng)[:, self.years]
-
-    def sightings(self, truths: Draws, sigma: float, rng: np.random.Generator) -> Sightings:
-        yearly = self.occupancies(truths, sigma, rng)
+    def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[list[Sightings], Floats]:
         scaled = {p: np.minimum(truths.p * (p / self.truth.mean_p), 1) for p in self.p}
         by_p = {p: replace(truths, p=each) for p, each in scaled.items()}
-        psi, detection = yearly[:, self.years], [by_p[p] for p in self.p]
-        return yearly_surveys.draw(self.layout, psi, self.memories(yearly), detection, rng)
+        detection = [by_p[p] for p in self.p]
+        sightings = [
+            yearly_surveys.draw(each.layout, psi[:, self.years], self.memories(psi), detection, rng)
+            for each, psi in zip(self.groups, self.occupancies(truths, rng), strict=True)
+        ]
+        return sightings, truths.psi * self.change
 
-    def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Any, Floats]:
-        return self.sightings(truths, self.sigma, rng), truths.psi * (self.ratio - 1)
+    def estimates(self, surveys: list[Sightings]) -> tuple[Floats, Floats, Flags]:
+        """As `yearly_surveys.estimates`, of the one group or of the difference between two."""
+        found = map(yearly_surveys.estimates, (each.layout for each in self.groups), surveys)
+        psi, covariances, possible = zip(*found, strict=True)
+        return reduce(np.subtract, psi), reduce(np.add, covariances), np.all(possible, axis=0)
 
-    def analyse(self, surveys: Any) -> Estimates:
-        return self.tested(*yearly_surveys.estimates(self.layout, surveys))
+    def analyse(self, surveys: list[Sightings]) -> Estimates:
+        return self.tested(*self.estimates(surveys))
 
-    def tested(self, psi: Floats, covariance: Floats, possible: np.ndarray) -> Estimates:
+    def tested(self, psi: Floats, covariance: Floats, possible: Flags | bool = True) -> Estimates:
         """The test is told of the good and bad years."""
         line = fit_line(self.x, psi, covariance, self.sigma)
         return Estimates(line.estimate, np.where(possible, line.p_value, np.nan))
+
+    def ceiling(self, goal: Goal) -> float:
+        """The power with endless sites, where only good and bad years hide the change."""
+        if not self.sigma:
+            return 1.0
+        rng = np.random.default_rng(0)
+        psi = reduce(np.subtract, self.occupancies(self.truth.draw(RUNS, rng), rng))[:, self.years]
+        found = self.tested(psi, np.zeros_like(psi))
+        return float(found.significant(goal.alpha, goal.sides, self.change).mean())
 
     def covariance(self) -> Floats:
         """Of the surveys' estimates in large samples, which the permanent sites relate.
@@ -230,8 +259,7 @@ class Programme(Study):
 
     def formula(self) -> Formula:
         """For two surveys at new sites it is that of Guillera-Arroita & Lahoz-Monfort (2012)."""
-        effect = self.truth.psi * (self.ratio - 1)
-        return Formula(effect, float(self.standard_error(self.sites[0])))
+        return Formula(self.truth.psi * self.change, float(self.standard_error(self.sites[0])))
 
     def without_effect(self) -> Self:
         return replace(self, ratio=1.0, fluctuation=self.sigma)
@@ -298,8 +326,8 @@ def trend_power(
     >>> round(trend_power(0.6, 0.42, 0.49, 140, 4, range(10), persistence=0.87).formula, 2)
     0.61
     """
-    more: dict = {"persistence": persistence, "permanent": permanent, "fluctuation": fluctuation}
-    programme = Programme.of(psi_first, psi_last, p, sites, visits, years, **more)
+    design = p, sites, visits, years
+    programme = Programme.of(psi_first, psi_last, *design, persistence, permanent, fluctuation)
     return diagnose(programme, runs, seed).power(alpha, checked_sides(sides))
 
 

@@ -57,6 +57,14 @@ class Toy(Study):
         return replace(self, effect=0)
 
 
+def solved(families, goal, **more):
+    """The best design, the codes of the remarks, and the trials, which the progress counts."""
+    shares = []
+    best, remarks, diagnosis = solve(families, goal, progress=shares.append, **more)
+    assert diagnosis.power() == diagnose(best.study, diagnosis.runs).power()
+    return best, codes(remarks), round(math.log(1 - shares[-1], 0.8))
+
+
 def exact_sites(visits, effect=0.3):
     return (Toy(1, visits).se * (ndtri(0.975) + ndtri(0.8)) / effect) ** 2
 
@@ -95,59 +103,63 @@ def test_power_is_averaged_over_the_doubt():
 
 @pytest.mark.parametrize("effect", [0.02, 0.3, -1.5])
 def test_the_sites_are_found_in_a_few_simulations(effect):
-    found = solve(Family(lambda n: Toy(n, effect=effect)), Goal(), runs=8000)
+    found, _, trials = solved([Family(lambda n: Toy(n, effect=effect))], Goal(), runs=8000)
     assert found.reached
-    assert found.trials <= 4
-    assert found.power.simulated >= 0.8
-    assert found.number == pytest.approx(exact_sites(4, effect), rel=0.07, abs=1)
-    assert found.power == diagnose(found.study, 8000).power()
+    assert trials <= 4
+    assert found.power >= 0.8
+    assert found.study.sites == pytest.approx(exact_sites(4, effect), rel=0.07, abs=1)
+    assert found.power == diagnose(found.study, 8000).found()
 
 
 def test_the_smallest_effect_is_found():
-    found = solve(Family(lambda steps: Toy(300, effect=steps / 100), 1, 99), Goal(), runs=8000)
-    assert found.number / 100 == pytest.approx(2.8 * Toy(300).se, abs=0.015)
+    found, _, _ = solved(
+        [Family(lambda steps: Toy(300, effect=steps / 100), 1, 99)], Goal(), runs=8000
+    )
+    assert found.study.effect == pytest.approx(2.8 * Toy(300).se, abs=0.015)
 
 
 @pytest.mark.parametrize("site_cost", [0, 3, 40])
 @pytest.mark.parametrize("max_sites", [None, 150])
 def test_the_cheapest_design_is_near_that_of_a_full_search(site_cost, max_sites):
-    found = solve(by_visits(), Goal(site_cost=site_cost, max_sites=max_sites), runs=8000)
+    found, _, trials = solved(
+        by_visits(), Goal(site_cost=site_cost, max_sites=max_sites), runs=8000
+    )
     costs = [
         exact_sites(k) * (site_cost + k)
         for k in range(2, 21)
         if exact_sites(k) <= (max_sites or 1e9)
     ]
     assert found.reached
-    assert found.number <= (max_sites or 1e9)
-    assert found.trials <= 16
+    assert found.study.sites <= (max_sites or 1e9)
+    assert trials <= 16
     assert found.cost == pytest.approx(min(costs), rel=0.1)
 
 
 @pytest.mark.parametrize("limits", [{"max_sites": 60, "max_visits": 6}, {"budget": 400}])
 def test_limits_bind_and_the_answer_says_so(limits):
     goal = Goal(**limits)
-    found = solve(by_visits(), goal)
+    found, remarks, _ = solved(by_visits(), goal)
     assert not found.reached
-    assert codes(found.remarks) == {"out_of_reach"}
+    assert remarks == {"out_of_reach"}
     assert found.study.size == (60, 6) if goal.max_sites else 380 <= found.cost <= 400
 
 
 def test_it_says_when_no_number_of_sites_would_do():
-    found = solve(by_visits(floor=0.15), Goal())
+    found, remarks, _ = solved(by_visits(floor=0.15), Goal())
     assert not found.reached
-    assert codes(found.remarks) == {"no_number_of_sites"}
-    assert found.power.simulated == pytest.approx(ndtr(2 - 1.96), abs=0.04)
+    assert remarks == {"no_number_of_sites"}
+    assert found.power == pytest.approx(ndtr(2 - 1.96), abs=0.04)
 
 
 def test_power_that_comes_of_false_alarms_does_not_count():
     assert codes(diagnose(Toy(200, trusty=400)).power().remarks) == {"too_many_alarms"}
-    found = solve(Family(lambda n: Toy(n, trusty=400)), Goal())
-    assert 400 <= found.number <= 440
-    assert codes(found.remarks) == {"sized_for_the_test"}
+    found, remarks, _ = solved([Family(lambda n: Toy(n, trusty=400))], Goal())
+    assert 400 <= found.study.sites <= 440
+    assert remarks == {"sized_for_the_test"}
 
 
 def test_impossible_requests_are_refused():
     with pytest.raises(InputError, match="limits"):
-        solve(Family(Toy), Goal(max_visits=2))
+        solve([Family(Toy)], Goal(max_visits=2))
     with pytest.raises(InputError, match="significance"):
-        solve(Family(Toy), Goal(power=0.04))
+        solve([Family(Toy)], Goal(power=0.04))

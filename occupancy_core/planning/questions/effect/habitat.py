@@ -151,11 +151,20 @@ class HabitatEffect:
         in_doubt = np.ptp(doubt, axis=0).any()
         return replace(self, coefficients=coefficients, doubt=doubt if in_doubt else None)
 
-    def with_slope_se(self, se: float) -> "HabitatEffect":
-        """A typed effect that stands for a pilot's. Its line turns about its middle."""
-        doubt = np.tile(self.coefficients, (DRAWS, 1))
-        doubt[:, :2] += se * normal_points(1) * [-0.5, 1]
-        return replace(self, doubt=doubt)
+    def linked(self, se: float, doubt: bool = True) -> "HabitatEffect":
+        """A typed effect that stands for a pilot's with this SE, whose model a link cannot hold.
+
+        With `doubt`, its line turns about its middle.
+        """
+        drawn = np.tile(self.coefficients, (DRAWS, 1))
+        drawn[:, :2] += se * normal_points(1) * [-0.5, 1]
+        text = (
+            "This is not exactly the plan that the author of this link saw. A link holds the "
+            "pilot's effect and its doubt, but not its survey or its other terms. Ask for the "
+            "project file."
+        )
+        remarks = Note("effect_without_model", text), _doubt_remark(self.slope, se)
+        return replace(self, doubt=drawn if doubt else None, remarks=remarks)
 
     def sites(self, layout: str, designs: Sequence[Sequence[Group]]) -> "LaidOut":
         """The kinds of site in these designs, each of which takes a group from each pool."""
@@ -311,15 +320,6 @@ def pilot_effect(truth: Truth, term: Term, levels: Sequence[str] = ()) -> Habita
             "instead."
         )
     return replace(effect, remarks=(_doubt_remark(effect.slope, effect.slope_se or se),))
-
-
-def linked_remarks(slope: float, se: float) -> tuple[Note, ...]:
-    """For a typed effect that stands in for a pilot's, whose model a link could not hold."""
-    text = (
-        "This is not exactly the plan that the author of this link saw. A link holds the pilot's "
-        "effect and its doubt, but not its survey or its other terms. Ask for the project file."
-    )
-    return Note("effect_without_model", text), _doubt_remark(slope, se)
 
 
 def _doubt_remark(slope: float, se: float) -> Note:

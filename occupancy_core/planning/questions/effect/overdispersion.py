@@ -13,6 +13,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.design import Group
 from occupancy_core.detection import chance_of_detection
 from occupancy_core.fitting.checks.goodness import DOUBT, MOST_INFLATION, SPARSE_SKEW
+from occupancy_core.protocols import STANDARD
 from occupancy_core.truth import Truth
 
 _DRAWS, _BOOTSTRAP = 1000, 100
@@ -20,12 +21,6 @@ _MOST_VISITS = 20
 """With more, the histories are always too sparse for ĉ to be used."""
 
 _P = expit(np.linspace(-14, 12, 400))
-
-
-def _detections(p: Floats, visits: int) -> Floats:
-    """(..., visits) the chances of 1 to `visits` detections at an occupied site."""
-    hits, p = np.arange(1, visits + 1), np.asarray(p)[..., None]
-    return comb(visits, hits) * p**hits * (1 - p) ** (visits - hits)
 
 
 def _fitted_p(sites: Floats) -> Floats:
@@ -37,7 +32,10 @@ def _fitted_p(sites: Floats) -> Floats:
 
 def _fitted(sites: Floats) -> Floats:
     p, visits = _fitted_p(sites), sites.shape[-1]
-    return _detections(p, visits) * (sites.sum(-1) / chance_of_detection(p, visits))[..., None]
+    return (
+        STANDARD.site_counts(p[..., None], visits)
+        * (sites.sum(-1) / chance_of_detection(p, visits))[..., None]
+    )
 
 
 def _variances_of_psi(shares: Floats) -> Floats:
@@ -70,13 +68,15 @@ def inflations(groups: Sequence[Group], truth: Truth, *, own_p: bool) -> Floats:
     dense = max(group.visits for group in groups) <= _MOST_VISITS
     for visits in dict.fromkeys(group.visits for group in groups):
         sites = sum(count for count, each in groups if each == visits)
-        shares = truth.psi * weights @ _detections(p, visits)
+        shares = truth.psi * weights @ STANDARD.site_counts(p[:, None], visits)
         variances += _variances_of_psi(shares) / sites
         if dense:
             observed += _chi_square(sites * shares, rng)
             simulated += _chi_square(sites * _fitted(shares), rng)
-    samples = rng.choice(simulated, (_DRAWS, _BOOTSTRAP))
-    means = np.maximum(samples.mean(axis=1), 1e-6)
-    c_hat, sparse = observed / means, means > SPARSE_SKEW * np.median(samples, axis=1)
+    samples = rng.choice(simulated, (_BOOTSTRAP, _BOOTSTRAP))
+    means, medians = np.tile(
+        [samples.mean(axis=1), np.median(samples, axis=1)], _DRAWS // _BOOTSTRAP
+    )
+    c_hat, sparse = observed / np.maximum(means, 1e-6), means > SPARSE_SKEW * medians
     used = (observed > np.quantile(simulated, 1 - DOUBT)) & (c_hat <= MOST_INFLATION) & ~sparse
     return np.maximum(c_hat * used, max(1, own_p * variances[0] / variances[1]))

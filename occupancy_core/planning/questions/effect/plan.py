@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ MOST_FOR_DOUBT = 10
 _LOPSIDED = 10
 _SHARES = expit(np.linspace(-1, 1, 17) * math.log(_LOPSIDED))
 _SCALES = 1.12 ** np.arange(-3, 10)
-_LADDER = np.unique(np.geomspace(2, MAX_VISITS, 28).round().astype(int)).tolist()
+_LADDER = np.append(np.arange(2, 20), np.geomspace(20, MAX_VISITS, 18))
 _NEAR = 1.25 ** np.arange(-2, 3)
 _MORE = np.append(np.geomspace(1, 2, 48), [2.5, 3, 4, 6, 10])
 _MISSED = 0.002
@@ -135,10 +135,8 @@ class Designs:
 
     def option(self, visits: tuple[int, ...]) -> _Option:
         """The cheapest split of the sites. If none is enough, that of the limits, at no price."""
-        shares, sites = (
-            self.shares,
-            np.maximum((self.needed / self.known[visits]) ** 2, self.fewest),
-        )
+        shares = self.shares
+        sites = np.maximum((self.needed / self.known[visits]) ** 2, self.fewest)
         if len(visits) > 1 and math.isfinite(self.needed):
             tried = np.outer(_MORE, sites)
             short = self.signal(tried[..., None] * shares, visits) < self.nominal - 1e-3
@@ -156,12 +154,13 @@ class Designs:
 
     def options(self) -> list[_Option]:
         """By rising visits, around the formula's best. Groups that differ each get their own."""
+        option = cache(self.option)
 
         def among(visits: np.ndarray) -> list[_Option]:
             allowed = np.clip(np.round(visits), 2, self.most_visits).astype(int)
             tried = list(dict.fromkeys(map(tuple, allowed.tolist())))
             self.learn(tried)
-            return [self.option(each) for each in tried]
+            return [*map(option, tried)]
 
         def cheapest(visits: np.ndarray) -> np.ndarray:
             return np.array(min(among(visits)[::-1], key=lambda option: option.cost).visits)
@@ -184,15 +183,19 @@ class Designs:
         return self.study_of(tuple(map(Group, sites, visits)))
 
     def plan(
-        self, diagnosis: Diagnosis, plain: HabitatEffect | None, remarks: Sequence[Note] = ()
+        self,
+        diagnosis: Diagnosis,
+        remarks: Sequence[Note],
+        plain: HabitatEffect | None,
+        brief: bool,
     ) -> EffectPlan:
         study, goal, effect = diagnosis.study, self.goals[0], self.effect
         assert isinstance(study, EffectStudy)
-        power, again = power_of(diagnosis, goal.alpha), (diagnosis.runs, diagnosis.seed)
+        power, again = power_of(diagnosis, goal.alpha, brief), (diagnosis.runs, diagnosis.seed)
         notes = [*remarks, *power.remarks]
         if not effect.own_p:
             hidden = replace(study, real=False, confounding=math.log(ODDS_RATIO))
-            alarms = diagnose(hidden, *again).significant(goal.alpha).mean()
+            alarms = diagnose(hidden, *again).estimates.significant(goal.alpha).mean()
             notes.append(_confounding(study, float(alarms), goal.alpha))
         if self.layout == ENDS:
             text = (
@@ -207,7 +210,7 @@ class Designs:
             groups=study.groups,
             cost=study.cost(goal),
             power=power,
-            reached=power.simulated >= goal.power and not diagnosis.too_many_alarms(goal.alpha),
+            reached=diagnosis.reaches(goal),
             curve=self.curve(study, diagnosis),
             plain_power=seems,
             remarks=(*notes, *effect.remarks),
@@ -256,7 +259,8 @@ def cheapest_design(
     """The cheapest design whose power reaches the target, or else the most that the limits allow.
 
     If a pilot's doubt leaves the target out of any reasonable reach, it is the design that would
-    reach it if the pilot were right. `plain` is the effect with nothing allowed for.
+    reach it if the pilot were right. `plain` is the effect with nothing allowed for. The false
+    alarms and the exaggeration may be left as NaN where they are harmless: `judge_design` has them.
 
     >>> from occupancy_core.planning.questions.effect.habitat import typed_effect
     >>> plan = cheapest_design(typed_effect(0.4, 0.7, p=0.3), "groups", [Goal()] * 2)
@@ -274,16 +278,16 @@ def cheapest_design(
         for option in options
     ]
     goal = replace(goals[0], max_sites=most if any(g.max_sites for g in goals) else None)
-    found = solve(families, goal, runs=RUNS, seed=seed, progress=progress)
-    if not hopeless:
-        return designs.plan(found.diagnosis, plain, found.remarks)
-    text = (
-        "The pilot leaves this effect so open that no reasonable number of sites gives "
-        f"{goal.power:.0%} power. This design would give it if the pilot's estimates were exactly "
-        "right."
-    )
-    remarks = (Note("no_number_of_sites", text),) if found.reached else found.remarks
-    return designs.plan(diagnose(designs.study_of(found.study.groups), RUNS, seed), plain, remarks)
+    best, remarks, diagnosis = solve(families, goal, seed=seed, progress=progress)
+    if hopeless:
+        text = (
+            "The pilot leaves this effect so open that no reasonable number of sites gives "
+            f"{goal.power:.0%} power. This design would give it if the pilot's estimates were "
+            "exactly right."
+        )
+        remarks = (Note("no_number_of_sites", text),) if best.reached else remarks
+        diagnosis = diagnose(designs.study_of(best.study.groups), seed=seed)
+    return designs.plan(diagnosis, remarks, plain, brief=True)
 
 
 def judge_design(
@@ -310,4 +314,4 @@ def judge_design(
     text = "That is more than the limits on sites or visits allow, so it was cut down to them."
     study = designs.study_of(allowed)
     remarks = [Note("cut_to_limits", text)] * (allowed != asked)
-    return designs.plan(diagnose(study, runs, seed, progress), None, remarks)
+    return designs.plan(diagnose(study, runs, seed, progress), remarks, None, brief=False)

@@ -44,6 +44,8 @@ MAX_LOGIT = 500.0
 
 _MEASURED = 120
 _SAMPLED, _MANY = 20, 1e4
+_FIRM_SLOPE = 0.7
+"""With a smaller SE of the slope from end to end, under a tenth of the slopes are infinite."""
 _WORTH_SAYING, _TOO_OFTEN_UNBOUNDED = 0.1, 0.25
 
 
@@ -150,6 +152,14 @@ class EffectStudy(Study):
     def formula(self) -> Formula:
         return self._formula
 
+    @property
+    def well_behaved(self) -> bool:
+        """Uneven detection biases both habitats alike, unless their p or their visits differ."""
+        effect, (_, se, doubt) = self.truth, self.formula()
+        alike = not (np.ptp(self.assumed.p) or np.ptp(self.sites.visits))
+        firm = math.hypot(se, doubt) * np.ptp(self.sites.tested) < _FIRM_SLOPE
+        return firm and not effect.name and (alike or not effect.spread)
+
     def guide(self) -> float:
         return self.formula().signal if self.signal is None else self.signal
 
@@ -177,16 +187,21 @@ class EffectStudy(Study):
         return replace(self, real=False, measured=math.inf)
 
 
-def power_of(diagnosis: Diagnosis, alpha: float) -> Power:
-    """With the exaggeration, for which the score test needs full fits of some further surveys."""
-    power, study = diagnosis.power(alpha), diagnosis.study
+def power_of(diagnosis: Diagnosis, alpha: float, brief: bool = False) -> Power:
+    """With the exaggeration, for which the score test needs full fits of some further surveys.
+
+    With `brief`, a well-behaved study is spared those too.
+    """
+    power, study = diagnosis.power(alpha, brief=brief), diagnosis.study
     assert isinstance(study, EffectStudy)
+    if brief and study.well_behaved:
+        return power
     if study.test == "score":
         wanted = max(_MEASURED, diagnosis.runs / 8) / max(power.simulated, 1e-9)
         study = replace(study, measured=critical_value(alpha))
         diagnosis = diagnose(study, math.ceil(min(wanted, diagnosis.runs)), diagnosis.seed)
         power = replace(power, exaggeration=diagnosis.exaggeration(alpha))
-    slopes = diagnosis.estimates.estimate[diagnosis.significant(alpha)]
+    slopes = diagnosis.estimates.estimate[diagnosis.estimates.significant(alpha)]
     if not len(slopes) or (unbounded := np.isinf(slopes).mean()) <= _WORTH_SAYING:
         return power
     text = (

@@ -19,10 +19,9 @@ from occupancy_core.fitting.solver import flatness, newton, starts
 from occupancy_core.fitting.solver.likelihood import detection_terms, logistic, occupancy_likelihood
 from occupancy_core.fitting.solver.maximum import search_near
 from occupancy_core.fitting.solver.score import expected_information
-from occupancy_core.planning.precision import information
 
 _TESTED = "the covariate"
-NODES = np.linspace(-3.6, 3.6, 13)
+_NODES = np.linspace(-3.6, 3.6, 13)
 """Standard normal values at which a site's departure in logit p is taken."""
 
 _TOLERANCE, _RIDGE = 1e-4, 1e-8
@@ -37,6 +36,12 @@ class Logits(NamedTuple):
     psi: Floats
     p: Floats
     spread: Floats
+
+    def over_sites(self, kinds: Indices | slice) -> tuple[Floats, Floats]:
+        """(n, slots, kinds, nodes) logit p over the spread, and the nodes' weights."""
+        nodes = _NODES if self.spread.any() else np.zeros(1)
+        logits = self.p[..., kinds, None] + self.spread[:, None, None, None] * nodes
+        return logits, softmax(-(nodes**2) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +102,8 @@ class Sites:
 
     def slope_se(self, truth: Logits) -> float:
         """The large-sample standard error of the tested coefficient, under the first truth."""
-        slots = np.repeat(np.arange(len(self.visits)), self.visits.max(axis=1).astype(int))
-        turn = np.arange(len(slots)) - np.searchsorted(slots, slots)
-        p = expit(truth.p[0, slots]) * (turn[:, None] < self.visits[slots])
-        x, z = self.full.x.T, self.full.z[:, slots].T
-        values, axes = np.linalg.eigh(information(expit(truth.psi[0]), p.T, x, z, self.count))
+        information = expected_information(self.full, self.count[None], self.working(truth)[None])
+        values, axes = np.linalg.eigh(information[0])
         return float(np.sqrt((self.to_slope @ axes) ** 2 @ (1 / np.maximum(values, 1e-100))))
 
     def draw(self, truth: Logits, runs: int, rng: np.random.Generator) -> Counts:
@@ -115,12 +117,12 @@ class Sites:
         """Where a site's visits are alike, many sites cost no more than a few."""
         z, visits = self.full.z[:, 0], self.visits[0].astype(int)
         first, row = distinct([visits, truth.p[0, 0], *z])
-        nodes = NODES if truth.spread.any() else np.zeros(1)
-        logit = (truth.p[:, 0, first, None] + truth.spread[:, None, None] * nodes)[..., None]
+        logits, shares = truth.over_sites(first)
+        logit = logits[:, 0, ..., None]
         most, hits = visits[first, None, None], np.arange(1, visits.max() + 1)
         ways = gammaln(most + 1) - gammaln(hits + 1) - gammaln(np.maximum(most - hits + 1, 0))
         chances = np.exp(ways + hits * logit + most * log_expit(-logit))
-        chances = softmax(-(nodes**2) / 2) @ chances + 1e-300 * (hits == 1)
+        chances = shares @ chances + 1e-300 * (hits == 1)
         seen = chances.sum(axis=2)
         reach, shape = np.minimum(expit(truth.psi) * seen[:, row], 1), (runs, len(row))
         if self.count.max() == 1:
@@ -147,9 +149,8 @@ class Sites:
         return _by_row(found.astype(int), kind), score
 
     def expected(self, truth: Logits, sites: Floats) -> Counts:
-        """The mean counts under the first truth, for (designs, kinds) numbers of sites."""
-        nodes = NODES if truth.spread[0] else np.zeros(1)
-        logit, shares = truth.p[0, ..., None] + truth.spread[0] * nodes, softmax(-(nodes**2) / 2)
+        """The mean counts under one truth, for (designs, kinds) numbers of sites."""
+        (logit,), shares = truth.over_sites(slice(None))
         seen = -np.expm1((self.visits[..., None] * log_expit(-logit)).sum(axis=0)) @ shares
         score = (self.full.z * self.visits * (expit(logit) @ shares)).sum(axis=1)
         occupied = sites * expit(truth.psi[0])

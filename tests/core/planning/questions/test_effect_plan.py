@@ -192,13 +192,13 @@ def test_the_wetas_plan_has_its_power_over_the_doubt_where_a_nominal_80_percent_
     for slope in effect.slope + effect.slope_se * ndtri((np.arange(20) + 0.5) / 20):
         typed = typed_effect(*expit([middle - slope / 2, middle + slope / 2]), effect.detection[0])
         surveys = diagnose(study_of(typed, GROUPS, *plan.groups), 300, 1)
-        powers.append(surveys.significant(direction=1).mean())
+        powers.append(surveys.estimates.significant(direction=1).mean())
     assert np.mean(powers) == pytest.approx(0.8, abs=0.03)
 
 
 def test_an_effect_that_the_pilot_leaves_open_is_out_of_reach():
     effect = typed_effect(0.4, 0.6, 0.5)
-    plan = cheapest_design(effect.with_slope_se(2 * effect.slope), GROUPS, BOTH, effect)
+    plan = cheapest_design(effect.linked(2 * effect.slope), GROUPS, BOTH, effect)
     assert (plan.reached, plan.plain_power) == (False, pytest.approx(0.81, abs=0.02))
     assert "no_number_of_sites" in codes(plan.remarks)
 

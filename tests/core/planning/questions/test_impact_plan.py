@@ -53,7 +53,7 @@ def test_no_number_of_sites_shows_a_small_loss_in_one_year_on_each_side():
     assert advice.cheapest(small, Goal()).best is None
     assert codes(advice.appraise(small, Goal()).remarks) == {"no_number_of_sites"}
     endless = afresh(small.with_sites(10**6), 2000)
-    assert advice.ceiling(small, Goal()) == pytest.approx(endless, abs=0.035)
+    assert small.ceiling(Goal()) == pytest.approx(endless, abs=0.035)
 
 
 def test_another_year_is_set_against_sites_of_the_same_cost():
@@ -61,6 +61,12 @@ def test_another_year_is_set_against_sites_of_the_same_cost():
     assert found["sites"].cost == pytest.approx(found["before"].cost, rel=0.01)
     assert (found["before"].study.before, found["before"].study.after) == (3, 3)
     assert min(found["before"].power, found["sites"].power) > found["own"].power
+
+
+def test_a_core_too_small_for_one_control_site_still_keeps_one():
+    study = ImpactStudy.planned(0.6, -0.6, 0.45, 8, 100, 4, 2, 2, persistence=0.9, permanent=0.05)
+    assert [each.layout.permanent for each in study.groups] == [5, 1]
+    assert 0 < afresh(study, 200) < 1
 
 
 def test_the_fieldwork_has_both_groups_in_every_year():

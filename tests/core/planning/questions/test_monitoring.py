@@ -83,7 +83,7 @@ def test_the_simulation_runs_the_very_test_of_trend(kept, p, fluctuation):
     sightings = yearly_surveys.Sightings(new, counts[..., :kept].astype(np.uint8))
     psi, tested = (
         yearly_surveys.estimates(programme.layout, sightings)[0],
-        programme.analyse(sightings),
+        programme.analyse([sightings]),
     )
     for run, each in enumerate(histories):
         if (counts[run] < 2).all():
@@ -112,7 +112,7 @@ def test_simulated_sites_have_the_occupancy_and_persistence_asked_for():
     programme = Programme.of(
         0.6, 0.6, (1, 1, 0.3), 400, 3, [0, 1, 4], persistence=0.9, fluctuation=0
     )
-    counts = drawn(programme, 500).counts
+    counts = drawn(programme, 500)[0].counts
     first, second, last = counts.swapaxes(0, 1)
     assert (first > 0).mean() == pytest.approx(0.6, abs=0.004)
     assert (second[first > 0] > 0).mean() == pytest.approx(0.9, abs=0.004)
@@ -146,7 +146,7 @@ def test_two_surveys_at_new_sites_agree_with_enumeration():
     )
     pairs = np.indices((len(found),) * 2).reshape(2, -1).T
     totals = np.array([found, found + twice, found + 3 * twice], float)[:, pairs]
-    tested = programme.analyse(yearly_surveys.Sightings(totals, np.zeros((*pairs.shape, 0))))
+    tested = programme.analyse([yearly_surveys.Sightings(totals, np.zeros((*pairs.shape, 0)))])
     exact = np.outer(first, last).ravel() @ ((tested.p_value < 0.05) & (tested.estimate < 0))
     simulated = trend_power(0.8, 0.2, p, sites, 2, [0, 1], runs=8000)
     assert simulated.simulated == pytest.approx(exact, abs=1.5 * simulated.margin)
@@ -181,7 +181,7 @@ def test_uneven_detection_against_surveys_made_site_by_site(persistence):
     chances = 1 / (1 + np.exp(1 - 1.5 * rng.normal(size=200_000)))
     counts = (rng.random(200_000) < 0.6) * rng.binomial(4, chances)
     truth = Truth(0.6, 1 / (1 + np.e), spread=1.5)
-    new, kept = drawn(Programme.of(truth, 0.6, None, 200, 4, persistence=persistence), 300)
+    new, kept = drawn(Programme.of(truth, 0.6, None, 200, 4, persistence=persistence), 300)[0]
     totals = new[:2].sum(axis=(1, 2)) + np.array([(kept > 0).sum(), kept.sum()])
     assert totals / 120_000 == pytest.approx([(counts > 0).mean(), counts.mean()], rel=0.02)
 

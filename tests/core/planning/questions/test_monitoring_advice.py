@@ -42,10 +42,10 @@ def test_the_sites_needed_never_contradict_the_own_power(sites):
 def test_the_owls_have_good_and_bad_years_by_default():
     found = advice.appraise(OWLS, GOAL)
     assert (found.power, found.steady) == pytest.approx((0.5534, 0.7846), abs=0.03)
-    at = found.sites.searchsorted(280)
-    larger = OWLS.with_sites(int(found.sites[at]))
-    assert found.curve[at] == pytest.approx(afresh(larger, 2000), abs=0.04)
-    assert np.interp(140, found.sites, found.curve) == pytest.approx(found.power)
+    at = found.curve[0].searchsorted(280)
+    larger = OWLS.with_sites(int(found.curve[0, at]))
+    assert found.curve[1, at] == pytest.approx(afresh(larger, 2000), abs=0.04)
+    assert np.interp(140, *found.curve) == pytest.approx(found.power)
 
 
 def test_good_and_bad_years_put_a_ceiling_on_power():
@@ -55,7 +55,7 @@ def test_good_and_bad_years_put_a_ceiling_on_power():
         best, remarks = search(ends, GOAL)
         assert (best, codes(remarks)) == (None, {"no_number_of_sites"})
     endless = replace(ends, permanent=0).with_sites(10**6)
-    assert advice.ceiling(ends, GOAL) == pytest.approx(afresh(endless, 2000), abs=0.035)
+    assert ends.ceiling(GOAL) == pytest.approx(afresh(endless, 2000), abs=0.035)
 
 
 def test_schedules_are_priced_and_reach_the_target():
@@ -86,7 +86,7 @@ def test_the_cheapest_against_a_search_at_every_number_of_visits(p, site_cost):
 def test_every_limit_binds_every_figure():
     goal, large = Goal(max_sites=120, max_visits=3), TWO.with_sites(200)
     found = advice.appraise(large, goal)
-    assert (found.study.size, found.sites.max()) == ((120, 3), 120)
+    assert (found.study.size, found.curve[0].max()) == ((120, 3), 120)
     assert codes(found.remarks) == {"beyond_limits"}
     for search in (advice.sites_needed, advice.cheapest):
         best, remarks = search(TWO, goal)
@@ -101,6 +101,11 @@ def test_every_limit_binds_every_figure():
 def test_the_warnings_of_a_tiny_survey_stand_beside_the_answer():
     tiny = advice.appraise(Programme.of(0.1, 0.05, 0.15, 30, 2), GOAL)
     assert "tests_failed" in codes(tiny.remarks)
+
+
+def test_false_alarms_are_counted_at_few_sites_however_many_the_detections():
+    few = Programme.of(0.73, 0.3, 0.89, 9, 7, range(6), persistence=0.95, fluctuation=0)
+    assert "too_many_alarms" in codes(advice.appraise(few, GOAL).remarks)
 
 
 def test_a_permanent_site_is_set_up_once():
