@@ -28,7 +28,7 @@ def _from_pilot(*counts: int) -> object:
 def _budget_page(species: list[tuple[float, float]], **arguments: Any) -> Callable[[], object]:
     """All that the page works out before its first sentence, the chart's curve included."""
     truths = [Truth(*each) for each in species]
-    return lambda: advise(truths, truths, **arguments)
+    return lambda: advise(truths, **arguments)
 
 
 CASES: dict[str, tuple[Callable[[], object], int | None]] = {

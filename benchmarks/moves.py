@@ -19,12 +19,12 @@ MOVES = 15
 
 
 def _budget(truth: Truth, step: int) -> object:
-    return advise([truth], [truth.plain], budget=600 + 10 * step)
+    return advise([truth], budget=600 + 10 * step)
 
 
 def _cameras(truth: Truth, step: int) -> object:
     season = {"season_days": 120, "move_days": 2, "p_days": 7}
-    return advise_rotation([truth], [truth.plain], None, units=40 + step, **season)
+    return advise_rotation([truth], units=40 + step, **season)
 
 
 def _milliseconds(page: Callable[[Truth, int], object], truth: Truth) -> list[float]:

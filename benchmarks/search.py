@@ -9,15 +9,10 @@ import numpy as np
 
 from occupancy_core.design import Design
 from occupancy_core.doubt import Doubt
-from occupancy_core.planning.choice import (
-    best_for_budget,
-    first_of_the_best,
-    safe_enough,
-    weights_of,
-)
-from occupancy_core.planning.expectations import affordable
+from occupancy_core.planning.choice import best_for_budget, first_of_the_best, safe_enough
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.performance import errors, study_of
+from occupancy_core.planning.performance import study_of, worst_error
+from occupancy_core.planning.splits import affordable
 from occupancy_core.protocols import PROTOCOLS, STANDARD
 from occupancy_core.truth import Truth
 
@@ -50,15 +45,12 @@ def _from_pilot(truth: Truth, rng: np.random.Generator) -> Truth:
     return replace(truth, doubt=doubt)
 
 
-def _error(truths: Sequence[Truth], design: Design, goal: Goal) -> float:
-    return max(weights_of(truths, goal) * [errors(truth, design, goal).mean for truth in truths])
-
-
 def _full_search(truths: Sequence[Truth], goal: Goal) -> Design:
-    designs = [goal.even(*split) for split in zip(*affordable(truths, goal), strict=True)]
+    splits = affordable(truths, goal)
+    designs = [splits.design(row) for row in range(len(splits))]
     empty = np.array([max(study_of(t, each).expected()[1] for t in truths) for each in designs])
     designs = [designs[position] for position in safe_enough(empty, goal)]
-    sites, found = np.array([(each.sites, _error(truths, each, goal)) for each in designs]).T
+    sites, found = np.array([(each.sites, worst_error(truths, each, goal)) for each in designs]).T
     return designs[first_of_the_best(goal, sites, found)]
 
 
@@ -76,7 +68,7 @@ def main() -> None:
             truths, goal = [_from_pilot(each, rng) for each in truths], replace(goal, target=1e-3)
         found, best = best_for_budget(truths, goal), _full_search(truths, goal)
         if found != best:
-            losses.append(_error(truths, found, goal) / _error(truths, best, goal) - 1)
+            losses.append(worst_error(truths, found, goal) / worst_error(truths, best, goal) - 1)
             print(f"{found.label} for {best.label}, {losses[-1]:+.1%}: {truths} {goal}")
     worst = f", with at most {max(losses):.1%} more error" if losses else ""
     print(f"Another plan than a full search's in {len(losses)} of {options.settings}{worst}.")

@@ -72,6 +72,10 @@ class Design:
         """The whole number of the area's sites that stands for this occupancy: at least one."""
         return max(1, round(psi * (self.population or self.sites)))
 
+    def share(self, psi: float) -> float:
+        """ψ or, in an area, the nearest share that whole sites can make."""
+        return self.occupied(psi) / self.population if self.population else psi
+
     @property
     def label(self) -> str:
         """Such as "12 sites × 8 visits plus 24 sites × 2 visits"."""

@@ -247,9 +247,10 @@ class Truth:
         """With nothing allowed for: ψ and p by the usual model, and taken as known."""
         if self.pilot is None:
             return replace(self, spread=0.0, doubt=None)
-        even = replace(self.pilot.allowing(doubt=False, uneven=False), name=self.name)
-        p = max(float(stretched(even.p, self.stretch)), MIN_PROBABILITY)
-        return replace(even, p=p, visit_days=self.visit_days, stretch=self.stretch)
+        p = max(float(stretched(self.pilot.p, self.stretch)), MIN_PROBABILITY)
+        return replace(
+            self, psi=self.pilot.psi, p=self.p if self.by_visit else p, spread=0.0, doubt=None
+        )
 
     def for_visits_of(self, days: float) -> "Truth":
         """The same species in visits of this length. A p with no length is taken to be for it."""

@@ -1,20 +1,13 @@
 """How to split a budget between sites and visits, and how far to trust the result."""
 
+import math
+
 import streamlit as st
 
 from occupancy_core.design import Design
 from occupancy_core.files.field_sheet import field_sheet
 from occupancy_ui import show, text, widgets
-from occupancy_ui.budget import (
-    answer,
-    question,
-    report,
-    season,
-    sections,
-    settings,
-    sidebar,
-    wording,
-)
+from occupancy_ui.budget import question, report, season, sections, settings, sidebar, wording
 from occupancy_ui.power import settings as power
 from occupancy_ui.report import keep, screen
 from occupancy_ui.settings import Work
@@ -26,13 +19,14 @@ def new_survey(work: Work) -> None:
 
     with st.container():
         advice = question.advice_for(work)
-        plan, part = advice.plan, answer.part(advice, work)
+        plan, part = advice.plan, report.answer(advice, work)
         screen.headline(part, answer=True)
         if plan.budget_needed:
-            changes = question.with_budget(work, plan.budget_needed)
-            (amount,) = changes.values()
+            setting = question.budget_setting(work)
+            amount = math.ceil(plan.budget_needed) if setting.whole else plan.budget_needed
             label = f"Set the budget to {text.plain(wording.spending(amount, unit))}"
-            widgets.button(label, changes, type="primary", help="The least that meets your target.")
+            help = "The least that meets your target."
+            widgets.button(label, {setting: amount}, type="primary", help=help)
         if advice.census:
             help = "Plans for the share of the available sites that is occupied."
             changes = {settings.SCOPE: settings.THESE_SITES}
@@ -41,7 +35,7 @@ def new_survey(work: Work) -> None:
             help = "Empties the boxes under Check a plan of your own."
             label = "You have fixed this plan. Let the planner choose again"
             widgets.button(label, question.NO_OWN_PLAN, help=help)
-        widgets.allowance(answer.allowance_cost(advice, unit), several=True)
+        widgets.allowance(wording.if_plain(advice, unit), several=True)
     screen.evidence(part)
     keep.this(report.QUESTION)
 
@@ -61,7 +55,8 @@ def new_survey(work: Work) -> None:
             )
 
     # Power is for the standard design in a wider region.
-    if advice.even and plan.design == Design.even(plan.sites, plan.visits):
+    one_p = len(plan.species) == 1 and not plan.truth.by_visit
+    if one_p and plan.design == Design.even(plan.sites, plan.visits):
         same = {power.SITES: plan.sites, power.VISITS: plan.visits, **dict.fromkeys(power.SECOND)}
         if not session.refusal_of(same):
             asked = "Would this plan detect a change?"

@@ -53,7 +53,7 @@ else:
             elif not plan.adequate and plan.units < plan.season.most_sites:
                 label = "Find the units that would reach the target"
                 widgets.button(label, {s.FIND: "units"}, help="Keeps your other settings.")
-            widgets.allowance(wording.if_plain(plan, advice.plain_error), several=True)
+            widgets.allowance(wording.if_plain(advice, work.costs.unit), several=True)
         screen.evidence(part)
         keep.this(report.QUESTION)
 
@@ -73,5 +73,5 @@ else:
                     lambda: field_sheet(report.fieldwork(work)),
                     "deployment_sheet.csv",
                 )
-        if not plan.limiting.truth.pilot:
+        if not plan.truth.pilot:
             screen.next_step(screen.Step(links.YOUR_DATA, "Load the records of a pilot"))

@@ -1,20 +1,20 @@
-"""What the Budget page sets around a plan: the curve that it lies on, and what else would do."""
+"""What Budget and Cameras set around a plan: the curve that it lies on, and what else would do."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.design import Design
 from occupancy_core.doubt import Doubt
 from occupancy_core.errors import InputError, probability
 from occupancy_core.notes import Note, codes, info
-from occupancy_core.planning.choice import best_for_budget, cheapest_for_target, mixes, weights_of
+from occupancy_core.planning.choice import best_for_budget, cheapest_for_target
 from occupancy_core.planning.expectations import cost_of
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.performance import (
@@ -22,82 +22,106 @@ from occupancy_core.planning.performance import (
     Performance,
     errors,
     performance,
-    study_of,
+    worst_error,
 )
 from occupancy_core.planning.plan import Plan, judge
-from occupancy_core.planning.precision import formula_error
-from occupancy_core.planning.questions.budget import BASIN, assess, even_curve, framed, recommend
-from occupancy_core.progress import Progress
+from occupancy_core.planning.questions.budget import BASIN, assess, recommend, rows_shown
+from occupancy_core.planning.splits import Splits, affordable, mixes
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.truth import MIN_PROBABILITY, Truth
 from occupancy_core.wording import rounded_up
 
-_MOSTLY_SPENT = 0.9
 _CHARTED, _TABULATED = 12, 30
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan, covariant=True)
+
+
+class Curve(NamedTuple):
+    """The `splits` among which a plan lies, for whichever species does worst in each.
+
+    Attributes
+    ----------
+    se : by the formula, with nothing allowed for
+    error : the plan's own kind of error; NaN between the rows that are picked from a long curve
+    basin, risky : which are about as good as the best, and which may well detect nothing
+    """
+
+    splits: Splits
+    se: Floats
+    error: Floats
+    basin: Flags
+    risky: Flags
 
 
 @dataclass(frozen=True, eq=False)
-class Advice:
+class Advice(Generic[AnyPlan]):
     """A plan in its setting.
 
     Attributes
     ----------
-    own : whether the design was given, and not chosen
-    goal : has the budget that `curve` splits, which is the plan's cost unless a budget led to it
-    truths : those behind the curve: the limiting species first, each with one p
-    curve : a row for each split, as in `budget_curve`. Its `error` and `no_detections` are NaN
-        between the rows that are picked from a long curve, and `basin` goes by that error.
-    mixes : the design of each row, if some sites get only one visit
-    census : if no plan can speak for a wider region, the cheapest for the available sites alone
     plain_error : the plan's typical error with no doubt and no spread, if it allows for either
     plain_cost : if it is also the cheapest plan, what that would cost without them
+    own : whether the design was given, and not chosen
+    census : if no plan can speak for a wider region, the cheapest for the available sites alone
     """
 
-    plan: Plan
-    own: bool
-    goal: Goal
-    truths: tuple[Truth, ...]
-    curve: pd.DataFrame
-    mixes: tuple[Design, ...]
-    census: Design | None
+    plan: AnyPlan
+    curve: Curve
     plain_error: float | None
-    plain_cost: float | None
+    plain_cost: float | None = None
+    own: bool = False
+    census: Design | None = None
 
     @property
-    def cheapest(self) -> bool:
-        return not self.own and self.plan.goal.budget is None
+    def goal(self) -> Goal:
+        """It has the budget that the curve splits."""
+        return replace(self.plan.goal, budget=self.curve.splits.goal.budget)
 
-    @property
-    def spends_budget(self) -> bool:
-        """Whether the plan costs about the budget, so that its cost goes without saying."""
-        budget = self.plan.goal.budget
-        return bool(budget and not self.own and self.plan.cost >= _MOSTLY_SPENT * budget)
 
-    @property
-    def even(self) -> bool:
-        """Whether it is one species with one p, and every site gets the same visits."""
-        one = len(self.plan.species) == len(self.plan.design.groups) == 1
-        return one and not self.plan.limiting.truth.by_visit
+def limiting_first(plan: Plan) -> list[Truth]:
+    """The truths behind a curve, each with one p."""
+    truths = [replace(truth, p=truth.mean_p) if truth.by_visit else truth for truth in plan.truths]
+    return [truths.pop(plan.limiting), *truths]
 
-    @cached_property
-    def designs(self) -> Sequence[Design]:
-        """Of the curve's rows."""
-        splits = self.curve["sites"].tolist(), self.curve["visits"].tolist()
-        return self.mixes or list(map(self.goal.even, *splits))
+
+def _formula(truths: Sequence[Truth], splits: Splits) -> Floats:
+    each = [splits.se(truth.plain) for truth in truths]
+    return (splits.goal.weights(truths)[:, None] * each).max(axis=0)
+
+
+def _picked(plan: Plan, splits: Splits, most: int) -> np.ndarray:
+    """Rows at even steps, with the plan's own."""
+    steps = np.linspace(0, len(splits) - 1, most).round().astype(int)
+    return np.union1d(steps, np.flatnonzero(splits.visits == plan.visits))
+
+
+def among(plan: AnyPlan, splits: Splits, points: int = _CHARTED) -> Advice[AnyPlan]:
+    """The plan on the curve of these splits, whose error is worked out at so many points."""
+    truths, rows, goal = limiting_first(plan), _picked(plan, splits, points), plan.goal
+    error, risk = np.full(len(splits), np.nan), splits.no_detections(truths)
+    error[rows] = [worst_error(truths, splits.design(row), goal) for row in rows]
+    between = np.interp(np.arange(len(error)), rows, error[rows])
+    safe = risk <= max(MAX_EMPTY, plan.no_detections * 1.001)
+    basin = safe & (between <= between[safe].min(initial=1) * (1 + BASIN))
+    curve = Curve(splits, _formula(truths, splits), error, basin, risk > MAX_EMPTY)
+    allowed = plan.truth.doubt or plan.truth.spread
+    return Advice(
+        plan, curve, errors(plan.truth.plain, plan.design, goal).mean if allowed else None
+    )
 
 
 def advise(
     truths: Sequence[Truth],
-    plain: Sequence[Truth],
     groups: Sequence[tuple[int, int]] = (),
     progress: Progress | None = None,
     **arguments: Any,
-) -> Advice:
+) -> Advice[Plan]:
     """`recommend` with these arguments, or `assess` if there are `groups`, and what goes with it.
 
-    `plain` has each of the truths with nothing allowed for.
+    The curve splits the plan's cost, unless a budget led to the plan.
 
-    >>> advice = advise([Truth(0.2, 0.3)], [Truth(0.2, 0.3)], budget=120)
+    >>> advice = advise([Truth(0.2, 0.3)], budget=120)
     >>> advice.plan.design.label, advice.plan.budget_needed
     ('15 sites × 8 visits', 196.0)
     """
@@ -105,48 +129,35 @@ def advise(
         plan = assess(truths, groups=groups, **arguments)
     else:
         plan = recommend(truths, **arguments, progress=progress and (lambda s: progress(0.8 * s)))
-    goal = plan.goal
-    census, notes = _census(plan, truths)
+    goal, truths = plan.goal, limiting_first(plan)
+    census, notes = _census(plan)
     first = plan.remarks[:1] if census else ()
     plan = replace(plan, remarks=(*first, *notes, *plan.remarks[len(first) :]))
     if groups or goal.budget is None:
         goal = replace(goal, budget=rounded_up(plan.cost))
-    order = sorted(range(len(truths)), key=lambda i: plan.species[i] is not plan.limiting)
-    error, cost = plain_error(plan, plain), None
-    if error and plan.goal.budget is None and not groups:
-        cheapest = cheapest_for_target(plain, plan.goal)
-        cost = rounded_up(cost_of(plain[0], cheapest, plan.goal)[0]) if cheapest else None
-    truths, plain = (
-        [replace(each[i], p=each[i].mean_p) for i in order] for each in (truths, plain)
-    )
-    designs: Sequence[Design] = ()
     if len(plan.design.groups) > 1 and not groups:
-        designs = mixes(truths, goal)
-        curve = _mixed_curve(plain, designs, goal, plan.visits)
-        designs = designs[: len(curve)]
+        splits = mixes(truths, goal)
     else:
         revisited = min(goal.most_sites, goal.max_revisited or goal.most_sites)
-        curve = even_curve(truths, replace(goal, max_sites=revisited), plan.visits, plain)
-    advice = Advice(
-        plan, bool(groups), goal, tuple(truths), curve, tuple(designs), census, error, cost
+        splits = affordable(truths, replace(goal, max_sites=revisited))
+    advice, cost = (
+        among(plan, splits[rows_shown(splits, _formula(truths, splits), plan.visits)]),
+        None,
     )
-    return replace(advice, curve=_with_errors(advice))
+    if advice.plain_error and plan.goal.budget is None and not groups:
+        plain = [truth.plain for truth in truths]
+        cheapest = cheapest_for_target(plain, plan.goal)
+        cost = rounded_up(cost_of(plain[0], cheapest, goal)[0]) if cheapest else None
+    return replace(advice, plain_cost=cost, own=bool(groups), census=census)
 
 
-def plain_error(plan: Plan, plain: Sequence[Truth]) -> float | None:
-    """The plan's typical error for the limiting species, had nothing been allowed for."""
-    truth = plain[next(i for i, each in enumerate(plan.species) if each is plan.limiting)]
-    allowed = plan.limiting.truth.doubt or plan.limiting.truth.spread
-    return errors(truth, plan.design, plan.goal).mean if allowed else None
-
-
-def _census(plan: Plan, truths: Sequence[Truth]) -> tuple[Design | None, list[Note]]:
+def _census(plan: Plan) -> tuple[Design | None, list[Note]]:
     goal = plan.goal
     if goal.population or not goal.max_sites:
         return None, []
     if "out_of_reach" in codes(plan.remarks):
         area = replace(goal, population=goal.max_sites)
-        if design := cheapest_for_target(truths, area):
+        if design := cheapest_for_target(plan.truths, area):
             text = (
                 f"That is for a wider region, which these sites stand for. If only these "
                 f"{goal.max_sites:,} sites matter to you, {design.label} would meet the target."
@@ -159,77 +170,32 @@ def _census(plan: Plan, truths: Sequence[Truth]) -> tuple[Design | None, list[No
     return None, [info("most_sites_covered", text)] * (2 * plan.sites > goal.max_sites)
 
 
-def _mixed_curve(
-    truths: Sequence[Truth], designs: Sequence[Design], goal: Goal, reach: int
-) -> pd.DataFrame:
-    """`even_curve` for these designs of the standard protocol, by rising visits."""
-    sites, visits = np.array([(design.sites, design.visits) for design in designs]).T
-    each = np.array([[formula_error(truth, design) for design in designs] for truth in truths])
-    se = (weights_of(truths, goal)[:, None] * each).max(axis=0)
-    shown, flags = framed(goal, sites, visits, se, reach)
-    cost = [cost_of(truths[0], design, goal)[0] for design in designs[shown]]
-    columns = {"visits": visits[shown], "sites": sites[shown], "cost": cost, "se": se[shown]}
-    return pd.DataFrame(columns | {"cost_sd": 0.0} | flags)
-
-
-def _picked(advice: Advice, most: int) -> np.ndarray:
-    """Rows at even steps, with the plan's own."""
-    visits = advice.curve["visits"].to_numpy()
-    steps = np.linspace(0, len(visits) - 1, most).round().astype(int)
-    return np.union1d(steps, np.flatnonzero(visits == advice.plan.visits))
-
-
-def _with_errors(advice: Advice) -> pd.DataFrame:
-    truths, goal, rows = advice.truths, advice.goal, _picked(advice, _CHARTED)
-    weights, (error, empty) = weights_of(truths, goal), np.full((2, len(advice.curve)), np.nan)
-    for row in rows:
-        design = advice.designs[row]
-        error[row] = max(weights * [errors(truth, design, goal).mean for truth in truths])
-        empty[row] = max(study_of(truth, design).expected()[1] for truth in truths)
-    between, risk = (np.interp(np.arange(len(error)), rows, x[rows]) for x in (error, empty))
-    safe = risk <= max(MAX_EMPTY, advice.plan.no_detections * 1.001)
-    basin = safe & (between <= between[safe].min(initial=1) * (1 + BASIN))
-    return advice.curve.assign(
-        error=error, no_detections=empty, basin=basin, risky=risk > MAX_EMPTY
-    )
-
-
-def every_option(advice: Advice, progress: Progress | None = None) -> pd.DataFrame:
-    """More rows of the advice's curve, also with `plan`, `margin`, `low`, `high` and `at_one`."""
-    rows, weights, found = _picked(advice, _TABULATED), weights_of(advice.truths, advice.goal), []
-    for done, row in enumerate(rows, start=1):
-        plan = judge(advice.truths, advice.designs[row], advice.goal)
-        figures = [each.performance for each in plan.species]
+def every_option(advice: Advice[Plan], progress: Progress | None = None) -> pd.DataFrame:
+    """More rows of the advice's curve, each with its `plan` and more of that plan's figures."""
+    truths, curve, goal, found = limiting_first(advice.plan), advice.curve, advice.goal, []
+    rows = _picked(advice.plan, curve.splits, _TABULATED)
+    figures = "visits", "sites", "cost", "cost_sd", "margin", "low", "high"
+    for row in reporting(rows.tolist(), progress):
+        plan = judge(truths, curve.splits.design(row), goal)
         found.append(
             {
                 "plan": plan.design.label,
-                "error": max(weights * [each.errors.mean for each in figures]),
-                "no_detections": max(each.no_detections for each in figures),
+                **{name: getattr(plan, name) for name in figures},
+                "error": max(goal.weights(truths) * [each.errors.mean for each in plan.species]),
+                "no_detections": max(each.no_detections for each in plan.species),
                 "at_one": np.nan if plan.at_one is None else plan.at_one,
-                **{name: getattr(plan, name) for name in ("margin", "low", "high")},
             }
         )
-        if progress:
-            progress(done / len(rows))
-    return advice.curve.iloc[rows].assign(**pd.DataFrame(found, rows))
+    return pd.DataFrame(found).assign(se=curve.se[rows], basin=curve.basin[rows])
 
 
-class Saving(NamedTuple):
+def saving(advice: Advice[Plan], progress: Progress | None = None) -> list[Plan | None]:
     """The cheapest adequate plans with and without the limiting species; None for out of reach."""
-
-    with_it: Plan | None
-    without_it: Plan | None
-
-
-def saving(advice: Advice, progress: Progress | None = None) -> Saving:
-    """With several species, what the limiting one costs."""
-    plans = []
-    for done, truths in enumerate((advice.truths, advice.truths[1:])):
-        if progress:
-            progress(done / 2)
+    every, plans = limiting_first(advice.plan), []
+    for truths in reporting([every, every[1:]], progress):
         design = cheapest_for_target(truths, advice.goal)
         plans.append(judge(truths, design, advice.goal) if design else None)
-    return Saving(*plans)
+    return plans
 
 
 @dataclass(frozen=True)
@@ -246,17 +212,14 @@ def compare_protocols(
 ) -> ProtocolChoice:
     """This design beside the best of each other protocol that the goal's budget can pay for."""
     plans = {}
-    for done, (name, protocol) in enumerate(PROTOCOLS.items(), start=1):
+    for name, protocol in reporting(PROTOCOLS.items(), progress):
         other = replace(goal, protocol=protocol)
         with suppress(InputError):
             best = design if protocol == design.protocol else best_for_budget([truth], other)
             plans[name] = judge([truth], best, other)
-        if progress:
-            progress(done / len(PROTOCOLS))
 
     def rank(name: str, leeway: float = 0) -> tuple[bool, float]:
-        figures = plans[name].limiting.performance
-        return figures.no_detections > MAX_EMPTY, figures.errors.mean * (1 + leeway)
+        return plans[name].no_detections > MAX_EMPTY, plans[name].errors.mean * (1 + leeway)
 
     winner = min(plans, key=rank)
     return ProtocolChoice(plans, winner, rank(winner, BASIN) < rank(design.protocol.name))
@@ -290,7 +253,7 @@ def if_assumptions_fail(
     SD between sites), `missed` (that share of the visits is missed at random, and counted as
     blank) and `both` of the last two.
     """
-    made, found = 1 - probability("missed", missed, zero=True, one=False), {}
+    made = 1 - probability("missed", missed, zero=True, one=False)
     cases = {"planned": (truth, 1.0), "missed": (truth, made)}
     if not (truth.doubt or truth.pilot):
         ends = usual_ranges(truth)
@@ -299,8 +262,7 @@ def if_assumptions_fail(
     if not truth.spread:
         varying = replace(truth, spread=spread)
         cases |= {"varying": (varying, 1.0), "both": (varying, made)}
-    for done, (case, (assumed, share)) in enumerate(cases.items(), start=1):
-        found[case] = performance(assumed, design, goal, made=share)
-        if progress:
-            progress(done / len(cases))
-    return found
+    return {
+        case: performance(assumed, design, goal, made=share)
+        for case, (assumed, share) in reporting(cases.items(), progress)
+    }

@@ -11,32 +11,14 @@ import numpy as np
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.exact import TYPICAL
-from occupancy_core.design import MAX_PLAN_SITES, Design, Group
-from occupancy_core.errors import InputError
-from occupancy_core.planning.expectations import (
-    ROUNDING,
-    affordable,
-    cost_of,
-    cost_per_site,
-    even_chance_empty,
-    mixture,
-    visit_options,
-)
+from occupancy_core.design import MAX_PLAN_SITES, Design
+from occupancy_core.planning.expectations import ROUNDING, central, cost_of, cost_per_site
 from occupancy_core.planning.goal import MAX_AMOUNT, Goal
-from occupancy_core.planning.mixed_effort import MAX_SIMULATED_VISITS
-from occupancy_core.planning.performance import MAX_EMPTY, errors, study_of
-from occupancy_core.planning.precision import (
-    about_share,
-    bounded_error,
-    even_errors,
-    formula_error,
-    group_information,
-    occupancy_variance,
-    usual_estimates,
-)
+from occupancy_core.planning.performance import MAX_EMPTY, adequate, errors
+from occupancy_core.planning.precision import bounded_error, even_errors, usual_estimates
 from occupancy_core.planning.solve import least
+from occupancy_core.planning.splits import Splits, affordable, mixes
 from occupancy_core.progress import Progress
-from occupancy_core.protocols import STANDARD
 from occupancy_core.truth import Truth
 
 MAX_MEASURED = 30
@@ -49,9 +31,6 @@ _LEAST_LEEWAY, _LEEWAY_PER_GAP, _MOST_LEEWAY = 0.2, 0.5, 0.25
 _JITTER = 0.2
 _TINY = 1e-12
 _TIE = 1e-9
-_SHARES_TRIED = 100
-_NEVER_MISSED = 1e-4
-_FEWEST_TRIED = 12
 _GUIDING_TRUTHS = 8
 
 
@@ -113,29 +92,35 @@ def _lowest_error(
     return choose(found)
 
 
-def weights_of(truths: Sequence[Truth], goal: Goal) -> Floats:
-    """What puts each species' error on the scale of the first one's target."""
-    targets = np.array([goal.target_for(truth) for truth in truths])
-    return targets[0] / targets
+def _guide(truth: Truth, splits: Splits) -> Floats:
+    """The formula's error, with the bias that uneven detection leaves, or else over the doubt."""
+    middle = central(truth)
+    if splits.mixed:
+        return bounded_error(middle.psi, splits.se(middle))
+    if truth.doubt and not truth.spread:
+        drawn = truth.draw(_GUIDING_TRUTHS)
+        psi, p, bias = drawn.psi[:, None], drawn.p[:, None], np.zeros(1)
+    else:
+        psi, p = usual_estimates(middle, splits.visits)
+        bias = psi - middle.psi
+    se = even_errors(psi, p, splits.sites, splits.visits, splits.goal)
+    return np.atleast_2d(np.hypot(bounded_error(psi, se), TYPICAL * bias)).mean(axis=0)
 
 
-def _best(
-    truths: Sequence[Truth],
-    goal: Goal,
-    design_at: Callable[[int], Design],
-    plans: tuple[Floats, Floats],
-    guides: Floats,
-    empty: Floats,
-    upper: bool = False,
-) -> Design:
-    """The plan whose worst species does best. `guides` and `empty` are (species, plans)."""
-    allowed, weights = safe_enough(empty.max(axis=0), goal), weights_of(truths, goal)
-    sites, visits = (values[allowed] for values in plans)
-    guides = weights[:, None] * guides[:, allowed]
+def best_of(truths: Sequence[Truth], splits: Splits, upper: bool = False) -> Design:
+    """The best by the goal's criterion, of those with at most a 5% chance of no detections.
 
-    def errors_at(position: int, species: Iterable[int]) -> list[float]:
-        design = design_at(allowed[position])
-        return [weights[i] * errors(truths[i], design, goal)[upper] for i in species]
+    If every design risks more, `safe_enough` says which count. With several species, the worst
+    ratio of error to target counts. With `upper`, that is the error which is held against the
+    target, and not the mean one.
+    """
+    goal, weights = splits.goal, splits.goal.weights(truths)
+    splits = splits[safe_enough(splits.no_detections(truths), goal)]
+    sites, visits = splits.sites, splits.visits
+    guides = weights[:, None] * [_guide(truth, splits) for truth in truths]
+
+    def errors_at(row: int, species: Iterable[int]) -> list[float]:
+        return [weights[i] * errors(truths[i], splits.design(row), goal)[upper] for i in species]
 
     def choose(found: Floats) -> int:
         return first_of_the_best(goal, sites, found)
@@ -151,102 +136,7 @@ def _best(
         jitter = _JITTER / (rarest * sites) * (goal.criterion == "typical")
         best = _lowest_error(visits, guide, lambda at: max(errors_at(at, matter)), choose, jitter)
         worst = int(np.argmax(errors_at(best, range(len(truths)))))
-    return design_at(allowed[best])
-
-
-def central(truth: Truth) -> Truth:
-    """At the middle of its doubt, which for a pilot on the boundary is far from its estimates."""
-    if not truth.doubt:
-        return truth
-    psi, p, spread = mixture(truth).medians
-    return replace(truth, psi=psi, p=p, spread=spread, doubt=None)
-
-
-def _guide(truth: Truth, sites: Floats, visits: Floats, goal: Goal) -> Floats:
-    """The formula's error, with the bias that uneven detection leaves, or else over the doubt."""
-    if truth.doubt and not truth.spread:
-        drawn = truth.draw(_GUIDING_TRUTHS)
-        psi, p, bias = drawn.psi[:, None], drawn.p[:, None], np.zeros(1)
-    else:
-        psi, p = usual_estimates(middle := central(truth), visits)
-        bias = psi - middle.psi
-    se = even_errors(psi, p, sites, visits, goal.protocol, goal.population)
-    return np.atleast_2d(np.hypot(bounded_error(psi, se), TYPICAL * bias)).mean(axis=0)
-
-
-def best_even(
-    truths: Sequence[Truth], sites: Floats, visits: Floats, goal: Goal, upper: bool = False
-) -> Design:
-    """`best_design` among these pairs of sites and rising visits. It is quick for a long list.
-
-    With `upper`, the error that is held against the target counts, and not the mean one.
-    """
-    guides, empty = (
-        np.array([figure(truth, sites, visits, goal) for truth in truths])
-        for figure in (_guide, even_chance_empty)
-    )
-    plans = sites, visits
-    return _best(
-        truths, goal, lambda i: goal.even(sites[i], visits[i]), plans, guides, empty, upper
-    )
-
-
-def _chance_empty(truth: Truth, design: Design) -> float:
-    return study_of(truth, design).expected()[1]
-
-
-def best_design(truths: Sequence[Truth], designs: Sequence[Design], goal: Goal) -> Design:
-    """The best by the goal's criterion, of those with at most a 5% chance of no detections.
-
-    If every design risks more, `safe_enough` says which count. With several species, the worst
-    ratio of error to target counts. The designs must be in order of strictly rising visits.
-    """
-    middles = [central(truth) for truth in truths]
-    se, empty = (
-        np.array([[figure(truth, design) for design in designs] for truth in each])
-        for figure, each in ((formula_error, middles), (_chance_empty, truths))
-    )
-    guides = bounded_error([[truth.psi] for truth in middles], se)
-    sites, visits = np.array([(design.sites, design.visits) for design in designs], float).T
-    return _best(truths, goal, designs.__getitem__, (sites, visits), guides, empty)
-
-
-def _useful_visits(truths: Sequence[Truth]) -> float:
-    """Past so many visits, even the shyest species is all but never missed."""
-    shyest = min(0.99, *(truth.mean_p for truth in truths))
-    enough = math.log(_NEVER_MISSED) / math.log1p(-shyest)
-    return min(max(enough, _FEWEST_TRIED), MAX_SIMULATED_VISITS[False])
-
-
-def _mix_errors(truth: Truth, visits: int, revisited: Floats, once: Floats, goal: Goal) -> Floats:
-    each = [group_information(truth, [Group(1, made)], STANDARD) for made in (visits, 1)]
-    total = np.tensordot(np.column_stack([revisited, once]), each, 1)
-    return about_share(truth.psi, occupancy_variance(truth.psi, total), goal.population)
-
-
-def mixes(truths: Sequence[Truth], goal: Goal) -> list[Design]:
-    """For each number of visits to the revisited sites, the mix that the formula likes best."""
-    if goal.protocol != STANDARD:
-        raise InputError(
-            f"The {goal.protocol.name} design has its own rule for which sites are revisited. Use "
-            "the standard design, or lift the limit on the sites that can be revisited."
-        )
-    budget = math.inf if goal.budget is None else goal.budget * (1 + ROUNDING)
-    single, weights = cost_per_site(truths[0], goal, 1)[0], weights_of(truths, goal)
-    sites, options = affordable(truths, goal)
-    designs, middles = [], [central(truth) for truth in truths]
-    for paid, visits in zip(sites, options[options <= _useful_visits(middles)], strict=False):
-        most = min(paid, goal.max_revisited or paid)
-        revisited = np.unique(np.linspace(1, most, _SHARES_TRIED).round())
-        left = budget - revisited * cost_per_site(truths[0], goal, visits)
-        once = np.clip(np.floor(left / single), 0, goal.most_sites - revisited)
-        found = np.array(
-            [_mix_errors(truth, int(visits), revisited, once, goal) for truth in middles]
-        )
-        best = (weights[:, None] * found).max(axis=0).argmin()
-        groups = Group(int(revisited[best]), int(visits)), Group(int(once[best]), 1)
-        designs.append(Design(groups if once[best] else groups[:1], STANDARD, goal.population))
-    return designs
+    return splits.design(best)
 
 
 def _too_many_revisits(design: Design, goal: Goal) -> bool:
@@ -259,29 +149,20 @@ def best_for_budget(truths: Sequence[Truth], goal: Goal) -> Design:
     Under a doubt, the split that is best on average gives way if only another is adequate.
     """
     splits = affordable(truths, goal)
-    even = best_even(truths, *splits, goal)
+    even = best_of(truths, splits)
     if any(truth.doubt for truth in truths) and not adequate(truths, even, goal):
         hopeful = all(errors(t, even, goal).mean <= goal.target_for(t) for t in truths)
         if hopeful or goal.relative:
-            safer = best_even(truths, *splits, goal, upper=True)
+            safer = best_of(truths, splits, upper=True)
             even = safer if adequate(truths, safer, goal) else even
     if _too_many_revisits(even, goal):
-        return best_design(truths, mixes(truths, goal), goal)
+        return best_of(truths, mixes(truths, goal))
     return even
-
-
-def adequate(truths: Sequence[Truth], design: Design, goal: Goal) -> bool:
-    """As `Plan.adequate`, but it stops at the first species that fails."""
-    if any(_chance_empty(truth, design) > MAX_EMPTY for truth in truths):
-        return False
-    if len(truths) > 1:
-        truths = sorted(truths, key=lambda t: -formula_error(t, design) / goal.target_for(t))
-    return all(errors(truth, design, goal).upper <= goal.target_for(truth) for truth in truths)
 
 
 def cheapest_by_formula(truths: Sequence[Truth], goal: Goal) -> Design | None:
     """The even design whose standard errors reach the target at the lowest cost, if any does."""
-    visits, sites = visit_options(goal), np.ones(1)
+    visits, sites = goal.visit_options, np.ones(1)
     for truth in map(central, truths):
         sampling = truth.psi * (1 - truth.psi) / (goal.population or math.inf)
         psi, p = usual_estimates(truth, visits)
@@ -296,25 +177,21 @@ def cheapest_by_formula(truths: Sequence[Truth], goal: Goal) -> Design | None:
 
 def _fewest_sites(truths: Sequence[Truth], goal: Goal, near: Design) -> Design | None:
     """The fewest sites that are adequate with the visits of `near`."""
-    visits, slack = near.visits, 0.01 * any(truth.doubt for truth in truths)
-    sites = least(
-        lambda sites: adequate(truths, goal.even(sites, visits), goal),
-        1,
-        goal.most_sites,
-        near.sites,
-        slack,
-    )
-    return None if sites is None else goal.even(sites, visits)
+
+    def reaches(sites: int) -> bool:
+        return adequate(truths, goal.even(sites, near.visits), goal)
+
+    slack = 0.01 * any(truth.doubt for truth in truths)
+    sites = least(reaches, 1, goal.most_sites, near.sites, slack)
+    return None if sites is None else goal.even(sites, near.visits)
 
 
 def _adequate_below(truths: Sequence[Truth], goal: Goal, cost: float) -> Design | None:
     """An adequate design, with no site to spare, that costs less than `cost`, if there is one."""
-    options = visit_options(goal)
-    most = np.floor(cost * (1 - 1e-9) / cost_per_site(truths[0], goal, options))
-    if not most.any():
+    most = np.floor(cost * (1 - 1e-9) / cost_per_site(truths[0], goal, goal.visit_options))
+    if not (cheaper := Splits.even(goal, np.minimum(most, goal.most_sites), goal.visit_options)):
         return None
-    most = np.minimum(most, goal.most_sites)
-    design = best_even(truths, most[most > 0], options[most > 0], goal, upper=True)
+    design = best_of(truths, cheaper, upper=True)
     if not adequate(truths, design, goal):
         return None
     return _fewest_sites(truths, goal, design) or design
@@ -350,8 +227,8 @@ def _cheapest_mix(
     def reaches(visits: int) -> bool:
         if progress:
             progress(1 - 0.2 * 0.8 ** len(tried))
-        designs = mixes(truths, replace(goal, budget=visits * goal.visit_cost))
-        tried[visits] = best_design(truths, designs, goal)
+        paid = replace(goal, budget=visits * goal.visit_cost)
+        tried[visits] = best_of(truths, mixes(truths, paid))
         return adequate(truths, tried[visits], goal)
 
     low = math.ceil(cost_of(truths[0], even, goal)[0] / goal.visit_cost)
@@ -365,5 +242,6 @@ def cheapest_for_target(
 ) -> Design | None:
     """The cheapest adequate design, whatever the budget. None if the limits rule that out."""
     even = _cheapest_even(truths, goal, progress)
-    mixed = even and _too_many_revisits(even, goal)
-    return _cheapest_mix(truths, goal, even, progress) if even and mixed else even
+    if even and _too_many_revisits(even, goal):
+        return _cheapest_mix(truths, goal, even, progress)
+    return even

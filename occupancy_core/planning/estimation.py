@@ -1,7 +1,6 @@
 """The study behind Budget and Cameras: how well one season's survey estimates occupancy."""
 
-from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from threading import Lock
@@ -58,15 +57,15 @@ class Estimation(Study):
         return Formula(self.truth.psi, formula_error(self.truth, self.design))
 
     def cost(self, goal: Goal) -> float:
-        return cost_of(self.truth, self.design, replace(goal, protocol=self.design.protocol))[0]
+        return cost_of(self.truth, self.design, goal)[0]
 
     @property
     def size(self) -> tuple[int, int]:
         return self.design.sites, self.design.visits
 
     @property
-    @abstractmethod
-    def basis(self) -> Basis: ...
+    def basis(self) -> Basis:
+        return Basis.SIMULATION
 
     @cached_property
     def sites_of(self) -> Mixture:
@@ -81,9 +80,8 @@ class Estimation(Study):
 
     def reach(self) -> Floats:
         """(truths, groups) chances that an occupied site has a detection."""
-        return self.sites_of.reach(
-            [each.visits for each in self.design.groups], self.design.protocol
-        )
+        visits = [group.visits for group in self.design.groups]
+        return self.sites_of.reach(visits, self.design.protocol)
 
     def expected(self) -> tuple[float, float]:
         """The mean number of sites with a detection, and the chance that there is none."""

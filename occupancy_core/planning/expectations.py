@@ -1,8 +1,7 @@
 """What a design is expected to find and to cost, over a truth's doubt and its spread."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,12 +11,10 @@ from scipy.special import expit, logit, xlog1py
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Design
 from occupancy_core.detection import chance_of_detection
-from occupancy_core.errors import InputError
 from occupancy_core.planning.goal import Goal
 from occupancy_core.protocols import STANDARD, Protocol
 from occupancy_core.survey import MAX_VISITS
 from occupancy_core.truth import Draws, Truth
-from occupancy_core.wording import amount_text, rounded_up
 
 TRUTHS = 144
 """The draws that stand for a doubt. A Fibonacci number, which suits their lattice."""
@@ -91,6 +88,14 @@ def _mixture(truth: Truth, made: float) -> Mixture:
     return Mixture(truths, made * expit(grid), weights.reshape(len(p), _GRID))
 
 
+def central(truth: Truth) -> Truth:
+    """At the middle of its doubt, which for a pilot on the boundary is far from its estimates."""
+    if not truth.doubt:
+        return truth
+    psi, p, spread = mixture(truth).medians
+    return replace(truth, psi=psi, p=p, spread=spread, doubt=None)
+
+
 def chance_empty(psi: Floats, log_empty: Floats, population: int | None) -> Floats:
     """The chance of no detections, over the truths on the first axis, from its logarithm.
 
@@ -101,55 +106,22 @@ def chance_empty(psi: Floats, log_empty: Floats, population: int | None) -> Floa
     return np.maximum(1 - np.expm1(log_empty) / np.expm1(xlog1py(population, -psi)), 0).mean(axis=0)
 
 
-def even_chance_empty(truth: Truth, sites: Floats, visits: Floats, goal: Goal) -> Floats:
-    """The chance of no detections for each of these pairs of sites and visits."""
-    sites_of = mixture(truth)
-    psi = sites_of.truths.psi[:, None]
-    log_empty = xlog1py(sites, -psi * sites_of.reach(visits, goal.protocol))
-    return chance_empty(psi, log_empty, goal.population)
-
-
 def cost_per_site(truth: Truth, goal: Goal, visits: ArrayLike) -> Floats:
     """The expected cost of one site with each of these visits, by the goal's protocol."""
     made = mixture(truth).visits_made(visits, goal.protocol).mean(axis=0)
     return goal.site_cost + goal.visit_cost * made
 
 
-def cost_variance(truth: Truth, goal: Goal, visits: ArrayLike) -> Floats:
-    """The variance of one site's cost, which in two protocols depends on what is found."""
-    visits = np.asarray(visits, int)
-    variances = goal.protocol.visits_variance(truth.psi, np.full(visits.max(), truth.mean_p))
-    return goal.visit_cost**2 * variances[visits - 1]
+def visits_variance(truth: Truth, protocol: Protocol, visits: np.ndarray) -> Floats:
+    """The variance of one site's visits, which in two protocols depends on what is found."""
+    return protocol.visits_variance(truth.psi, np.full(visits.max(), truth.mean_p))[visits - 1]
 
 
 def cost_of(truth: Truth, design: Design, goal: Goal) -> tuple[float, float]:
-    """The expected cost of a design with the goal's protocol, and its standard deviation."""
+    """The expected cost of a design at the goal's prices, and its standard deviation."""
     sites, visits = np.array(design.groups).T
-    made = mixture(truth).visits_made(visits, goal.protocol) @ sites
-    variance = sites @ cost_variance(truth, goal, visits) + goal.visit_cost**2 * made.var()
-    return float(goal.site_cost * design.sites + goal.visit_cost * made.mean()), math.sqrt(variance)
-
-
-def visit_options(goal: Goal) -> Floats:
-    """Every number of visits that the season allows, from 2."""
-    return np.arange(2.0, goal.most_visits + 1)
-
-
-def whole_sites(goal: Goal, per_site: Floats) -> Floats:
-    """The available sites that the budget pays for at each cost. Refuses if it pays for none."""
-    budget = math.inf if goal.budget is None else goal.budget
-    sites = np.floor(budget / per_site * (1 + ROUNDING))
-    if not sites.any():
-        least = amount_text(rounded_up(per_site.min()))
-        raise InputError(
-            f"A budget of {amount_text(budget)} does not cover one site with 2 visits. "
-            f"Raise the budget to at least {least}, or lower the costs."
-        )
-    return np.minimum(sites, goal.most_sites)
-
-
-def affordable(truths: Sequence[Truth], goal: Goal) -> tuple[Floats, Floats]:
-    """The sites and the visits of every even way to spend the budget, by rising visits."""
-    visits = visit_options(goal)
-    sites = whole_sites(goal, cost_per_site(truths[0], goal, visits))
-    return sites[sites > 0], visits[sites > 0]
+    made = mixture(truth).visits_made(visits, design.protocol) @ sites
+    sd = math.sqrt(sites @ visits_variance(truth, design.protocol, visits) + made.var())
+    return float(
+        goal.site_cost * design.sites + goal.visit_cost * made.mean()
+    ), goal.visit_cost * sd

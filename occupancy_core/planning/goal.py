@@ -1,9 +1,11 @@
 """What a plan has to work with, and what it should reach."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.design import MAX_PLAN_SITES, Design
 from occupancy_core.errors import (
@@ -104,9 +106,19 @@ class Goal:
     def most_visits(self) -> int:
         return self.max_visits or MAX_VISITS
 
+    @property
+    def visit_options(self) -> Floats:
+        """Every number of visits that the season allows, from 2."""
+        return np.arange(2.0, self.most_visits + 1)
+
     def target_for(self, truth: Truth) -> float:
         """The highest error that is adequate for this species."""
         return self.target * truth.psi if self.relative else self.target
+
+    def weights(self, truths: Sequence[Truth]) -> Floats:
+        """What puts each species' error on the scale of the first one's target."""
+        targets = np.array([self.target_for(truth) for truth in truths])
+        return targets[0] / targets
 
     @property
     def target_text(self) -> str:

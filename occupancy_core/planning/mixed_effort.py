@@ -6,6 +6,7 @@ Their outcomes are too many to list, so they are simulated and then fitted as a 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri
 
 from occupancy_core.arrays import Floats
@@ -15,6 +16,7 @@ from occupancy_core.fitting.terms import VISIT, Model
 from occupancy_core.planning.estimation import RUNS, Basis, Estimation
 from occupancy_core.planning.precision import formula_error, usual_estimates
 from occupancy_core.planning.study import Estimates, Listing
+from occupancy_core.protocols import Protocol
 from occupancy_core.survey import Survey
 from occupancy_core.truth import MIN_PROBABILITY, Draws, Truth
 
@@ -25,7 +27,37 @@ _SITE_BY_SITE = 500
 _BATCH = 1000
 _KINDS = 9
 
-_Drawn = tuple[Matrices, Counts, Floats]
+Surveys = tuple[Matrices, Counts]
+
+
+class Totals:
+    """All that surveys with a constant p come down to, as it is added up.
+
+    `found` and `blank` are (surveys, visits made) sites with and without a detection.
+    """
+
+    def __init__(self, surveys: int, most_visits: int) -> None:
+        self.found, self.blank = np.zeros((2, surveys, most_visits + 1))
+        self.detections = np.zeros(surveys)
+
+    def add(
+        self, blank: ArrayLike, found: np.ndarray, protocol: Protocol, earlier: int = 0
+    ) -> None:
+        """Sites that stay blank, and those with each of `Protocol.site_counts`.
+
+        Each has had so many `earlier` visits, all blank.
+        """
+        visits = found.shape[1]
+        detections, made = protocol.totals(np.ones(visits), np.arange(1.0 * visits), visits)
+        self.blank[:, earlier + protocol.blank_visits(visits)] += blank
+        np.add.at(self.found.T, earlier + made.astype(int), found.T)
+        self.detections += found @ detections
+
+    def surveys(self) -> Surveys:
+        used = np.flatnonzero((self.found + self.blank).any(axis=0))
+        matrices = _matrices_for(used, by_visit=False)
+        score = self.detections[:, None] * matrices.z[:, 0, 0]
+        return matrices, Counts(self.found[:, used], self.blank[:, used], score)
 
 
 @dataclass(frozen=True)
@@ -65,39 +97,27 @@ class MixedEffort(Estimation):
         shifts = (moved - moved.mean())[:, None] + truths.spread[:, None] * scores
         return expit(logit(self.truth.p) + shifts[..., None]), shares / shares.sum()
 
-    def draw(
-        self, truths: Draws, rng: np.random.Generator
-    ) -> tuple[tuple[Matrices, Counts], Floats]:
+    def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
         draw = self._with_p_by_visit if self.truth.by_visit else self._with_constant_p
-        matrices, counts, occupied = draw(truths, rng)
+        surveys, occupied = draw(truths, rng)
         if not (area := self.design.population):
-            return (matrices, counts), truths.psi
-        unseen = rng.binomial(area - self.design.sites, truths.psi)
-        return (matrices, counts), (occupied + unseen) / area
+            return surveys, truths.psi
+        return surveys, (occupied + rng.binomial(area - self.design.sites, truths.psi)) / area
 
-    def _with_constant_p(self, truths: Draws, rng: np.random.Generator) -> _Drawn:
-        design, protocol, runs = self.design, self.design.protocol, len(truths)
-        psi = self.sites_of.truths.psi[:, None]
-        found, blank = np.zeros((2, runs, design.visits + 1))
-        detections, occupied = np.zeros((2, runs))
-        used = np.zeros(design.visits + 1, bool)
+    def _with_constant_p(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
+        design, psi, runs = self.design, self.sites_of.truths.psi[:, None], len(truths)
+        totals, occupied = Totals(runs, design.visits), np.zeros(runs)
         streams = rng.spawn(len(design.groups))
         for (sites, visits), stream in zip(design.groups, streams, strict=True):
-            counts = self.sites_of.site_counts(visits, protocol)
+            counts = self.sites_of.site_counts(visits, design.protocol)
             missed = np.maximum(1 - counts.sum(axis=1, keepdims=True), 0)
             chances = np.hstack([1 - psi, psi * missed, psi * counts])
             results = multinomial(sites, chances, self.rows(runs), stream)
-            each, made = protocol.totals(np.ones(visits), np.arange(visits, dtype=float), visits)
-            np.add.at(found.T, made.astype(int), results[:, 2:].T)
-            blank[:, protocol.blank_visits(visits)] += results[:, :2].sum(axis=1)
-            used[made.astype(int)] = used[protocol.blank_visits(visits)] = True
-            detections += results[:, 2:] @ each
+            totals.add(results[:, :2].sum(axis=1), results[:, 2:], design.protocol)
             occupied += sites - results[:, 0]
-        matrices = matrices_for(np.flatnonzero(used), by_visit=False)
-        score = detections[:, None] * matrices.z[:, 0, 0]
-        return matrices, Counts(found[:, used], blank[:, used], score), occupied
+        return totals.surveys(), occupied
 
-    def _with_p_by_visit(self, truths: Draws, rng: np.random.Generator) -> _Drawn:
+    def _with_p_by_visit(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
         sites, visits = np.array(self.design.groups[::-1]).T
         (p, shares), rows = self._by_visit(_KINDS), self.rows(len(truths))
         occupied = rng.multinomial(rng.binomial(sites, truths.psi[:, None]), shares)
@@ -107,11 +127,11 @@ class MixedEffort(Estimation):
             again, first = rng.binomial(found, chance), rng.binomial(occupied - found, chance)
             found += first
             detections.append((again + first).sum(axis=(1, 2)))
-        matrices, detected = matrices_for(visits, by_visit=True), found.sum(axis=2).astype(float)
+        matrices, detected = _matrices_for(visits, by_visit=True), found.sum(axis=2).astype(float)
         score = np.transpose(detections) @ matrices.z[:, :, -1].T
-        return matrices, Counts(detected, sites - detected, score), occupied.sum(axis=(1, 2))
+        return (matrices, Counts(detected, sites - detected, score)), occupied.sum(axis=(1, 2))
 
-    def analyse(self, surveys: tuple[Matrices, Counts]) -> Estimates:
+    def analyse(self, surveys: Surveys) -> Estimates:
         return fitted(*surveys, self.truth, self.method)
 
 
@@ -130,7 +150,7 @@ def fitted(matrices: Matrices, counts: Counts, near: Truth, method: str) -> Esti
     return Estimates(np.where(estimates > 1 - 1e-6, 1.0, estimates))
 
 
-def matrices_for(visits: np.ndarray, by_visit: bool) -> Matrices:
+def _matrices_for(visits: np.ndarray, by_visit: bool) -> Matrices:
     """The model with a row for each of these numbers of visits, which must rise."""
     histories = np.where(np.arange(visits.max()) < visits[:, None], 1.0, np.nan)
     return build_matrices(Survey(histories), Model(detection=((VISIT,),) if by_visit else ()))

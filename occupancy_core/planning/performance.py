@@ -1,7 +1,8 @@
 """How the estimate of occupancy behaves under one truth and one design."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from occupancy_core.planning.estimation import RUNS, Basis, Estimation, EvenEffo
 from occupancy_core.planning.finite_area import chance_as_assumed
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.mixed_effort import MixedEffort
+from occupancy_core.planning.precision import formula_error
 from occupancy_core.planning.study import Diagnosis, diagnose, quantiles
 from occupancy_core.truth import Truth
 
@@ -39,20 +41,27 @@ class Errors(NamedTuple):
 
 @dataclass(frozen=True)
 class Performance:
-    """Errors are about ψ or, in an area of known size, about the share that is occupied.
+    """How one species fares in one design.
+
+    Errors are about ψ or, in an area of known size, about the share that is occupied. Every figure
+    but `se` is averaged over the truth's doubt, and allows for its uneven detection.
 
     Attributes
     ----------
+    basis : "exact", "simulation" or "formula"
     se : the large-sample standard error, with no doubt and no spread
     rmse, typical_error, bias : the root mean square, √(π/2) × the mean size, and the mean of errors
-    margin : the 90% quantile of their size
+    margin : nine surveys in ten give an estimate within this of the truth
     low, high : the 5% and 95% quantiles of ψ̂; in an area, if `Design.occupied` sites are occupied
-    at_one : the chance of ψ̂ = 1, which the formula cannot give
+    at_one : the chance of ψ̂ = 1, or None by the formula
     detected : the expected number of sites with a detection
     no_detections : the chance that the survey detects nothing, although the species is there
     noise : the 95% Monte Carlo margin of `typical_error`; 0 unless simulated
     """
 
+    truth: Truth = field(repr=False)
+    design: Design
+    goal: Goal = field(repr=False)
     basis: Basis
     errors: Errors
     se: float
@@ -65,7 +74,21 @@ class Performance:
     at_one: float | None
     detected: float
     no_detections: float
-    noise: float = 0.0
+    noise: float
+
+    @property
+    def exact(self) -> bool:
+        return self.basis is Basis.EXACT
+
+    @property
+    def target(self) -> float:
+        """The highest error that is adequate."""
+        return self.goal.target_for(self.truth)
+
+    @property
+    def adequate(self) -> bool:
+        """Whether it meets the target over `SURE` of the doubt, and is likely to find something."""
+        return self.errors.upper <= self.target and self.no_detections <= MAX_EMPTY
 
 
 def study_of(truth: Truth, design: Design, method: str = "mle", made: float = 1.0) -> Estimation:
@@ -73,14 +96,23 @@ def study_of(truth: Truth, design: Design, method: str = "mle", made: float = 1.
     return (MixedEffort if mixed else EvenEffort)(truth, design, method, made)
 
 
-def assumed_share(truth: Truth, design: Design) -> float:
-    """ψ or, in an area, the nearest share that whole sites can make."""
-    return design.occupied(truth.psi) / design.population if design.population else truth.psi
-
-
 def errors(truth: Truth, design: Design, goal: Goal) -> Errors:
     """All that a search needs, for much less work than `performance`."""
     return _errors(truth.bare, design, goal.method, goal.criterion, goal.relative)
+
+
+def worst_error(truths: Sequence[Truth], design: Design, goal: Goal) -> float:
+    """The mean error of the species that does worst, on the scale of the first one's target."""
+    return max(goal.weights(truths) * [errors(truth, design, goal).mean for truth in truths])
+
+
+def adequate(truths: Sequence[Truth], design: Design, goal: Goal) -> bool:
+    """As `Performance.adequate` for every species, but it stops at the first that fails."""
+    if any(study_of(truth, design).expected()[1] > MAX_EMPTY for truth in truths):
+        return False
+    if len(truths) > 1:
+        truths = sorted(truths, key=lambda t: -formula_error(t, design) / goal.target_for(t))
+    return all(errors(truth, design, goal).upper <= goal.target_for(truth) for truth in truths)
 
 
 def performance(
@@ -88,32 +120,22 @@ def performance(
 ) -> Performance:
     """Exactly where outcomes can be listed, or else by simulation; past the limits, by formula."""
     study = study_of(truth.bare, design, goal.method, made)
-    se, expected = study.formula().se, study.expected()
-    if (found := _diagnosis(study, seed)) is None:
-        z = ndtri(_TAILS)
-        low, high = np.clip(assumed_share(truth, design) + se * z, 0, 1).tolist()
-        margin = min(se * float(z[1]), 1)
-        return Performance(
-            Basis.FORMULA, Errors(se, se), se, se, se, 0, margin, low, high, None, *expected
-        )
-    rmse, typical = math.sqrt(found.mean(found.errors**2)), found.typical_error
-    variance = max((TYPICAL * rmse) ** 2 - typical**2, 0) * (study.basis is Basis.SIMULATION)
-    low, high = np.clip(_likely_range(study, found), 0, 1).tolist()
-    at_one = min(found.mean(found.estimates.estimate == 1), 1.0)
-    return Performance(
-        study.basis,
-        _errors_in(study, found, goal.criterion, goal.relative),
-        se,
-        rmse,
-        typical,
-        found.mean(found.errors),
-        found.margin,
-        low,
-        high,
-        None if study.basis is Basis.FORMULA else at_one,
-        *expected,
-        noise=1.96 * math.sqrt(variance / RUNS),
-    )
+    se, (detected, empty) = study.formula().se, study.expected()
+    rmse, typical, bias, at_one, noise = se, se, 0.0, None, 0.0
+    if found := _diagnosis(study, seed):
+        rmse, typical = math.sqrt(found.mean(found.errors**2)), found.typical_error
+        bias, margin, ends = found.mean(found.errors), found.margin, _likely_range(study, found)
+        if study.basis is not Basis.FORMULA:
+            at_one = min(found.mean(found.estimates.estimate == 1), 1.0)
+        if study.basis is Basis.SIMULATION:
+            noise = 1.96 * math.sqrt(max((TYPICAL * rmse) ** 2 - typical**2, 0) / RUNS)
+    else:
+        reach = se * float(ndtri(_TAILS[1]))
+        margin, ends = min(reach, 1), [design.share(truth.psi) + s * reach for s in (-1, 1)]
+    low, high = np.clip(ends, 0, 1).tolist()
+    chosen = _errors_in(study, found, goal.criterion, goal.relative)
+    figures = se, rmse, typical, bias, margin, low, high, at_one, detected, empty, noise
+    return Performance(truth, design, goal, study.basis, chosen, *figures)
 
 
 def _diagnosis(study: Estimation, seed: int) -> Diagnosis | None:
@@ -125,12 +147,14 @@ def _diagnosis(study: Estimation, seed: int) -> Diagnosis | None:
 @lru_cache(maxsize=16_384)
 def _errors(truth: Truth, design: Design, method: str, criterion: str, relative: bool) -> Errors:
     study = study_of(truth, design, method)
-    if found := _diagnosis(study, 0):
-        return _errors_in(study, found, criterion, relative)
-    return Errors(*[study.formula().se] * 2)
+    return _errors_in(study, _diagnosis(study, 0), criterion, relative)
 
 
-def _errors_in(study: Estimation, found: Diagnosis, criterion: str, relative: bool) -> Errors:
+def _errors_in(
+    study: Estimation, found: Diagnosis | None, criterion: str, relative: bool
+) -> Errors:
+    if found is None:
+        return Errors(*[study.formula().se] * 2)
     power, scale = (2, 1.0) if criterion == "rmse" else (1, TYPICAL)
     sizes = np.abs(found.errors) ** power
     mean = scale * found.mean(sizes) ** (1 / power)
@@ -151,6 +175,6 @@ def _likely_range(study: Estimation, found: Diagnosis) -> list[float]:
         weights = found.weight * chance_as_assumed(truth.psi, reach, design, detected)
         return quantiles(estimates.estimate, weights, *_TAILS)
     # Few runs have just the assumed share of the area occupied, so those near it stand in.
-    centre = assumed_share(truth, design)
+    centre = design.share(truth.psi)
     distances = ((found.actual - centre) / max(found.actual.std() / 2, 1e-9)) ** 2
     return quantiles(centre + found.errors, np.exp((distances.min() - distances) / 2), *_TAILS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import Self
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from occupancy_core.planning.estimation import RUNS, Basis
 from occupancy_core.planning.expectations import ROUNDING, cost_of, mixture
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.performance import MAX_EMPTY, Performance, assumed_share, performance
+from occupancy_core.planning.performance import MAX_EMPTY, Performance, performance
 from occupancy_core.protocols import STANDARD, Protocol
 from occupancy_core.truth import Truth
 from occupancy_core.wording import amount_text, counted, likely_range, listed, margin, quoted
@@ -29,45 +29,16 @@ _OPTIMISM = 1.1
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """What a plan holds for one species.
+class Plan(Performance):
+    """A design, its cost, and how it will do for the one of its `species` that is `limiting`.
 
-    `target` is the highest error that is adequate. `assumed` is ψ or, in an area, the nearest share
-    that whole sites can make.
-    """
-
-    truth: Truth
-    performance: Performance
-    target: float
-    assumed: float
-
-    @property
-    def adequate(self) -> bool:
-        figures = self.performance
-        return figures.errors.upper <= self.target and figures.no_detections <= MAX_EMPTY
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A design, its cost, and how it will do. With several species, for the `limiting` one.
-
-    Every figure but `se` is averaged over the truth's doubt, and allows for its uneven detection.
+    That species is `adequate` only if all are.
 
     Attributes
     ----------
     sites, visits : all the sites, and the most visits that any of them gets
     cost, cost_sd : the expected cost, and its standard deviation from survey to survey
-    se : the large-sample standard error of ψ̂
-    rmse, typical_error : the root mean square error, and √(π/2) × the mean absolute error
-    margin : nine surveys in ten give an estimate within this of the truth
-    low, high : nine surveys in ten give an estimate between these
-    bias : the mean of the estimate less the truth
-    basis : "exact", "simulation" or "formula"; `exact` is True for the first
-    at_one : the chance of ψ̂ = 1, or None by the formula
-    no_detections : the chance that the survey detects nothing
-    adequate : whether every species meets the target over nine tenths of the doubt, with at most a
-        5% chance of no detections
-    warnings : sentences on what to beware of; `remarks` has them with their codes
+    remarks : what to beware of, with codes; `warnings` has the sentences that matter
     budget_needed : a budget that would do, if `recommend` found this one too small
     """
 
@@ -75,50 +46,42 @@ class Plan:
     visits: int
     cost: float
     cost_sd: float
-    se: float
-    rmse: float
-    exact: bool
-    at_one: float | None
-    no_detections: float
-    adequate: bool
-    warnings: tuple[str, ...] = field(init=False)
+    species: tuple[Performance, ...] = field(repr=False)
+    limiting: int = field(repr=False)
+    remarks: tuple[Note, ...]
     budget_needed: float | None
-    typical_error: float
-    low: float
-    high: float
-    margin: float
-    bias: float
-    basis: Basis
-    goal: Goal = field(repr=False)
-    design: Design = field(repr=False)
-    species: tuple[Outlook, ...] = field(repr=False)
-    limiting: Outlook = field(repr=False)
-    remarks: tuple[Note, ...] = field(repr=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "warnings", sentences(doubts_in(self.remarks)))
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(doubts_in(self.remarks))
+
+    @property
+    def truths(self) -> list[Truth]:
+        return [each.truth for each in self.species]
+
+    @property
+    def limiting_name(self) -> str:
+        """Empty if there is only one species."""
+        return _name(self.truth, self.limiting) if len(self.species) > 1 else ""
 
     @property
     def by_species(self) -> pd.DataFrame:
         """A row for each species, in the order given."""
         figures = "se", "rmse", "typical_error", "margin", "low", "high", "at_one", "no_detections"
         return pd.DataFrame(
-            {
-                "name": each.truth.name,
-                "psi": each.truth.psi,
-                "p": each.truth.p,
-                **{name: getattr(each.performance, name) for name in figures},
-                "detected": each.performance.detected,
-                "target": each.target,
-                "adequate": each.adequate,
-                "limiting": each is self.limiting,
-            }
-            for each in self.species
+            {name: getattr(each.truth, name) for name in ("name", "psi", "p")}
+            | {name: getattr(each, name) for name in (*figures, "detected", "target", "adequate")}
+            | {"limiting": place == self.limiting}
+            for place, each in enumerate(self.species)
         )
+
+    def remarked(self, first: Iterable[Note] = (), last: Iterable[Note] = ()) -> Self:
+        """With these notes before and after its own."""
+        return replace(self, remarks=(*first, *self.remarks, *last))
 
     def fieldwork(self, unit: str = "site-visits") -> Fieldwork:
         """What the plan asks of the field. Its costs, in this `unit`, add up to `cost`."""
-        truths, protocol = [each.truth for each in self.species], self.design.protocol
+        truths, protocol = self.truths, self.design.protocol
         made = mixture(truths[0]).visits_made
         groups = (
             SiteGroup(sites, visits, mean_visits=float(made([visits], protocol).mean()))
@@ -128,15 +91,12 @@ class Plan:
             tuple(groups),
             protocol,
             species=tuple(truth.name for truth in truths if len(truths) > 1),
-            visit_days=self.limiting.truth.visit_days,
+            visit_days=self.truth.visit_days,
             unit=unit,
             site_cost=self.goal.site_cost,
             visit_cost=self.goal.visit_cost,
             conditions=conditions_to_note(*(truth.pilot for truth in truths)),
         )
-
-
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 def check_species(truths: Sequence[Truth], protocol: Protocol) -> None:
@@ -177,129 +137,88 @@ def judge(truths: Sequence[Truth], design: Design, goal: Goal, seed: int = 0) ->
     check_species(truths, design.protocol)
     for truth in truths:
         _check_detection(truth, design)
-    species = tuple(
-        Outlook(t, performance(t, design, goal, seed), goal.target_for(t), assumed_share(t, design))
-        for t in truths
-    )
-    limiting = max(
-        species,
-        key=lambda one: (not one.adequate, one.performance.errors.mean / one.target),
-    )
-    figures = limiting.performance
-    cost, cost_sd = cost_of(truths[0], design, replace(goal, protocol=design.protocol))
+    species = tuple(performance(truth, design, goal, seed) for truth in truths)
+    limiting = max(species, key=lambda one: (not one.adequate, one.errors.mean / one.target))
+    cost, cost_sd = cost_of(truths[0], design, goal)
     return Plan(
+        **vars(limiting),
         sites=design.sites,
         visits=design.visits,
         cost=cost,
         cost_sd=cost_sd,
-        se=figures.se,
-        rmse=figures.rmse,
-        exact=figures.basis is Basis.EXACT,
-        at_one=figures.at_one,
-        no_detections=figures.no_detections,
-        adequate=limiting.adequate,
-        budget_needed=None,
-        typical_error=figures.typical_error,
-        low=figures.low,
-        high=figures.high,
-        margin=figures.margin,
-        bias=figures.bias,
-        basis=figures.basis,
-        goal=goal,
-        design=design,
         species=species,
-        limiting=limiting,
-        remarks=(*_cautions(species, limiting, design, goal), *pilot_warnings(truths)),
+        limiting=species.index(limiting),
+        remarks=(*_of_species(species), *_of_design(limiting), *pilot_warnings(truths)),
+        budget_needed=None,
     )
 
 
-def shortfalls(plan: Plan) -> list[Note]:
+def shortfalls(plan: Plan) -> Iterator[Note]:
     """Where a given plan misses the target, the budget or the limits."""
-    found, worst, goal = [], plan.limiting, plan.goal
-    mean, upper = worst.performance.errors
-    if upper > worst.target:
-        whose = f" for {species_name(worst, plan.species)}" if len(plan.species) > 1 else ""
-        surely = mean > worst.target
+    goal, (mean, upper) = plan.goal, plan.errors
+    if upper > plan.target:
+        whose = plan.limiting_name and f" for {plan.limiting_name}"
+        surely = mean > plan.target
         verbs, error = (("misses", "is"), mean) if surely else (("may miss", "could be"), upper)
-        text = (
+        yield Note(
+            "misses_target",
             f"The plan {verbs[0]} the target of {goal.target_text}{whose}: its "
-            f"{_ERROR_NAMES[goal.criterion]} {verbs[1]} ±{error:#.3g}."
+            f"{_ERROR_NAMES[goal.criterion]} {verbs[1]} ±{error:#.3g}.",
         )
-        found.append(Note("misses_target", text))
     if goal.budget is not None and plan.cost > goal.budget * (1 + ROUNDING):
         text = f"The plan costs more than the budget of {amount_text(goal.budget)}."
-        found.append(Note("over_budget", text))
+        yield Note("over_budget", text)
     revisited = sum(sites for sites, visits in plan.design.groups if visits > 1)
     if (
         plan.sites > goal.most_sites
         or plan.visits > goal.most_visits
         or revisited > (goal.max_revisited or revisited)
     ):
-        found.append(
-            Note("over_limits", "The plan has more sites or visits than the limits allow.")
-        )
-    return found
+        yield Note("over_limits", "The plan has more sites or visits than the limits allow.")
 
 
-def remarked(plan: AnyPlan, notes: Iterable[Note]) -> AnyPlan:
-    """The plan with these notes before its own."""
-    return replace(plan, remarks=(*notes, *plan.remarks))
+def too_few_sites(design: Design) -> bool:
+    return design.sites < min(FEW_SITES, design.population or FEW_SITES)
 
 
-def species_name(outlook: Outlook, species: Sequence[Outlook]) -> str:
+def _name(truth: Truth, place: int) -> str:
     """Its name in quotation marks, or else its place in the list."""
-    place = next(place for place, each in enumerate(species, 1) if each is outlook)
-    return quoted(outlook.truth.name) if outlook.truth.name else f"species {place}"
+    return quoted(truth.name) if truth.name else f"species {place + 1}"
 
 
-def _formula_too_hopeful(outlook: Outlook, goal: Goal) -> Iterator[Note]:
-    se, error = outlook.performance.se, outlook.performance.errors.mean
-    if error > max(_OPTIMISM * se, 1e-3) and not (outlook.truth.doubt or outlook.truth.spread):
+def _problems(one: Performance) -> Iterator[Note]:
+    truth, criterion, error = one.truth, one.goal.criterion, one.errors.mean
+    if error > max(_OPTIMISM * one.se, 1e-3) and not (truth.doubt or truth.spread):
         yield Note(
             "formula_too_hopeful",
-            f"This survey is too small for the usual formula, which promises {margin(se)}. "
-            f"Its {_ERROR_NAMES[goal.criterion]} is {margin(error)}.",
+            f"This survey is too small for the usual formula, which promises {margin(one.se)}. "
+            f"Its {_ERROR_NAMES[criterion]} is {margin(error)}.",
             # A plan by typical error never quotes the formula, so nothing rests on it.
-            Severity.WARNING if goal.criterion == "rmse" else Severity.INFO,
+            Severity.WARNING if criterion == "rmse" else Severity.INFO,
         )
-
-
-def _may_find_nothing(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
-    if (empty := outlook.performance.no_detections) > MAX_EMPTY:
-        text = f"There is a {empty:.1%} chance that the species is never detected."
+    if one.no_detections > MAX_EMPTY:
+        text = f"There is a {one.no_detections:.1%} chance that the species is never detected."
         yield Note("may_find_nothing", text)
-
-
-def _often_at_one(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
-    if (share := outlook.performance.at_one or 0) > _OFTEN:
+    if (one.at_one or 0) > _OFTEN:
         yield Note(
             "often_at_one",
-            f"About {share:.0%} of such surveys will estimate that every site is occupied, "
+            f"About {one.at_one:.0%} of such surveys will estimate that every site is occupied, "
             "with no standard error.",
         )
-
-
-def _wide_range(outlook: Outlook, goal: Goal) -> Iterator[Note]:
-    psi, low, high = outlook.assumed, outlook.performance.low, outlook.performance.high
-    if outlook.truth.doubt:
-        low, high = (
-            max(psi - outlook.performance.margin, 0),
-            min(psi + outlook.performance.margin, 1),
-        )
+    psi, low, high = one.design.share(truth.psi), one.low, one.high
+    if truth.doubt:
+        low, high = max(psi - one.margin, 0), min(psi + one.margin, 1)
     confused = ["half"] * (low <= psi / 2) + ["double"] * (high >= 2 * psi)
-    if confused and outlook.adequate:
+    if confused and one.adequate:
         yield Note(
             "wide_range",
             f"The plan meets the target, but it cannot tell an occupancy of {psi:.3g} from "
             f"{' or '.join(confused)} of that: estimates from "
             f"{' to '.join(likely_range(low, high))} are all likely. A target relative to "
             "occupancy suits a rare species better.",
-            Severity.INFO if goal.criterion == "rmse" else Severity.WARNING,
+            Severity.INFO if criterion == "rmse" else Severity.WARNING,
         )
-
-
-def _certain_occupancy(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
-    if outlook.truth.psi == 1 and not outlook.truth.doubt:
+    if truth.psi == 1 and not truth.doubt:
         yield Note(
             "certain_occupancy",
             "The plan takes it as certain that every site is occupied, so it has too few sites "
@@ -307,55 +226,50 @@ def _certain_occupancy(outlook: Outlook, _goal: Goal) -> Iterator[Note]:
         )
 
 
-# Each check, with the figure that says which species has its problem worst.
-_OF_A_SPECIES = (
-    (_formula_too_hopeful, "typical_error"),
-    (_may_find_nothing, "no_detections"),
-    (_often_at_one, "at_one"),
-    (_wide_range, "typical_error"),
-    (_certain_occupancy, "se"),
-)
+# Each problem, with the figure that says which species has it worst.
+_WORST_BY = {
+    "formula_too_hopeful": "typical_error",
+    "may_find_nothing": "no_detections",
+    "often_at_one": "at_one",
+    "wide_range": "typical_error",
+    "certain_occupancy": "se",
+}
 
 
-def _of_species(species: Sequence[Outlook], goal: Goal) -> Iterator[Note]:
+def _of_species(species: Sequence[Performance]) -> Iterator[Note]:
     """With several species, each problem is told for the worst, and names the others."""
-    for check, figure in _OF_A_SPECIES:
-        found = [(each, note) for each in species for note in check(each, goal)]
-        found.sort(key=lambda pair: -getattr(pair[0].performance, figure))
-        if found and len(species) > 1:
-            (first, *others), note = [species_name(each, species) for each, _ in found], found[0][1]
+    problems = [{note.code: note for note in _problems(one)} for one in species]
+    for code, figure in _WORST_BY.items():
+        places = [place for place, found in enumerate(problems) if code in found]
+        places.sort(key=lambda place: -getattr(species[place], figure))
+        if places and len(species) > 1:
+            first, *others = (_name(species[place].truth, place) for place in places)
             also = f" This is a problem for {listed(others, quote=False)} too." if others else ""
+            note = problems[places[0]][code]
             yield replace(note, text=f"For {first}: {note.text}{also}")
-        elif found:
-            yield found[0][1]
+        elif places:
+            yield problems[0][code]
 
 
-def _of_basis(outlook: Outlook) -> Iterator[Note]:
-    if outlook.performance.basis is Basis.FORMULA:
-        text = "The survey is too large to list its outcomes, so its error is the formula's."
-        yield Note("by_formula", text)
-    elif outlook.performance.basis is Basis.SIMULATION and not outlook.truth.doubt:
-        yield info(
-            "simulated",
-            f"The typical error comes from {RUNS:,} simulated surveys, and is good to "
-            f"{margin(outlook.performance.noise)}.",
-        )
-
-
-def _cautions(
-    species: Sequence[Outlook], limiting: Outlook, design: Design, goal: Goal
-) -> Iterator[Note]:
-    yield from _of_species(species, goal)
-    if design.sites < min(FEW_SITES, design.population or FEW_SITES):
+def _of_design(limiting: Performance) -> Iterator[Note]:
+    if too_few_sites(limiting.design):
         text = f"Fewer than {FEW_SITES} sites cannot stand for an area, whatever the error says."
         yield Note("few_sites", text)
-    if design.groups[-1].visits == 1 and not limiting.truth.by_visit:
+    if limiting.design.groups[-1].visits == 1 and not limiting.truth.by_visit:
         yield info(
             "single_visits",
             "Sites with one visit borrow their detection from the others. The sites that you "
             "revisit must be like the rest, and not chosen by what was found there.",
         )
-    yield from _of_basis(limiting)
+    if limiting.basis is Basis.FORMULA:
+        text = "The survey is too large to list its outcomes, so its error is the formula's."
+        yield Note("by_formula", text)
+    elif limiting.basis is Basis.SIMULATION and not limiting.truth.doubt:
+        yield info(
+            "simulated",
+            f"The typical error comes from {RUNS:,} simulated surveys, and is good to "
+            f"{margin(limiting.noise)}.",
+        )
 
 
 def pilot_warnings(truths: Sequence[Truth]) -> Iterator[Note]:

@@ -16,6 +16,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.design import Design, Group
 from occupancy_core.detection import chance_of_detection
 from occupancy_core.errors import InputError, amounts, probabilities, repeat_visits
+from occupancy_core.planning.goal import Goal
 from occupancy_core.protocols import STANDARD, Protocol, protocol_named
 from occupancy_core.truth import Truth
 
@@ -63,15 +64,11 @@ def about_share(psi: ArrayLike, variance: ArrayLike, population: int | None) -> 
 
 
 def even_errors(
-    psi: ArrayLike,
-    p: ArrayLike,
-    sites: ArrayLike,
-    visits: ArrayLike,
-    protocol: Protocol,
-    population: int | None = None,
+    psi: ArrayLike, p: ArrayLike, sites: ArrayLike, visits: ArrayLike, like: Goal | Design
 ) -> Floats:
-    """The standard errors of designs with the same visits at every site. Broadcasts."""
-    return about_share(psi, np.divide(protocol.site_variance(psi, p, visits), sites), population)
+    """The standard errors with equal visits, in the protocol and the area of `like`. Broadcasts."""
+    variance = np.divide(like.protocol.site_variance(psi, p, visits), sites)
+    return about_share(psi, variance, like.population)
 
 
 def information(
@@ -101,18 +98,11 @@ def information(
     return total
 
 
-def planned_detection(truth: Truth, groups: Sequence[Group]) -> Floats:
-    """(groups, visits) p, with 0 past a group's last visit."""
-    visits = np.array([group.visits for group in groups])
-    return np.where(np.arange(visits.max()) < visits[:, None], truth.p, 0.0)
-
-
 def group_information(truth: Truth, groups: Sequence[Group], protocol: Protocol) -> Floats:
     """The information on logit ψ and on logit p, or on each visit's if they differ."""
-    p = np.minimum(planned_detection(truth, groups), _BELOW_ONE)
-    ones, visits = np.ones(len(p)), p.shape[1]
-    columns = np.eye(visits) if truth.by_visit else np.ones((visits, 1))
-    sites = np.array([group.sites for group in groups], float)
+    (sites, visits), ones = np.transpose(groups), np.ones(len(groups))
+    p = np.minimum(truth.p, _BELOW_ONE) * (np.arange(visits.max()) < visits[:, None])
+    columns = np.eye(visits.max()) if truth.by_visit else np.ones((visits.max(), 1))
     z = np.broadcast_to(columns, (len(p), *columns.shape))
     return information(min(truth.psi, _BELOW_ONE) * ones, p, ones[:, None], z, sites, protocol)
 
@@ -127,13 +117,10 @@ def occupancy_variance(psi: float, total: Floats) -> Floats:
 
 def formula_error(truth: Truth, design: Design) -> float:
     """The large-sample standard error of ψ̂."""
-    if truth.by_visit or len(design.groups) > 1:
-        total = group_information(truth, design.groups, design.protocol)
-        return float(
-            about_share(truth.psi, occupancy_variance(truth.psi, total), design.population)
-        )
-    setting = design.sites, design.visits, design.protocol, design.population
-    return float(even_errors(truth.psi, truth.p, *setting))
+    if not truth.by_visit and len(design.groups) == 1:
+        return float(even_errors(truth.psi, truth.p, design.sites, design.visits, design))
+    total = group_information(truth, design.groups, design.protocol)
+    return float(about_share(truth.psi, occupancy_variance(truth.psi, total), design.population))
 
 
 def bounded_error(psi: ArrayLike, se: Floats) -> Floats:

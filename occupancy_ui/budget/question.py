@@ -1,20 +1,17 @@
-"""From the page's settings to the arguments of `recommend` and `assess`, and back to settings."""
+"""From the page's settings to the arguments of `recommend` and `assess`."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from occupancy_core.design import Design
 from occupancy_core.planning.advice import Advice, advise
-from occupancy_core.planning.fieldwork import Fieldwork
+from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
 from occupancy_ui import compute
 from occupancy_ui.budget import settings as s
 from occupancy_ui.settings import Number, Work, shared
-from occupancy_ui.settings.assumed import portable, truth_inputs, without_allowance
+from occupancy_ui.settings.assumed import portable, truth_inputs
 from occupancy_ui.settings.kinds import Setting
-from occupancy_ui.settings.work import Changes
 
 NO_OWN_PLAN = {setting: setting.default for setting in s.OWN_PLAN}
 
@@ -44,36 +41,31 @@ def target_of(work: Work) -> dict[str, Any]:
     return {"target": target, "relative": relative}
 
 
-def _arguments(work: Work) -> dict[str, Any]:
-    own = own_groups(work)
-    asked = {"groups": own} if own else {"cheapest": work[s.CHEAPEST]}
-    return asked | {
-        "budget": None if asked.get("cheapest") else work[budget_setting(work)],
-        "site_cost": work.costs.site,
-        "visit_cost": work.costs.visit,
-        **target_of(work),
-        "method": work[s.METHOD].lower(),
-        "design": work[s.DESIGN],
-        "population": work[s.MAX_SITES_AVAILABLE] if work[s.SCOPE] == s.THESE_SITES else None,
-        "max_sites": work[s.MAX_SITES_AVAILABLE],
-        "max_visits": work[s.MOST_VISITS],
-        "max_revisited": work[s.MOST_REVISITED],
-    }
-
-
 def is_public(truths: Sequence[Truth]) -> bool:
     """Names and pilots are a user's own, so what rests on them stays out of the shared cache."""
     return all(truth.bare is truth for truth in truths)
 
 
-def advice_for(work: Work) -> Advice:
-    truths, plain = (portable(truths_of(each)) for each in (work, without_allowance(work)))
-    label = "Working out the plan"
-    return compute.job(label, advise, truths, plain, shared=is_public(truths), **_arguments(work))
-
-
-def fieldwork(work: Work) -> Fieldwork:
-    return advice_for(work).plan.fieldwork(work.costs.unit)
+def advice_for(work: Work) -> Advice[Plan]:
+    own, truths = own_groups(work), portable(truths_of(work))
+    asked: dict[str, Any] = {"groups": own} if own else {"cheapest": work[s.CHEAPEST]}
+    return compute.job(
+        "Working out the plan",
+        advise,
+        truths,
+        shared=is_public(truths),
+        **asked,
+        budget=None if asked.get("cheapest") else work[budget_setting(work)],
+        site_cost=work.costs.site,
+        visit_cost=work.costs.visit,
+        **target_of(work),
+        method=work[s.METHOD].lower(),
+        design=work[s.DESIGN],
+        population=work[s.MAX_SITES_AVAILABLE] if work[s.SCOPE] == s.THESE_SITES else None,
+        max_sites=work[s.MAX_SITES_AVAILABLE],
+        max_visits=work[s.MOST_VISITS],
+        max_revisited=work[s.MOST_REVISITED],
+    )
 
 
 def cost_inputs(work: Work) -> tuple[Setting[Any], ...]:
@@ -83,29 +75,21 @@ def cost_inputs(work: Work) -> tuple[Setting[Any], ...]:
     return shared.UNIT, *currency, shared.SITE_COST, shared.VISIT_COST
 
 
+def target_inputs(work: Work) -> tuple[Setting[Any], ...]:
+    return (s.RELATIVE, s.RELATIVE_TARGET) if work[s.RELATIVE] else (s.TARGET,)
+
+
 def inputs_of(work: Work) -> tuple[Setting[Any], ...]:
     """The settings that the plan rests on."""
     own = own_groups(work)
-    used: list[tuple[object, tuple[Setting[Any], ...]]] = [
-        (True, truth_inputs(work)),
-        (True, (s.CHEAPEST if work[s.CHEAPEST] and not own else budget_setting(work),)),
-        (True, cost_inputs(work)),
-        (True, (s.RELATIVE, s.RELATIVE_TARGET) if work[s.RELATIVE] else (s.TARGET,)),
-        (True, (s.MAX_SITES_AVAILABLE, s.MOST_VISITS)),
-        (work[s.MAX_SITES_AVAILABLE], (s.SCOPE,)),
-        (work[s.MOST_REVISITED], (s.MOST_REVISITED,)),
-        (True, (s.DESIGN, s.METHOD)),
-        (own, tuple(setting for setting in s.OWN_PLAN if work[setting])),
-    ]
-    return tuple(setting for applies, settings in used if applies for setting in settings)
-
-
-def own_plan(design: Design) -> Changes:
-    """The settings that fix this design as the page's plan."""
-    (sites, visits), *others = design.groups
-    return NO_OWN_PLAN | {s.OWN_SITES: sites, s.OWN_VISITS: visits, s.OWN_GROUPS: others}
-
-
-def with_budget(work: Work, amount: float) -> Changes:
-    setting = budget_setting(work)
-    return {setting: math.ceil(amount) if setting.whole else amount}
+    return (
+        *truth_inputs(work),
+        s.CHEAPEST if work[s.CHEAPEST] and not own else budget_setting(work),
+        *cost_inputs(work),
+        *target_inputs(work),
+        *(s.MAX_SITES_AVAILABLE, s.MOST_VISITS),
+        *[s.SCOPE] * bool(work[s.MAX_SITES_AVAILABLE]),
+        *[s.MOST_REVISITED] * bool(work[s.MOST_REVISITED]),
+        *(s.DESIGN, s.METHOD),
+        *(setting for setting in s.OWN_PLAN if own and work[setting]),
+    )

@@ -22,7 +22,7 @@ from occupancy_core.wording import counted, margin
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget import wording
-from occupancy_ui.budget.question import cost_inputs, target_of
+from occupancy_ui.budget.question import cost_inputs, target_inputs, target_of
 from occupancy_ui.figures import budget
 from occupancy_ui.report import keep, screen
 from occupancy_ui.report.part import (
@@ -64,10 +64,6 @@ def _survey(work: Work) -> Survey:
     return work.loaded.survey
 
 
-def planned_visits(work: Work) -> int:
-    return work[s.PLANNED_VISITS] or _survey(work).planned_visits
-
-
 def _goal(work: Work) -> Goal:
     return Goal(
         work[s.LEFT],
@@ -82,7 +78,8 @@ def _goal(work: Work) -> Goal:
 
 def review_of(work: Work) -> Review:
     survey = replace(_survey(work), daily=None)
-    return compute.job("Trying the ways on", review, survey, _goal(work), planned_visits(work))
+    planned = work[s.PLANNED_VISITS] or survey.planned_visits
+    return compute.job("Trying the ways on", review, survey, _goal(work), planned)
 
 
 def _standing(work: Work, found: Review) -> str:
@@ -163,7 +160,7 @@ def answer(work: Work) -> Part:
             s.UNDER_WAY,
             *(each for each in given if work[each]),
             *cost_inputs(work),
-            *((s.RELATIVE, s.RELATIVE_TARGET) if goal.relative else (s.TARGET,)),
+            *target_inputs(work),
         ),
     )
 

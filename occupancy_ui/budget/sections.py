@@ -8,7 +8,7 @@ import streamlit as st
 
 from occupancy_core.planning import advice as core
 from occupancy_core.planning.advice import Advice
-from occupancy_core.planning.plan import Plan, species_name
+from occupancy_core.planning.plan import Plan
 from occupancy_core.planning.questions.budget import BASIN
 from occupancy_core.wording import amount_text, margin
 from occupancy_ui import compute, show, text, widgets
@@ -58,7 +58,7 @@ def _every_option(advice: Advice) -> pd.DataFrame:
 
 
 def options(advice: Advice, _work: Work) -> Part:
-    curve, truth = _every_option(advice), advice.truths[0]
+    curve, truth = _every_option(advice), advice.plan.truth
     rows = [
         {
             "Plan": row["plan"] + " (this plan)" * (row["plan"] == advice.plan.design.label),
@@ -91,8 +91,9 @@ def _draw_options(advice: Advice, work: Work) -> None:
 
 
 def _protocols(advice: Advice) -> core.ProtocolChoice:
-    setting, public = (advice.truths[0], advice.plan.design, advice.goal), is_public(advice.truths)
-    return compute.job("Comparing the designs", core.compare_protocols, *setting, shared=public)
+    plan, label = advice.plan, "Comparing the designs"
+    setting = plan.truth, plan.design, advice.goal
+    return compute.job(label, core.compare_protocols, *setting, shared=is_public(plan.truths))
 
 
 def _column(plan: Plan, unit: str) -> dict[str, str]:
@@ -101,7 +102,7 @@ def _column(plan: Plan, unit: str) -> dict[str, str]:
         "Most visits to a site": str(plan.visits),
         "Cost": wording.cost(plan, unit),
         "Typical error": margin(plan.typical_error),
-        "Nine in ten": wording.nine_in_ten(plan.limiting.truth, plan.low, plan.high, plan.margin),
+        "Nine in ten": wording.nine_in_ten(plan.truth, plan.low, plan.high, plan.margin),
         "Estimate of 1": wording.chance(plan.at_one),
         "Nothing found": wording.chance(plan.no_detections),
     }
@@ -135,9 +136,9 @@ def _shift(bias: float) -> str:
 
 
 def assumptions(advice: Advice, work: Work) -> Part:
-    truth, spread, missed = advice.truths[0], work[s.IF_SPREAD], work[s.MISSED] / 100
+    truth, spread, missed = advice.plan.truth, work[s.IF_SPREAD], work[s.MISSED] / 100
     setting = truth, advice.plan.design, advice.goal, spread, missed
-    label, public = "Breaking the assumptions", is_public(advice.truths)
+    label, public = "Breaking the assumptions", is_public([truth])
     cases = compute.job(label, core.if_assumptions_fail, *setting, shared=public)
     said = [f"As planned, the estimate of occupancy is {_shift(cases['planned'].bias)} on average."]
     if "guesses" in cases:
@@ -167,7 +168,7 @@ def assumptions(advice: Advice, work: Work) -> Part:
 
 
 def _draw_assumptions(advice: Advice, work: Work) -> None:
-    truth = advice.truths[0]
+    truth = advice.plan.truth
     settings: list[Setting] = [s.MISSED] if truth.spread else [s.IF_SPREAD, s.MISSED]
     for column, setting in zip(st.columns(2, gap="medium"), settings, strict=False):
         with column:
@@ -188,7 +189,7 @@ def _draw_assumptions(advice: Advice, work: Work) -> None:
 
 def saving(advice: Advice, work: Work) -> Part:
     both, others = compute.job("Planning without the hardest species", core.saving, advice)
-    name, unit = species_name(advice.plan.limiting, advice.plan.species), work.costs.unit
+    name, unit = advice.plan.limiting_name, work.costs.unit
     finding = f"Even without {name}, no plan within your limits meets the target."
     if others:
         rest = f"{wording.cost(others, unit)} ({others.design.label})"

@@ -1,14 +1,14 @@
 """A plan in an ecologist's words, for Budget and Cameras alike."""
 
 import math
-from collections.abc import Sequence
 
 import pandas as pd
 
 from occupancy_core.design import days_text
+from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import RUNS, Basis
 from occupancy_core.planning.performance import SURE
-from occupancy_core.planning.plan import Plan, species_name
+from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
 from occupancy_core.wording import amount_text, likely_range, margin
 from occupancy_ui import text
@@ -68,7 +68,7 @@ def typical_error(plan: Plan) -> KeyFigure:
 
 def outcome(plan: Plan) -> str:
     """The sentence that a plan promises."""
-    truth, (low, high) = plan.limiting.truth, likely_range(plan.low, plan.high)
+    truth, (low, high) = plan.truth, likely_range(plan.low, plan.high)
     if plan.no_detections > _OFTEN_EMPTY:
         empty = text.percent(plan.no_detections)
         said = f"do not count on an estimate: the chance of finding nothing at all is {empty}."
@@ -76,10 +76,8 @@ def outcome(plan: Plan) -> str:
         said = f"nine times in ten, the estimate will be within {within(plan.margin)} of the truth."
     elif area := plan.design.population:
         fewest, most = (f"{area * end:,.0f}" for end in (plan.low, plan.high))
-        said = (
-            f"if {area * plan.limiting.assumed:,.0f} of the {area:,} sites are occupied, nine "
-            "surveys in ten will "
-        )
+        occupied = plan.design.occupied(truth.psi)
+        said = f"if {occupied:,} of the {area:,} sites are occupied, nine surveys in ten will "
         said += (
             f"estimate {fewest} to {most} of them, a share between {low} and {high}."
             if fewest != most
@@ -87,13 +85,16 @@ def outcome(plan: Plan) -> str:
         )
     else:
         said = f"nine surveys in ten will estimate occupancy between {low} and {high}."
-    if len(plan.species) > 1:
-        return f"For {species_name(plan.limiting, plan.species)}, which limits the plan, {said}"
+    if plan.limiting_name:
+        return f"For {plan.limiting_name}, which limits the plan, {said}"
     return said[0].upper() + said[1:]
 
 
-def if_plain(plan: Plan, error: float | None) -> str:
+def if_plain(advice: Advice, unit: str) -> str:
     """What the allowance costs, to end the sentence "Without that, …"."""
+    plan, error = advice.plan, advice.plain_error
+    if advice.plain_cost:
+        return f"{spending(advice.plain_cost, unit)} would seem enough"
     if error is None:
         return ""
     if margin(error) == margin(plan.typical_error):
@@ -105,11 +106,11 @@ def about_error(plan: Plan) -> str:
     """Small print: what the error is, whether it is enough, and what uneven detection does."""
     said = ["The typical error is how far the estimate usually lies from the truth."]
     if plan.adequate:
-        sure = f" over {SURE:.0%} of what is plausible" * bool(plan.limiting.truth.doubt)
+        sure = f" over {SURE:.0%} of what is plausible" * bool(plan.truth.doubt)
         said.append(f"The plan meets the target of {plan.goal.target_text}{sure}.")
-    if (pilot := plan.limiting.truth.pilot) and not pilot.spread:
+    if (pilot := plan.truth.pilot) and not pilot.spread:
         said.append("A small pilot can hide uneven detection, which makes estimates too low.")
-    if plan.limiting.truth.spread and plan.bias < -0.01:
+    if plan.truth.spread and plan.bias < -0.01:
         said.append(
             f"Uneven detection puts the usual estimate {-plan.bias:.2f} too low on average, which "
             "counts in the error. More effort at each site lessens that, and more sites do not."
@@ -118,21 +119,21 @@ def about_error(plan: Plan) -> str:
 
 
 def species_tables(plan: Plan) -> tuple[TextTable, ...]:
-    rows = []
-    for each in plan.species:
-        truth, found = each.truth, each.performance
-        rows.append(
-            {
-                "Species": truth.name + " (limits the plan)" * (each is plan.limiting),
-                "Occupancy (ψ)": f"{truth.psi:.3g}",
-                "Detection per visit (p)": f"{truth.mean_p:.3g}",
-                "Nine estimates in ten": nine_in_ten(truth, found.low, found.high, found.margin),
-                "Typical error": margin(found.typical_error),
-                "Sites with a detection": f"{found.detected:,.0f}",
-                "Meets the target": "Yes" if each.adequate else "No",
-            }
-        )
-    return (TextTable(pd.DataFrame(rows)),) if len(rows) > 1 else ()
+    if len(plan.species) == 1:
+        return ()
+    rows = [
+        {
+            "Species": each.truth.name + " (limits the plan)" * (place == plan.limiting),
+            "Occupancy (ψ)": f"{each.truth.psi:.3g}",
+            "Detection per visit (p)": f"{each.truth.mean_p:.3g}",
+            "Nine estimates in ten": nine_in_ten(each.truth, each.low, each.high, each.margin),
+            "Typical error": margin(each.typical_error),
+            "Sites with a detection": f"{each.detected:,.0f}",
+            "Meets the target": "Yes" if each.adequate else "No",
+        }
+        for place, each in enumerate(plan.species)
+    ]
+    return (TextTable(pd.DataFrame(rows)),)
 
 
 def _assumed(truth: Truth) -> str:
@@ -152,15 +153,14 @@ def _assumed(truth: Truth) -> str:
 
 def methods(plan: Plan) -> str:
     """Sentences for a grant or a permit: what was assumed, and how the error was found."""
-    truths: Sequence[Truth] = [each.truth for each in plan.species]
-    whose = f"For {plan.limiting.truth.name}, the" if len(truths) > 1 else "The"
+    truths = plan.truths
+    whose = f"For {plan.truth.name}, the" if len(truths) > 1 else "The"
     sources = {_DRAWN[bool(truth.pilot)] for truth in truths if truth.doubt}
     doubt = (
         "Each simulated survey had its own occupancy and detection, drawn "
         f"{', or '.join(sorted(sources))}. "
     ) * bool(sources)
-    noise = plan.limiting.performance.noise
-    exactly = f" (Monte Carlo margin {margin(noise)})" * bool(noise)
+    exactly = f" (Monte Carlo margin {margin(plan.noise)})" * bool(plan.noise)
     return (
         f"We assumed {'; '.join(map(_assumed, truths))}. {_BASES[plan.basis]} {doubt}"
         f"{whose} typical error, which is √(π/2) times the mean absolute error, is "

@@ -6,41 +6,46 @@ from datetime import date
 import pandas as pd
 
 from occupancy_core import InputError
+from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import Basis
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, Rounds
 from occupancy_core.planning.questions import cameras as core
-from occupancy_core.planning.questions.cameras import Deployment, RotationAdvice
-from occupancy_core.wording import counted
+from occupancy_core.planning.questions.cameras import Deployment
+from occupancy_core.planning.questions.false_records import checking
+from occupancy_core.wording import counted, margin
 from occupancy_ui import compute
 from occupancy_ui.budget import wording
 from occupancy_ui.budget.question import cost_inputs, is_public
-from occupancy_ui.cameras import false_records
 from occupancy_ui.cameras import settings as s
 from occupancy_ui.figures import cameras
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2010, MACKENZIE_2002
 from occupancy_ui.settings import Setting, Work, shared
-from occupancy_ui.settings.assumed import portable, truth_inputs, with_allowance, without_allowance
+from occupancy_ui.settings.assumed import portable, truth_inputs, with_allowance
 from occupancy_ui.shell import links
 
 TITLE = "A rotation of cameras or recorders"
 HOW_LONG = "How many days did one visit of your pilot last?"
+_POLICIES = {
+    "none": "Check nothing",
+    "first": "Check each site until a record is confirmed",
+    "all": "Check every visit with a record",
+}
 
 
 def lacks_visit_length(work: Work) -> bool:
     return any(truth.pilot and not truth.visit_days for truth in work.planned_species())
 
 
-def advice_for(work: Work) -> RotationAdvice:
+def advice_for(work: Work) -> Advice[Deployment]:
     """A typed p that names no length is for the usual week, however the days are then cut."""
     if lacks_visit_length(work):
         raise InputError(f"{HOW_LONG} Give that on the Cameras and recorders page.")
-    truths, plain = (portable(each.planned_species()) for each in (work, without_allowance(work)))
+    truths = portable(work.planned_species())
     return compute.job(
         "Comparing the rotations",
         core.advise_rotation,
         truths,
-        plain,
         shared=is_public(truths),
         units=None if work[s.FIND] == "units" else work[s.UNITS],
         season_days=work[s.SEASON_DAYS],
@@ -55,29 +60,35 @@ def advice_for(work: Work) -> RotationAdvice:
     )
 
 
-def _dated(work: Work) -> Work:
-    return work if work[s.START] else work.changed({s.START: date.today()})
-
-
 def _rounds(work: Work, plan: Deployment) -> Rounds:
     start, moves = work[s.START] or date.today(), plan.season.move_days
     return Rounds(plan.units, work[s.KIND], start, plan.days_at_site, moves, work[s.SEED])
+
+
+def _checks(work: Work, plan: Deployment) -> pd.DataFrame:
+    truths, rate = [truth.bare for truth in plan.truths], work[s.FALSE_RATE] / 100
+    found = compute.job("Trying the checks", checking, truths, plan.sites, plan.visits, rate)
+    return found.assign(hours=found["checks"] * work[s.CHECK_MINUTES] / 60)
 
 
 def fieldwork(work: Work) -> Fieldwork:
     """A unit's days cost nothing. The trips to set it and to collect it are each a visit."""
     plan, costs = advice_for(work).plan, work.costs
     price = 0 if costs.unit == shared.SITE_VISITS else work[s.PRICE]
+    others = [
+        Cost("Trips to set and to collect a unit", 2 * plan.sites_set, costs.visit),
+        Cost(f"{work[s.KIND].capitalize()}s", plan.units, price),
+    ]
+    if work[s.FALSE_RATE]:
+        hours = round(_checks(work, plan)["hours"]["all"], 1)
+        price = {shared.SITE_VISITS: 0, shared.HOURS: 1}.get(work[shared.UNIT], work[s.HOUR_PRICE])
+        others.append(Cost("Hours of checking clips", hours, price))
     return replace(
         plan.fieldwork(costs.unit),
         rounds=_rounds(work, plan),
         site_cost=costs.site,
         visit_cost=0,
-        other_costs=(
-            Cost("Trips to set and to collect a unit", 2 * plan.sites_set, costs.visit),
-            Cost(f"{work[s.KIND].capitalize()}s", plan.units, price),
-            *false_records.costs(work, plan),
-        ),
+        other_costs=tuple(others),
     )
 
 
@@ -104,7 +115,40 @@ def _inputs(work: Work) -> tuple[Setting, ...]:
     )
 
 
-def rotation(work: Work, advice: RotationAdvice) -> Part:
+def _with_checking(part: Part, work: Work, plan: Deployment) -> Part:
+    """The rotation's own figures are those of a survey in which every visit is checked."""
+    options = _checks(work, plan)
+    # The plan's own figures, of which a second simulation would differ a little.
+    figures = ["typical_error", "low", "high", "margin"]
+    options.loc["all", figures] = [getattr(plan, name) for name in figures]
+    none, _, every = options.to_dict("records")
+    rows = [
+        (
+            _POLICIES[name],
+            f"{checks:,.0f}",
+            f"{hours:,.1f}",
+            margin(error),
+            wording.nine_in_ten(plan.truth, *ends),
+        )
+        for name, checks, error, *ends, hours in options.itertuples()
+    ]
+    columns = ["If you", "Clips", "Hours", "Typical error", "Nine estimates in ten"]
+    return replace(
+        part,
+        finding=f"{part.finding} That needs {every['hours']:,.1f} hours to check about "
+        f"{counted(round(every['checks']), 'clip')}. Unchecked, false records make the typical "
+        f"error {margin(none['typical_error'])}.",
+        tables=(
+            TextTable(pd.DataFrame(rows, columns=columns), "Checking the records"),
+            *part.tables,
+        ),
+        methods=f"{part.methods} A person will check the best clip of each visit with a record.",
+        assumptions=(*part.assumptions, "A person's verdict on a clip is right."),
+        inputs=(*part.inputs, *s.CHECKING[: 2 + (work[shared.UNIT] == shared.MONEY)]),
+    )
+
+
+def rotation(work: Work, advice: Advice[Deployment]) -> Part:
     """Without its calendar, which the page draws further down."""
     plan, season = advice.plan, advice.plan.season
     visits = f"{plan.visits:,} visits of {counted(season.visit_days, 'day')}"
@@ -119,7 +163,7 @@ def rotation(work: Work, advice: RotationAdvice) -> Part:
             wording.typical_error(plan),
         ),
         notes=plan.remarks,
-        charts=(Chart(cameras.error_by_days(advice.curve, plan.goal), about),),
+        charts=(Chart(cameras.error_by_days(advice), about),),
         tables=wording.species_tables(plan),
         explanation=f"The plan leaves {counted(spare, 'day')} of the season spare. " * bool(spare)
         + wording.about_error(plan),
@@ -135,23 +179,25 @@ def rotation(work: Work, advice: RotationAdvice) -> Part:
         assumptions=("Occupancy and detection are the same in every round.",),
         inputs=_inputs(work),
     )
-    return false_records.with_checking(part, work, plan)
+    return _with_checking(part, work, plan) if work[s.FALSE_RATE] else part
 
 
 def calendar(work: Work, plan: Deployment) -> tuple[Chart, TextTable]:
-    days, dates = plan.calendar, _rounds(work, plan).dates
-    start, end = ([str(day) for day in each] for each in zip(*map(dates, days.index), strict=True))
-    about = f"A calendar of the rounds, from {start[0]} to {end[-1]}"
-    cells = pd.DataFrame({"Round": days.index, "Start": start, "End": end, "Sites": days["sites"]})
-    figure = cameras.calendar(days.assign(start=start, end=end))
-    return Chart(figure, about), TextTable(cells, "The rounds")
+    dates = _rounds(work, plan).dates
+    rows = [
+        (done + 1, *map(str, dates(done + 1)), min(plan.units, plan.sites_set - done * plan.units))
+        for done in range(plan.rounds)
+    ]
+    cells = pd.DataFrame(rows, columns=["Round", "Start", "End", "Sites"])
+    about = f"A calendar of the rounds, from {rows[0][1]} to {rows[-1][2]}"
+    return Chart(cameras.calendar(cells, plan.days_at_site), about), TextTable(cells, "The rounds")
 
 
 def _whole(work: Work) -> Part:
     advice = advice_for(work)
     part, (chart, table) = rotation(work, advice), calendar(work, advice.plan)
     part = replace(part, charts=(*part.charts, chart), tables=(*part.tables, table))
-    return with_allowance(part, work, wording.if_plain(advice.plan, advice.plain_error))
+    return with_allowance(part, work, wording.if_plain(advice, work.costs.unit))
 
 
 QUESTION = Question(
@@ -161,6 +207,6 @@ QUESTION = Question(
     Document.PROPOSAL,
     (Offer("cameras_rotation", TITLE, _whole, main=True),),
     fieldwork=fieldwork,
-    settle=_dated,
+    settle=lambda work: work.changed({s.START: work[s.START] or date.today()}),
 )
 QUESTIONS = (QUESTION,)

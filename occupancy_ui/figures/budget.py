@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from occupancy_core.arrays import Flags, Floats
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.performance import MAX_EMPTY
 from occupancy_core.planning.plan import Plan
@@ -25,95 +26,108 @@ from occupancy_ui.figures.chart import (
 )
 
 _DANGER = "rgba(213, 94, 0, 0.16)"
-_MOST_MARKERS = 40
 
 
-def _series(curve: pd.DataFrame, column: str, name: str, line: Spec, symbol: str) -> Spec:
-    digits = ".3f" if column in ("se", "error") else ".1%"
-    return {
-        "x": curve["visits"].to_numpy(),
-        "y": curve[column].to_numpy(),
-        "customdata": curve["sites"].to_numpy(),
-        "name": name,
-        "mode": "lines+markers" if len(curve) <= _MOST_MARKERS else "lines",
-        "connectgaps": True,
-        "line": line,
-        "marker": {"symbol": symbol, "size": 8},
-        "hovertemplate": f"%{{customdata:,}} sites × %{{x}} visits: %{{y:{digits}}}<extra></extra>",
-    }
-
-
-def _visits_axis(curve: pd.DataFrame, plan: Plan) -> Spec:
-    last = max(int(curve["visits"].iloc[-1]), plan.visits)
+def _visits_axis(last: float) -> Spec:
     ticks = {"dtick": 1} if last <= 15 else {}
     return axis("Visits per site (more visits, fewer sites)", range=[1.5, last + 0.5], **ticks)
 
 
-def _bands(rows: pd.Series, name: str, colour: str = SHADE) -> list[Spec]:
-    """A band over each run of flagged rows. The first row has 2 visits."""
-    edges = np.flatnonzero(np.diff(rows.to_numpy(int), prepend=0, append=0)) + 1.5
+def _bands(ends: Floats, flagged: Flags, name: str, colour: str = SHADE) -> list[Spec]:
+    """A band over each run of flagged points, each of which lies between two of the `ends`."""
+    runs = ends[np.diff(flagged, prepend=False, append=False)].reshape(-1, 2)
     band = {"type": "rect", "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
     look = {"fillcolor": colour, "line": {"width": 0}, "name": name}
     return [
         band | look | {"x0": start, "x1": end, "showlegend": run == 0}
-        for run, (start, end) in enumerate(edges.reshape(-1, 2).tolist())
+        for run, (start, end) in enumerate(runs.tolist())
     ]
 
 
-def _mark(plan: Plan, last: float) -> Spec:
-    across = plan.visits / last
+def error_curve(advice: Advice, x_axis: Spec, step: int, plans: list[str], own: str) -> go.Figure:
+    """The typical error, with the formula's standard error faintly beside it.
+
+    A visit is one `step` along the axis. `plans` names the curve's points, and `own` the plan.
+    """
+    curve, plan, style = advice.curve, advice.plan, STYLES[advice.plan.goal.method]
+    x, marked = step * curve.splits.visits, plan.typical_error
+    points = {"x": x, "text": plans, "hovertemplate": "%{text}: ±%{y:.3f}<extra></extra>"}
+    across = step * plan.visits / x_axis["range"][1]
     side = "right" if across < 0.3 else "left" if across > 0.75 else "center"
-    groups = " + ".join(f"{sites:,} × {visits}" for sites, visits in plan.design.groups)
-    return {
-        "x": [plan.visits],
-        "y": [plan.typical_error],
+    formula = {
+        "y": curve.se,
+        "name": "SE by the usual formula",
+        "mode": "lines",
+        "line": {"color": GREY, "dash": "dot", "width": 2},
+    }
+    error = {
+        "y": curve.error,
+        "name": f"Typical error of the {style.name}",
+        "mode": "lines+markers",
+        "connectgaps": True,
+        "line": style.line(),
+        "marker": {"symbol": style.marker, "size": 8},
+    }
+    ring = {
+        "x": [step * plan.visits],
+        "y": [marked],
         "mode": "markers+text",
-        "text": [f"<b>{groups}: {margin(plan.typical_error)}</b>"],
+        "text": [f"<b>{own}: {margin(marked)}</b>"],
         "textposition": f"top {side}",
         "marker": {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width": 3}},
         "name": "This plan",
         "cliponaxis": False,
         "hoverinfo": "skip",
     }
+    ends = (np.append(x[0] - step, x) + np.append(x, x[-1] + step)) / 2
+    shapes = [
+        *_bands(ends, curve.basin, f"Within {BASIN:.0%} of the best"),
+        *_bands(ends, curve.risky, "Avoid: may find nothing", _DANGER),
+    ]
+    top = max(min(np.nanmax([curve.se, curve.error]), 2.5 * marked), marked, 1e-3)
+    if plan.target < 1.5 * top:
+        named = {"name": f"Target {plan.goal.target_text}", "showlegend": True}
+        shapes.append(rule("y", plan.target, GREEN) | named)
+        top = max(top, plan.target)
+    y_axis = axis("Typical error of occupancy (±)", range=[0, 1.15 * top])
+    return figure([points | formula, points | error, ring], x_axis, y_axis, 380, shapes=shapes)
 
 
 def errors(advice: Advice) -> go.Figure:
-    """The typical error against visits, with the formula's standard error faintly beside it."""
-    curve, plan, style = advice.curve, advice.plan, STYLES[advice.goal.method]
-    faint = {"color": GREY, "dash": "dot", "width": 2}
-    traces = [
-        _series(curve, "se", "SE by the usual formula", faint, "x-thin-open") | {"mode": "lines"},
-        _series(curve, "error", f"Typical error of the {style.name}", style.line(), style.marker),
-    ]
-    highest = np.nanmax([curve["se"].to_numpy(), curve["error"].to_numpy()])
-    shapes = [
-        *_bands(curve["basin"], f"Within {BASIN:.0%} of the best"),
-        *_bands(curve["risky"], "Avoid: may find nothing", _DANGER),
-    ]
-    marked, target = plan.typical_error, plan.limiting.target
-    top = max(min(highest, 2.5 * marked), marked, 1e-3)
-    if target < 1.5 * top:
-        named = {"name": f"Target {advice.goal.target_text}", "showlegend": True}
-        shapes.append(rule("y", target, GREEN) | named)
-        top = max(top, target)
-    x = _visits_axis(curve, plan)
-    y = axis("Typical error of occupancy (±)", range=[0, 1.15 * top])
-    return figure([*traces, _mark(plan, x["range"][1])], x, y, 380, shapes=shapes)
+    """The `error_curve` against the visits to a site."""
+    plan, sites, visits = advice.plan, advice.curve.splits.sites, advice.curve.splits.visits
+    plans = [f"{n:,.0f} sites × {k:.0f} visits" for n, k in zip(sites, visits, strict=True)]
+    own = " + ".join(f"{n:,} × {k}" for n, k in plan.design.groups)
+    return error_curve(advice, _visits_axis(max(visits[-1], plan.visits)), 1, plans, own)
 
 
-def risks(curve: pd.DataFrame, plan: Plan) -> go.Figure:
-    """The chances of ψ̂ = 1 and of no detections, against visits."""
+def risks(options: pd.DataFrame, plan: Plan) -> go.Figure:
+    """The chances of ψ̂ = 1 and of no detections, against the visits of `every_option`."""
     traces = [
-        _series(curve, "at_one", "Estimate stuck at 1", {"color": PURPLE}, "triangle-up"),
-        _series(curve, "no_detections", "No detections", {"color": GREY, "dash": "dash"}, "square"),
+        {
+            "x": options["visits"].to_numpy(),
+            "y": options[column].to_numpy(),
+            "text": options["plan"].tolist(),
+            "name": name,
+            "mode": "lines+markers",
+            "line": {"color": colour, "dash": dash},
+            "marker": {"symbol": symbol, "size": 8},
+            "hovertemplate": "%{text}: %{y:.1%}<extra></extra>",
+        }
+        for column, name, colour, dash, symbol in (
+            ("at_one", "Estimate stuck at 1", PURPLE, "solid", "triangle-up"),
+            ("no_detections", "No detections", GREY, "dash", "square"),
+        )
     ]
-    top = max(2 * MAX_EMPTY, 1.1 * curve[["at_one", "no_detections"]].max().max())
+    top = max(2 * MAX_EMPTY, 1.1 * options[["at_one", "no_detections"]].max().max())
     shapes = [
         rule("y", MAX_EMPTY, GREEN, "dot") | {"name": f"{MAX_EMPTY:.0%} risk", "showlegend": True},
         rule("x", plan.visits, ORANGE, "solid") | {"name": "This plan", "showlegend": True},
     ]
-    y = axis("Share of surveys", range=[0, top], tickformat=".0%")
-    return figure(traces, _visits_axis(curve, plan), y, 320, shapes=shapes)
+    x = _visits_axis(max(int(options["visits"].max()), plan.visits))
+    return figure(
+        traces, x, axis("Share of surveys", range=[0, top], tickformat=".0%"), 320, shapes=shapes
+    )
 
 
 def ways_on(errors: pd.Series, best: str, target: float) -> go.Figure:

@@ -72,7 +72,7 @@ def test_a_plan_of_ones_own_may_have_groups_and_a_detection_for_each_visit():
     assert round(plan_of(open_page(BUDGET, work=work)).se, 5) == 0.11995
     work = work.changed({settings.OWN_VISITS: 3, settings.OWN_DETECTION: [(0.5,), (0.4,), (0.2,)]})
     app = open_page(BUDGET, work=work)
-    assert plan_of(app).limiting.truth.p == (0.5, 0.4, 0.2)
+    assert plan_of(app).truth.p == (0.5, 0.4, 0.2)
     assert answer(click(app, "You have fixed"))[:2] != ["12", "3"]
 
 
@@ -93,7 +93,7 @@ def test_several_species_share_a_plan_and_their_names_stay_text():
 def test_a_pilot_is_planned_for_unrounded_and_with_its_doubts():
     pilot = Pilot(0.41234, 0.0038, (0.2, 0.7), (0.002, 0.006), doubts=(Note("x", "Too few."),))
     app = open_page(BUDGET, work=Work().with_pilot(pilot).changed({settings.BUDGET: 20_000}))
-    assert plan_of(app).limiting.truth.p == 0.0038
+    assert plan_of(app).truth.p == 0.0038
     assert "pilot_warned" in codes(plan_of(app).remarks)
     assert len(app.warning) == len(plan_of(app).warnings)
 
@@ -123,14 +123,14 @@ def test_the_allowance_can_be_turned_off_and_the_document_then_says_so():
 def test_a_plan_for_broken_assumptions_is_one_click_away():
     app = open_page(BUDGET, own_sites=100, own_visits=2, budget=200, assumptions="true")
     plan = plan_of(click(click(app, "Plan for guesses"), "Plan for detection"))
-    assert plan.limiting.truth.doubt.numbers == (0.45, 0.75, 0.2, 0.4)
-    assert (plan.limiting.truth.spread, plan.visits > 3, plan.cost <= 200) == (0.8, True, True)
+    assert plan.truth.doubt.numbers == (0.45, 0.75, 0.2, 0.4)
+    assert (plan.truth.spread, plan.visits > 3, plan.cost <= 200) == (0.8, True, True)
 
 
 def test_a_link_carries_a_pilots_doubt_and_spread():
     work = Work().with_pilot(Pilot(0.5, 0.3, (0.4, 0.6), (0.2, 0.4), spread=1.28))
     plan = plan_of(open_page(BUDGET, **link.query(work, "budget")))
-    assert plan.limiting.truth.spread == 1.28
+    assert plan.truth.spread == 1.28
     assert plan.margin == advice_for(work).plan.margin
 
 

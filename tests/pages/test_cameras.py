@@ -22,7 +22,8 @@ def test_the_answer_the_chart_and_the_sheet_are_one_plan():
     app = open_page(CAMERAS, psi=0.37, p=0.38, start="2026-05-01", calendar="true")
     assert "Run 4 rounds of 28 days. Your 40 cameras will cover 160 sites." in words(app)
     curve, calendar = figures(app)
-    assert "4 rounds, 160 sites" in curve["data"][1]["name"]
+    assert curve["data"][-1]["x"] == [28]
+    assert "4 rounds of 28 days, 160 sites" in curve["data"][1]["text"]
     assert calendar["data"][0]["base"] == ["2026-05-01", "2026-05-31", "2026-06-30", "2026-07-30"]
     sheet = pd.read_csv(io.BytesIO(downloaded(app, "Download the deployment")))
     assert (len(sheet), sheet["end"].max()) == (160, "2026-08-26")
@@ -80,7 +81,7 @@ def test_a_pilots_detection_keeps_its_length_when_a_slider_is_moved():
     work = Work().with_pilot(pilot).changed({settings.VISIT_DAYS: 1})
     moved = work.changed({shared.PSI: 0.36})
     assert (moved.pilot, moved.visit_days) == (None, 7)
-    before, after = (report.advice_for(each).plan.limiting.truth.p for each in (work, moved))
+    before, after = (report.advice_for(each).plan.truth.p for each in (work, moved))
     assert before == after == pytest.approx(1 - 0.39 ** (1 / 7))
 
 

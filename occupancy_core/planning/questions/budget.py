@@ -1,6 +1,6 @@
 """How should a budget be split between sites and visits?"""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from threading import Lock
@@ -16,26 +16,19 @@ from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting.pilot import truth_of
 from occupancy_core.fitting.result import Fit
 from occupancy_core.notes import Note, info
-from occupancy_core.planning.choice import (
-    adequate,
-    best_for_budget,
-    cheapest_for_target,
-    first_of_the_best,
-    weights_of,
-)
-from occupancy_core.planning.expectations import affordable, cost_of, cost_per_site, cost_variance
+from occupancy_core.planning.choice import best_for_budget, cheapest_for_target, first_of_the_best
+from occupancy_core.planning.expectations import cost_of, cost_per_site, visits_variance
 from occupancy_core.planning.goal import MAX_AMOUNT, Goal, payable
-from occupancy_core.planning.performance import errors
+from occupancy_core.planning.performance import adequate, worst_error
 from occupancy_core.planning.plan import (
     FEW_SITES,
     Plan,
     check_species,
     judge,
-    remarked,
     shortfalls,
-    species_name,
+    too_few_sites,
 )
-from occupancy_core.planning.precision import even_errors
+from occupancy_core.planning.splits import Splits, affordable
 from occupancy_core.progress import Progress
 from occupancy_core.protocols import protocol_named
 from occupancy_core.survey import MAX_VISITS
@@ -148,7 +141,7 @@ def recommend(
         max_revisited,
     )
     check_species(truths, goal.protocol)
-    plan = (_cheapest_plan if cheapest else _best_plan)(truths, goal, progress)
+    plan = _chosen(truths, goal, progress)
     if progress:
         progress(1.0)
     return plan
@@ -207,36 +200,26 @@ def assess(
         *limits,
     )
     plan = judge(truths, planned, goal, whole_number("seed", seed, 0))
-    return remarked(plan, shortfalls(plan))
+    return plan.remarked(shortfalls(plan))
 
 
-def _best_plan(truths: Sequence[Truth], goal: Goal, progress: Progress | None) -> Plan:
-    plan = judge(truths, best_for_budget(truths, goal), goal)
-    if not plan.adequate:
-        plan = _budget_too_small(plan, goal, progress)
-
-    def loss(design: Design) -> float:
-        return max(errors(truth, design, goal).mean / goal.target_for(truth) for truth in truths)
-
-    binding = _limits_that_bind(plan, goal, lambda free: best_for_budget(truths, free), loss)
-    return replace(plan, remarks=(*plan.remarks, *binding))
+def _search(truths: Sequence[Truth], goal: Goal, progress: Progress | None = None) -> Design | None:
+    if goal.budget is None:
+        return cheapest_for_target(truths, goal, progress)
+    return best_for_budget(truths, goal)
 
 
-def _cheapest_plan(truths: Sequence[Truth], goal: Goal, progress: Progress | None) -> Plan:
-    if (design := cheapest_for_target(truths, goal, progress)) is None:
+def _chosen(truths: Sequence[Truth], goal: Goal, progress: Progress | None) -> Plan:
+    if (design := _search(truths, goal, progress)) is None:
         if not (goal.max_sites or goal.population):
-            raise InputError(_out_of_reach(truths, goal))
+            raise InputError(_out_of_reach(truths, goal).text)
         # The nearest that the limits allow shows how far off the target is.
-        plan = judge(truths, best_for_budget(truths, goal), goal)
-        return remarked(plan, [Note("out_of_reach", _out_of_reach(truths, goal))])
+        nearest = judge(truths, best_for_budget(truths, goal), goal)
+        return nearest.remarked([_out_of_reach(truths, goal)])
     plan = judge(truths, design, goal)
-    binding = _limits_that_bind(
-        plan,
-        goal,
-        lambda free: cheapest_for_target(truths, free),
-        lambda design: cost_of(truths[0], design, goal)[0],
-    )
-    return replace(plan, remarks=(*plan.remarks, *binding))
+    if not plan.adequate:
+        plan = _budget_too_small(plan, progress)
+    return plan.remarked(last=_limits_that_bind(plan))
 
 
 @cached(LRUCache(256), key=lambda *arguments: arguments[:3], lock=Lock())
@@ -260,34 +243,36 @@ def _enough(
     return None
 
 
-def _budget_too_small(plan: Plan, goal: Goal, progress: Progress | None) -> Plan:
-    truths, free = tuple(each.truth.bare for each in plan.species), replace(goal, budget=None)
+def _budget_too_small(plan: Plan, progress: Progress | None) -> Plan:
+    goal = plan.goal
+    truths, free = tuple(truth.bare for truth in plan.truths), replace(goal, budget=None)
     found, doubted = _enough(truths, free, 0, progress), any(truth.doubt for truth in truths)
     if found and found[0] <= (goal.budget or 0):
         found = _enough(truths, free, goal.budget or 0, progress)
     if found is None:
-        return remarked(plan, [Note("out_of_reach", _out_of_reach(truths, goal))])
+        return plan.remarked([_out_of_reach(truths, goal)])
     budget, needed = found
-    whose = f" for {species_name(plan.limiting, plan.species)}" if len(truths) > 1 else ""
+    whose = plan.limiting_name and f" for {plan.limiting_name}"
     aim = "be sure of a typical error of" if doubted else "estimate occupancy reliably to"
     text = (
         f"The budget is too small to {aim} {goal.target_text}{whose}. "
         f"A budget of {amount_text(budget)} would do: {needed.label}."
     )
-    if needed.sites < min(FEW_SITES, goal.population or FEW_SITES):
+    if too_few_sites(needed):
         text += f" For {FEW_SITES} sites, the fewest that can stand for an area, allow more."
-    return replace(remarked(plan, [Note("budget_too_small", text)]), budget_needed=budget)
+    return replace(plan.remarked([Note("budget_too_small", text)]), budget_needed=budget)
 
 
-def _out_of_reach(truths: Sequence[Truth], goal: Goal) -> str:
+def _out_of_reach(truths: Sequence[Truth], goal: Goal) -> Note:
     limits = [counted(goal.most_sites, "site")] * bool(goal.max_sites or goal.population)
     limits += [f"{goal.max_visits or 0:,} visits to each"] * bool(goal.max_visits)
     limits += [counted(goal.max_revisited or 0, "revisited site")] * bool(goal.max_revisited)
     if goal.max_revisited:
-        return (
+        return Note(
+            "out_of_reach",
             f"No plan was found with at most {listed(limits, quote=False)} that reaches "
             f"{goal.target_text}, even at 50 times the cost of revisiting every site. Raise a "
-            "limit, or accept a larger error."
+            "limit, or accept a larger error.",
         )
     within = f"with at most {' and '.join(limits)}" if limits else "within the planner's limits"
     more = ["sites"] * bool(goal.max_sites and not goal.population)
@@ -296,16 +281,16 @@ def _out_of_reach(truths: Sequence[Truth], goal: Goal) -> str:
     uneven = " Uneven detection leaves a bias that more sites cannot cure." * any(
         truth.spread for truth in truths
     )
-    return (
+    return Note(
+        "out_of_reach",
         f"No plan {within} reaches {goal.target_text}, whatever the budget.{uneven} "
-        f"{advice} a larger error."
+        f"{advice} a larger error.",
     )
 
 
-def _limits_that_bind(
-    plan: Plan, goal: Goal, lifted: Callable[[Goal], Design | None], loss: Callable[[Design], float]
-) -> Iterator[Note]:
+def _limits_that_bind(plan: Plan) -> Iterator[Note]:
     """The limits that the plan has reached, and without which it would really be better."""
+    goal, truths = plan.goal, plan.truths
     used = {
         "max_sites": plan.sites if plan.sites != goal.population else 0,
         "max_visits": plan.visits,
@@ -313,9 +298,14 @@ def _limits_that_bind(
     }
     reached = [name for name in _LIMITS if getattr(goal, name) == used[name]]
 
+    def loss(design: Design) -> float:
+        if goal.budget is None:
+            return cost_of(truths[0], design, goal)[0]
+        return worst_error(truths, design, goal)
+
     def helps(names: Sequence[str]) -> bool:
         without: dict[str, Any] = dict.fromkeys(names)
-        design = lifted(replace(goal, **without))
+        design = _search(truths, replace(goal, **without))
         return design is not None and loss(design) < _WORTHWHILE * loss(plan.design)
 
     for size in range(1, len(reached) + 1):
@@ -334,40 +324,11 @@ def _limits_that_bind(
         yield info("many_visits", text)
 
 
-def framed(
-    goal: Goal, sites: Floats, visits: Floats, se: Floats, reach: int
-) -> tuple[slice, dict[str, np.ndarray]]:
-    """The rows to show, which go well past the best and past `reach` visits, and their flags."""
-    best = first_of_the_best(goal, sites, se)
-    basin = se <= se[best] * (1 + BASIN)
-    edge = min(visits[basin][-1], 2 * visits[best])
-    shown = slice(int(max(_FEWEST_SHOWN, 1.25 * max(edge, reach) + 2)) - 1)
-    return shown, {"best": visits[shown] == visits[best], "basin": basin[shown]}
-
-
-def even_curve(
-    truths: Sequence[Truth], goal: Goal, reach: int = 0, plain: Sequence[Truth] = ()
-) -> pd.DataFrame:
-    """`budget_curve`. With several species, `se` is the worst one's, on the first one's scale.
-
-    It is that of the `plain` truths, if they are given.
-    """
-    sites, visits = affordable(truths, goal)
-    setting = sites, visits, goal.protocol, goal.population
-    each = np.array([even_errors(truth.psi, truth.mean_p, *setting) for truth in plain or truths])
-    se = (weights_of(truths, goal)[:, None] * each).max(axis=0)
-    shown, flags = framed(goal, sites, visits, se, reach)
-    sites, visits = sites[shown], visits[shown]
-    return pd.DataFrame(
-        {
-            "visits": visits.astype(int),
-            "sites": sites.astype(int),
-            "cost": sites * cost_per_site(truths[0], goal, visits),
-            "se": se[shown],
-            "cost_sd": np.sqrt(sites * cost_variance(truths[0], goal, visits)),
-            **flags,
-        }
-    )
+def rows_shown(splits: Splits, se: Floats, reach: int = 0) -> slice:
+    """Those that go well past the best by the formula, and past `reach` visits."""
+    visits, best = splits.visits, first_of_the_best(splits.goal, splits.sites, se)
+    edge = min(visits[se <= se[best] * (1 + BASIN)][-1], 2 * visits[best])
+    return slice(int(max(_FEWEST_SHOWN, 1.25 * max(edge, reach) + 2)) - 1)
 
 
 def budget_curve(
@@ -404,4 +365,16 @@ def budget_curve(
         max_sites=max_sites,
         max_visits=max_visits,
     )
-    return even_curve([truth], goal)
+    splits = affordable([truth], goal)
+    sites, visits, se = splits.sites, splits.visits.astype(int), splits.se(truth)
+    best = first_of_the_best(goal, sites, se)
+    columns = {
+        "visits": visits,
+        "sites": sites.astype(int),
+        "cost": sites * cost_per_site(truth, goal, visits),
+        "se": se,
+        "cost_sd": goal.visit_cost * np.sqrt(sites * visits_variance(truth, goal.protocol, visits)),
+        "best": visits == visits[best],
+        "basin": se <= se[best] * (1 + BASIN),
+    }
+    return pd.DataFrame(columns)[rows_shown(splits, se)]

@@ -3,26 +3,23 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from occupancy_core.arrays import Floats
-from occupancy_core.design import MAX_PLAN_SITES, Design, Group, days_text
+from occupancy_core.design import MAX_PLAN_SITES, days_text
 from occupancy_core.errors import InputError, amount, probability, whole_number
 from occupancy_core.notes import Note, info
-from occupancy_core.planning.advice import plain_error
-from occupancy_core.planning.choice import adequate, best_even
-from occupancy_core.planning.expectations import even_chance_empty
+from occupancy_core.planning.advice import Advice, among
+from occupancy_core.planning.choice import best_of
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.performance import MAX_EMPTY, errors
-from occupancy_core.planning.plan import Plan, check_species, judge, remarked, shortfalls
-from occupancy_core.planning.precision import even_errors
+from occupancy_core.planning.performance import MAX_EMPTY, adequate
+from occupancy_core.planning.plan import Plan, check_species, judge, shortfalls
 from occupancy_core.planning.questions.budget import Occupancy, truths_of
 from occupancy_core.planning.solve import least
+from occupancy_core.planning.splits import Splits
 from occupancy_core.progress import Progress
 from occupancy_core.protocols import STANDARD
 from occupancy_core.survey import MAX_VISITS
@@ -95,9 +92,8 @@ class Season:
     def rotation(self, units: int, rounds: int) -> Rotation:
         visits = (self.days - (rounds - 1) * self.move_days) // rounds // self.visit_days
         sites_set = min(units * rounds, self.most_sites)
-        return Rotation(
-            rounds, visits, sites_set, math.floor(sites_set * (1 - self.failure) + 1e-9)
-        )
+        sites = math.floor(sites_set * (1 - self.failure) + 1e-9)
+        return Rotation(rounds, visits, sites_set, sites)
 
     def rotations(self, units: int) -> list[Rotation]:
         """By rising visits, each with the most rounds that fit and that have sites to go to."""
@@ -105,10 +101,6 @@ class Season:
         tried = [min(self.rounds, most)] if self.rounds else range(1, most + 1)
         by_visits = {each.visits: each for each in (self.rotation(units, n) for n in tried)}
         return [each for each in reversed(by_visits.values()) if each.sites]
-
-    def days_used(self, rotation: Rotation) -> int:
-        at_sites = rotation.rounds * rotation.visits * self.visit_days
-        return at_sites + (rotation.rounds - 1) * self.move_days
 
 
 @dataclass(frozen=True)
@@ -130,91 +122,62 @@ class Deployment(Plan):
     season: Season = field(repr=False)
 
     @property
-    def calendar(self) -> pd.DataFrame:
-        """For each round, its `sites`, and its `first` and `last` day, counted from 1."""
-        before = np.arange(self.rounds)
-        first = 1 + before * (self.days_at_site + self.season.move_days)
-        return pd.DataFrame(
-            {
-                "sites": np.minimum(self.units, self.sites_set - before * self.units),
-                "first": first,
-                "last": first + self.days_at_site - 1,
-            },
-            pd.Index(before + 1, name="round"),
-        )
+    def rotations(self) -> list[Rotation]:
+        """Its own and the others that its units could make, by rising visits."""
+        others = replace(self.season, rounds=None).rotations(self.units)
+        own = self.season.rotation(self.units, self.rounds)
+        by_visits = {each.visits: each for each in (*others, own)}
+        return [by_visits[visits] for visits in sorted(by_visits)]
 
     def fieldwork(self, unit: str = "site-visits") -> Fieldwork:
         """It has every site that gets a unit, whether or not that then fails."""
         return replace(super().fieldwork(unit), groups=(SiteGroup(self.sites_set, self.visits),))
 
 
-def _design(rotation: Rotation, season: Season) -> Design:
-    return Design((Group(rotation.sites, rotation.visits),), visit_days=season.visit_days)
+def _splits(rotations: Sequence[Rotation], goal: Goal) -> Splits:
+    return Splits.even(goal, [r.sites for r in rotations], [r.visits for r in rotations])
 
 
-def _sizes(rotations: Sequence[Rotation]) -> tuple[Floats, Floats]:
-    sites, visits = np.array([(each.sites, each.visits) for each in rotations], float).T
-    return sites, visits
-
-
-def _assumptions(rotation: Rotation, season: Season) -> Iterator[Note]:
-    days = season.days_used(rotation)
-    yield info(
-        "closed_season",
-        f"No site may gain or lose the species during the {days:,} days of the survey.",
-    )
+def _remarks(plan: Deployment, units: int) -> Iterator[Note]:
+    """All that the plan has to say, when there are so many units to be had."""
+    season, spare = plan.season, plan.season.days - plan.days_used
+    if units > plan.units:
+        yield Note(
+            "units_spare",
+            f"There are only {counted(plan.units, 'site')}, so {units - plan.units:,} of your "
+            "units are spare. More sites would help, and more units would not.",
+        )
+    if plan.no_detections > MAX_EMPTY and not season.rounds:
+        yield info(
+            "least_risk",
+            "Every rotation may well detect nothing, so this is the best of those that risk that "
+            "least.",
+        )
+    yield from (*shortfalls(plan), *plan.remarks)
+    text = f"No site may gain or lose the species during the {plan.days_used:,} days of the survey."
+    yield info("closed_season", text)
     if season.rounds:
-        fewer = " It has fewer, since they cover every site." * (rotation.rounds < season.rounds)
+        fewer = " It has fewer, since they cover every site." * (plan.rounds < season.rounds)
         text = f"This plan follows your own number of rounds, which may not be the best.{fewer}"
         yield info("own_rounds", text)
-    if rotation.rounds > 1:
+    if plan.rounds > 1:
         yield info(
             "random_rounds",
             "Rounds mix up site with date, so give the sites to the rounds at random, as the "
             "deployment sheet does.",
         )
-    if rotation.sites < rotation.sites_set:
+    if plan.sites < plan.sites_set:
         yield info(
             "units_fail",
-            f"With failed units, {rotation.sites:,} of the {rotation.sites_set:,} sites are "
-            "expected to give data. The error allows for that.",
+            f"With failed units, {plan.sites:,} of the {plan.sites_set:,} sites are expected to "
+            "give data. The error allows for that.",
         )
-
-
-def _judged(
-    truths: Sequence[Truth], units: int, rotation: Rotation, season: Season, goal: Goal
-) -> Deployment:
-    plan = judge(truths, _design(rotation, season), goal)
-    remarks = (*shortfalls(plan), *plan.remarks, *_assumptions(rotation, season))
-    if plan.no_detections > MAX_EMPTY and not season.rounds:
-        text = (
-            "Every rotation may well detect nothing, so this is the best of those that risk that "
-            "least."
-        )
-        remarks = (info("least_risk", text), *remarks)
-    spare = season.days - season.days_used(rotation)
     if spare > _MANY_SPARE * season.days and season.visit_days > 1 and not season.rounds:
-        text = (
+        yield Note(
+            "days_spare",
             f"Only whole visits count, which leaves {spare:,} of the {season.days:,} days spare. A "
-            "shorter visit would use them."
+            "shorter visit would use them.",
         )
-        remarks += (Note("days_spare", text),)
-    judged = {each.name: getattr(plan, each.name) for each in fields(plan) if each.init}
-    judged["remarks"] = remarks
-    return Deployment(
-        **judged,
-        units=units,
-        rounds=rotation.rounds,
-        sites_set=rotation.sites_set,
-        days_at_site=rotation.visits * season.visit_days,
-        days_used=season.days_used(rotation),
-        season=season,
-    )
-
-
-def _best(truths: Sequence[Truth], rotations: Sequence[Rotation], goal: Goal) -> Rotation:
-    chosen = best_even(truths, *_sizes(rotations), goal)
-    return next(each for each in rotations if each.visits == chosen.visits)
 
 
 def _with_units(truths: Sequence[Truth], units: int, season: Season, goal: Goal) -> Deployment:
@@ -223,35 +186,35 @@ def _with_units(truths: Sequence[Truth], units: int, season: Season, goal: Goal)
             f"With {season.failure:.0%} of the units failing, no site is expected to give data. "
             "Add units, or lower the share that fail."
         )
-    best = _best(truths, rotations, goal)
-    plan = _judged(truths, min(units, season.most_sites), best, season, goal)
-    if units <= season.most_sites:
-        return plan
-    text = (
-        f"There are only {counted(season.most_sites, 'site')}, so {units - season.most_sites:,} of "
-        "your units are spare. More sites would help, and more units would not."
+    design = replace(best_of(truths, _splits(rotations, goal)), visit_days=season.visit_days)
+    best = next(each for each in rotations if each.visits == design.visits)
+    days = best.visits * season.visit_days
+    plan = Deployment(
+        **vars(judge(truths, design, goal)),
+        units=min(units, season.most_sites),
+        rounds=best.rounds,
+        sites_set=best.sites_set,
+        days_at_site=days,
+        days_used=best.rounds * (days + season.move_days) - season.move_days,
+        season=season,
     )
-    return remarked(plan, [Note("units_spare", text)])
+    return replace(plan, remarks=tuple(_remarks(plan, units)))
 
 
 def _fewest_units(
     truths: Sequence[Truth], season: Season, goal: Goal, progress: Progress | None
 ) -> int:
-    psi, p, target = np.array([(t.psi, t.mean_p, goal.target_for(t)) for t in truths]).T[..., None]
     trials = itertools.count()
 
     def by_formula(units: int) -> bool:
-        if not (rotations := season.rotations(units)):
-            return False
-        se = even_errors(psi, p, *_sizes(rotations), STANDARD, None)
-        return bool((se <= target).all(axis=0).any())
+        splits = _splits(season.rotations(units), goal)
+        return bool(np.all([splits.se(t) <= goal.target_for(t) for t in truths], axis=0).any())
 
     def reaches(units: int) -> bool:
         if progress:
             progress(min(next(trials) / _USUAL_TRIALS, 0.9))
-        if not (rotations := season.rotations(units)):
-            return False
-        return adequate(truths, _design(_best(truths, rotations, goal), season), goal)
+        splits = _splits(season.rotations(units), goal)
+        return bool(splits) and adequate(truths, best_of(truths, splits), goal)
 
     most = min(MAX_UNITS, season.most_sites)
     if units := least(reaches, 1, most, least(by_formula, 1, most) or most):
@@ -333,58 +296,12 @@ def plan_deployment(
     if units is None:
         units = _fewest_units(truths, season, goal, progress)
     plan = _with_units(truths, whole_number("units", units, 1, MAX_UNITS), season, goal)
-    return replace(plan, remarks=(*plan.remarks, *_length_notes(given, season.visit_days)))
-
-
-def error_curve(plan: Deployment) -> pd.DataFrame:
-    """The plan beside other rotations of its units, by rising `days` at a site.
-
-    `error` is the worst species' typical error, as a share of its ψ if the target is relative.
-    `risky` marks a rotation with over a 5% chance that some species is never detected.
-    """
-    season, rotations = plan.season, replace(plan.season, rounds=None).rotations(plan.units)
-    visits = np.array([each.visits for each in rotations])
-    if len(rotations) > _CURVE_POINTS:
-        wanted = np.geomspace(visits[0], visits[-1], _CURVE_POINTS)
-        nearest = set(np.abs(visits - wanted[:, None]).argmin(axis=1))
-        rotations = [each for place, each in enumerate(rotations) if place in nearest]
-    own = season.rotation(plan.units, plan.rounds)
-    shown = sorted({r.visits: r for r in [*rotations, own]}.values(), key=lambda r: r.visits)
-    goal, truths = plan.goal, [each.truth for each in plan.species]
-
-    def worst(rotation: Rotation) -> float:
-        design = goal.even(rotation.sites, rotation.visits)
-        return max(errors(t, design, goal).mean * goal.target / goal.target_for(t) for t in truths)
-
-    empty = np.max([even_chance_empty(truth, *_sizes(shown), goal) for truth in truths], axis=0)
-    return pd.DataFrame(
-        {
-            "days": [each.visits * season.visit_days for each in shown],
-            "rounds": [each.rounds for each in shown],
-            "sites": [each.sites_set for each in shown],
-            "error": [worst(each) for each in shown],
-            "risky": empty > MAX_EMPTY,
-            "chosen": [each == own for each in shown],
-        }
-    )
-
-
-class RotationAdvice(NamedTuple):
-    """A plan, its `error_curve`, and its typical error had nothing been allowed for."""
-
-    plan: Deployment
-    curve: pd.DataFrame
-    plain_error: float | None
+    return plan.remarked(last=_length_notes(given, season.visit_days))
 
 
 def advise_rotation(
-    truths: Sequence[Truth],
-    plain: Sequence[Truth],
-    progress: Progress | None = None,
-    **arguments: Any,
-) -> RotationAdvice:
-    """`plan_deployment` with these arguments. `plain` has the truths with nothing allowed for."""
+    truths: Sequence[Truth], progress: Progress | None = None, **arguments: Any
+) -> Advice[Deployment]:
+    """`plan_deployment` with these arguments, on the curve of its `Deployment.rotations`."""
     plan = plan_deployment(truths, **arguments, progress=progress)
-    timed = _with_length(plain, arguments.get("p_days"))
-    plain = [truth.for_visits_of(plan.season.visit_days) for truth in timed]
-    return RotationAdvice(plan, error_curve(plan), plain_error(plan, plain))
+    return among(plan, _splits(plan.rotations, plan.goal), _CURVE_POINTS)

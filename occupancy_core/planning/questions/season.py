@@ -13,16 +13,14 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting import fit
-from occupancy_core.fitting.matrices import Counts, Matrices
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note
-from occupancy_core.planning.choice import central
 from occupancy_core.planning.estimation import RUNS
-from occupancy_core.planning.expectations import ROUNDING, mixture
+from occupancy_core.planning.expectations import ROUNDING, central, mixture
 from occupancy_core.planning.goal import Goal, payable
-from occupancy_core.planning.mixed_effort import fitted, matrices_for, multinomial
+from occupancy_core.planning.mixed_effort import Surveys, Totals, fitted, multinomial
 from occupancy_core.planning.study import Estimates, Formula, Study, diagnose
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.protocols import REMOVAL, STANDARD, Protocol
 from occupancy_core.survey import MAX_SITES, MAX_VISITS, Survey
 from occupancy_core.truth import Draws, Pilot, Truth
@@ -30,8 +28,6 @@ from occupancy_core.wording import margin
 
 MAX_FURTHER = 60
 """Further visits to a site."""
-
-OPTIONS = ("all", "blank", "new")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +46,16 @@ class Remainder(Study):
     @property
     def size(self) -> tuple[int, int]:
         return int(np.count_nonzero(self.further)), int(self.further.max())
+
+    def up_to(self, visits: int, protocol: Protocol) -> "Remainder":
+        """With so many visits in all to each site that this protocol goes back to."""
+        due = (self.detections == 0) | (protocol == STANDARD)
+        return replace(self, further=np.maximum(visits - self.made, 0) * due, protocol=protocol)
+
+    def with_new(self, sites: int, visits: int) -> "Remainder":
+        made, detections = (np.pad(each, (0, sites)) for each in (self.made, self.detections))
+        further = np.pad(self.further, (0, sites), constant_values=visits)
+        return replace(self, made=made, detections=detections, further=further)
 
     def _kinds(self, found: bool) -> zip:
         """Visits made, detections, further visits and the number of sites that are so."""
@@ -89,34 +95,27 @@ class Remainder(Study):
     def truths(self, runs: int, rng: np.random.Generator) -> Draws:
         return mixture(self.truth).runs(runs)[0]
 
-    def draw(
-        self, truths: Draws, rng: np.random.Generator
-    ) -> tuple[tuple[Matrices, Counts], Floats]:
+    def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
         p, rows = mixture(self.truth).p, mixture(self.truth).runs(len(truths))[1]
-        found, blank = np.zeros((2, len(rows), (self.made + self.further).max() + 1))
+        totals = Totals(len(rows), (self.made + self.further).max())
         expected, visits = np.zeros(rows.max() + 1), 0
         for made, detections, further, sites in self._kinds(True):
-            found[:, made + further] += sites
+            totals.found[:, made + further] += sites
             expected += sites * further * self._posterior(made, detections) @ p
             visits += sites * further
-        total = self.detections.sum() + 1.0 * rng.binomial(visits, expected[rows] / (visits + 1e-9))
+        again = rng.binomial(visits, expected[rows] / (visits + 1e-9))
+        totals.detections += self.detections.sum() + again
         for made, _, further, sites in self._kinds(False):
             if not further:
-                blank[:, made] += sites
+                totals.blank[:, made] += sites
                 continue
             chances = self._posterior(made, 0) @ self.protocol.site_counts(p[:, None], further)
             none = np.maximum(1 - chances.sum(axis=1, keepdims=True), 0)
             results = multinomial(sites, np.hstack([none, chances]), rows, rng)
-            each, used = self.protocol.totals(np.ones(further), np.arange(1.0 * further), further)
-            blank[:, made + further] += results[:, 0]
-            np.add.at(found.T, made + used.astype(int), results[:, 1:].T)
-            total += results[:, 1:] @ each
-        kept = np.flatnonzero((found + blank).any(axis=0))
-        matrices = matrices_for(kept, by_visit=False)
-        score = total[:, None] * matrices.z[:, 0, 0]
-        return (matrices, Counts(found[:, kept], blank[:, kept], score)), truths.psi
+            totals.add(results[:, 0], results[:, 1:], self.protocol, made)
+        return totals.surveys(), truths.psi
 
-    def analyse(self, surveys: tuple[Matrices, Counts]) -> Estimates:
+    def analyse(self, surveys: Surveys) -> Estimates:
         return fitted(*surveys, central(self.truth), "mle")
 
 
@@ -148,18 +147,11 @@ def under_way(survey: Survey) -> bool:
     return unfinished and len(set(survey.seasons)) < 2
 
 
-def _with_new(now: Remainder, sites: int, visits: int) -> Remainder:
-    made, detections = (np.pad(each, (0, sites)) for each in (now.made, now.detections))
-    further = np.pad(now.further, (0, sites), constant_values=visits)
-    return replace(now, made=made, detections=detections, further=further)
-
-
 def _revisits(now: Remainder, goal: Goal, protocol: Protocol) -> Remainder:
     """As many further visits as the budget covers: to every site, or to the blank ones."""
-    due = (now.detections == 0) | (protocol == STANDARD)
-    best, room = now, np.maximum(goal.most_visits - now.made, 0) * due
-    for visits in range(1, min(room.max(), MAX_FURTHER) + 1):
-        more = replace(now, further=np.minimum(visits, room), protocol=protocol)
+    best, full = now, now.up_to(goal.most_visits, protocol)
+    for visits in range(1, min(full.further.max(), MAX_FURTHER) + 1):
+        more = replace(full, further=np.minimum(visits, full.further))
         if not more.within(goal):
             break
         best = more
@@ -181,13 +173,7 @@ def _new_sites(now: Remainder, goal: Goal, usual: int) -> list[Remainder]:
     variance = STANDARD.site_variance(truth.psi, truth.p, np.maximum(visits, 1.5))
     best = visits[np.argmin(variance / sites[visits - 1])]
     tried = np.unique(np.clip(np.round(best * np.array([2, 3, 4]) / 3), 1, visits[-1]).astype(int))
-    return [_with_new(now, sites[each - 1], each) for each in tried]
-
-
-def _as_planned(now: Remainder, visits: int, unsurveyed: int, protocol: Protocol) -> Remainder:
-    due = (now.detections == 0) | (protocol == STANDARD)
-    rest = replace(now, further=np.maximum(visits - now.made, 0) * due, protocol=protocol)
-    return _with_new(rest, unsurveyed, visits)
+    return [now.with_new(sites[each - 1], each) for each in tried]
 
 
 def review(
@@ -206,7 +192,7 @@ def review(
     tried = {"now": [now]}
     if planned_visits and goal.protocol in (STANDARD, REMOVAL):
         visits = whole_number("planned_visits", planned_visits, 1, MAX_VISITS)
-        planned = _as_planned(now, visits, len(survey.unsurveyed), goal.protocol)
+        planned = now.up_to(visits, goal.protocol).with_new(len(survey.unsurveyed), visits)
         tried |= {"planned": [planned]} if planned.further.any() else {}
     if goal.budget is None and "planned" in tried:
         goal = replace(goal, budget=tried["planned"][0].cost(goal))
@@ -215,12 +201,10 @@ def review(
     tried |= {"all": [every], "blank": [_revisits(now, goal, REMOVAL)]}
     tried["new"] = _new_sites(now, goal, usual)
     studies, rows = {}, dict[str, Any]()
-    for name, candidates in tried.items():
+    for name, candidates in reporting(tried.items(), progress):
         found = min((diagnose(s, RUNS, seed) for s in candidates), key=lambda d: d.typical_error)
         studies[name] = study = next(each for each in candidates if each is found.study)
         rows[name] = (*study.size, study.cost(goal), found.typical_error, found.margin)
-        if progress:
-            progress(len(rows) / len(tried))
     columns = ["sites", "visits", "cost", "typical_error", "margin"]
     options = pd.DataFrame.from_dict(rows, "index", columns=columns)
     possible = [name for name, study in studies.items() if study.within(goal)]
@@ -263,6 +247,6 @@ def rest_of_season(
     >>> rest["typical_error"].idxmin(), rest.loc["all", "visits"].item()
     ('all', 3)
     """
-    limits: dict[str, Any] = {"max_sites": max_sites, "max_visits": max_visits}
-    goal = Goal(payable("budget", budget), site_cost, visit_cost, **limits)
-    return review(survey, goal, seed=seed).options.loc[list(OPTIONS)]
+    budget = payable("budget", budget)
+    goal = Goal(budget, site_cost, visit_cost, max_sites=max_sites, max_visits=max_visits)
+    return review(survey, goal, seed=seed).options.loc[["all", "blank", "new"]]

@@ -23,13 +23,18 @@ from tests.core.planning.fieldwork import agrees, surveys, tally
 
 
 def asked(psi, p, **arguments):
-    return advise([Truth(psi, p)], [Truth(psi, p)], **arguments)
+    return advise([Truth(psi, p)], **arguments)
+
+
+def designs(advice):
+    return [advice.curve.splits.design(row) for row in range(len(advice.curve.error))]
 
 
 def test_the_curve_has_the_plans_own_error_where_the_formula_would_choose_another():
     small = asked(0.2, 0.3, budget=120)
-    assert small.curve.set_index("visits")["error"][8] == small.plan.typical_error
-    assert small.curve.query("best")["visits"].tolist() == [5]
+    visits = small.curve.splits.visits
+    assert small.curve.error[visits == 8] == small.plan.typical_error
+    assert visits[small.curve.se.argmin()] == 5
 
 
 def test_every_option_is_the_exact_performance_of_its_row():
@@ -48,19 +53,20 @@ def test_the_cheapest_plan_meets_its_target_and_lies_on_its_curve(psi, p, target
     advice = asked(psi, p, cheapest=True, target=target)
     assert advice.plan.adequate
     assert advice.plan.typical_error <= target
-    assert advice.plan.design in advice.designs
+    assert advice.plan.design in designs(advice)
 
 
 def test_a_plan_of_ones_own_is_held_against_target_budget_and_limits():
     advice = asked(0.4, 0.3, groups=[(12, 8), (24, 2)], budget=100, max_visits=6)
     assert codes(doubts_in(advice.plan.remarks)) == {"misses_target", "over_budget", "over_limits"}
-    assert (advice.goal.budget, advice.even) == (144, False)
+    assert (advice.goal.budget, len(advice.plan.design.groups)) == (144, 2)
 
 
 def test_a_mix_lies_on_its_curve():
     advice = asked(0.5, 0.4, budget=200, max_revisited=12, target=0.2)
-    assert advice.plan.design in advice.designs
-    assert len(advice.mixes) == len(advice.curve)
+    assert advice.plan.design in designs(advice)
+    assert advice.curve.splits.mixed
+    assert len(advice.curve.splits) == len(advice.curve.error)
 
 
 @pytest.mark.parametrize("mode", [{"budget": 600}, {"cheapest": True}])
@@ -73,8 +79,8 @@ def test_a_reserve_is_told_that_its_own_sites_are_within_reach(mode):
 
 def test_dropping_the_limiting_species_saves_what_the_cheapest_plans_differ_by():
     truths = (Truth(0.37, 0.38, "Fox"), Truth(0.6, 0.15, "Marten"), Truth(0.2, 0.22, "Hare"))
-    advice = advise(truths, truths, budget=680, site_cost=0.3)
-    assert advice.plan.limiting.truth.name == "Marten"
+    advice = advise(truths, budget=680, site_cost=0.3)
+    assert advice.plan.truth.name == "Marten"
     both, others = saving(advice)
     assert others.by_species["name"].tolist() == ["Fox", "Hare"]
     assert (both.adequate, others.adequate, others.cost < both.cost) == (True, True, True)

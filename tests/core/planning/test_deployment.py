@@ -11,9 +11,9 @@ from occupancy_core import InputError, assess, fit, plan_deployment
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.notes import codes
 from occupancy_core.planning.fieldwork import Rounds
-from occupancy_core.planning.questions.cameras import error_curve
+from occupancy_core.planning.questions.cameras import advise_rotation
 from occupancy_core.survey import Survey
-from occupancy_core.truth import Pilot
+from occupancy_core.truth import Pilot, Truth
 from tests.support import reference
 
 CAMERAS = {"units": 40, "season_days": 120, "move_days": 2}
@@ -104,16 +104,18 @@ def test_several_species_share_the_plan_whose_worst_does_best():
 
 
 def test_the_curve_marks_the_plan_at_its_lowest_point():
-    plan = plan_deployment(0.4, 0.05, units=30, season_days=200, visit_days=2, move_days=1)
-    curve = error_curve(plan)
-    assert curve[curve["chosen"]]["days"].tolist() == [plan.days_at_site]
-    assert curve["error"].min() == pytest.approx(plan.typical_error)
+    advice = advise_rotation(
+        [Truth(0.4, 0.05)], units=30, season_days=200, visit_days=2, move_days=1
+    )
+    plan, curve = advice.plan, advice.curve
+    assert 2 * curve.splits.visits[np.nanargmin(curve.error)] == plan.days_at_site
+    assert np.nanmin(curve.error) == pytest.approx(plan.typical_error)
 
 
 def test_detection_is_stretched_to_the_visit_so_that_shorter_visits_promise_no_more():
     weekly = Pilot(0.5, 0.3, visit_days=7).truth
     daily, usual, long = (plan_deployment(weekly, **CAMERAS, visit_days=n) for n in (1, None, 14))
-    assert long.limiting.truth.p == pytest.approx(0.51)
+    assert long.truth.p == pytest.approx(0.51)
     assert usual.season.visit_days == 7
     assert "detection_stretched" in codes(daily.remarks) - codes(usual.remarks)
     assert daily.typical_error == pytest.approx(usual.typical_error, rel=0.12)
@@ -123,7 +125,7 @@ def test_a_pilot_without_dates_must_say_how_long_its_visits_were():
     undated = Pilot(0.5, 0.3).truth
     with pytest.raises(InputError, match="p_days"):
         plan_deployment(undated, **CAMERAS)
-    assert plan_deployment(undated, **CAMERAS, p_days=10).limiting.truth.p == 0.3
+    assert plan_deployment(undated, **CAMERAS, p_days=10).truth.p == 0.3
 
 
 @pytest.mark.parametrize(

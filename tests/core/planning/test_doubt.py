@@ -102,7 +102,7 @@ def test_the_plan_and_its_adequacy_are_those_of_a_full_search_over_the_ranges():
     }
     plan = recommend(ranged((0.3, 0.7), (0.2, 0.5)), 180)
     assert maps[plan.visits].mean() <= 1.01 * min(each.mean() for each in maps.values())
-    mean, upper = plan.limiting.performance.errors
+    mean, upper = plan.errors
     assert mean == pytest.approx(maps[plan.visits].mean(), rel=0.015)
     # Each truth has few surveys, whose noise puts the quantile a little on the safe side.
     assert 1 <= upper / np.quantile(maps[plan.visits], 0.9) < 1.05

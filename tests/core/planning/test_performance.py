@@ -59,7 +59,7 @@ def test_exact_figures_agree_with_simulated_fieldwork(design, method, psi, p, si
     estimates, cost = estimate(counts, method), 3 * sites + 2 * counts.visits_made
     assert agrees(plan.rmse**2, (estimates - psi) ** 2)
     assert agrees(plan.typical_error, TYPICAL * np.abs(estimates - psi))
-    assert agrees(plan.limiting.performance.detected, counts.detected)
+    assert agrees(plan.detected, counts.detected)
     assert np.mean(estimates < plan.low - 1e-9) < 0.058
     assert np.mean(estimates <= plan.low + 1e-9) > 0.042
     assert np.mean(estimates > plan.high + 1e-9) < 0.058

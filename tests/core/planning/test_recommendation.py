@@ -8,9 +8,9 @@ import pytest
 from occupancy_core import InputError, assess, recommend
 from occupancy_core.notes import codes, doubts_in
 from occupancy_core.planning.choice import best_for_budget
-from occupancy_core.planning.expectations import affordable
 from occupancy_core.planning.goal import CRITERIA, Goal
 from occupancy_core.planning.plan import judge
+from occupancy_core.planning.splits import affordable
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.truth import Truth
 from tests.support import reference
@@ -46,10 +46,8 @@ def test_reference_plans_by_typical_error(case):
 
 
 def every_plan(truths, goal):
-    return [
-        judge(truths, goal.even(*each), goal)
-        for each in zip(*affordable(truths, goal), strict=True)
-    ]
+    splits = affordable(truths, goal)
+    return [judge(truths, splits.design(row), goal) for row in range(len(splits))]
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -70,7 +68,7 @@ def test_the_search_finds_what_a_full_search_finds(seed):
     )
 
     def worst(plan):
-        return max(each.performance.errors.mean / each.target for each in plan.species)
+        return max(each.errors.mean / each.target for each in plan.species)
 
     plans = every_plan(truths, goal)
     risks = [plan.by_species["no_detections"].max() for plan in plans]
@@ -120,7 +118,7 @@ def test_a_plan_that_cannot_tell_half_from_whole_says_so():
     plan = recommend(**fox, budget=680)
     assert (plan.adequate, warned(plan)) == (True, {"wide_range"})
     strict = recommend(**fox, budget=680, target=0.2, relative=True)
-    assert (strict.adequate, strict.limiting.target) == (False, pytest.approx(0.018))
+    assert (strict.adequate, strict.target) == (False, pytest.approx(0.018))
     enough = recommend(**fox, budget=strict.budget_needed, target=0.2, relative=True)
     assert (enough.adequate, enough.warnings) == (True, ())
 
