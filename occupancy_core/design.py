@@ -68,6 +68,11 @@ class Design:
         """The most that a site gets."""
         return max(group.visits for group in self.groups)
 
+    @property
+    def unsurveyed(self) -> int:
+        """The area's other sites."""
+        return (self.population or self.sites) - self.sites
+
     def occupied(self, psi: float) -> int:
         """The whole number of the area's sites that stands for this occupancy: at least one."""
         return max(1, round(psi * (self.population or self.sites)))

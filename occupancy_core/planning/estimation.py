@@ -1,5 +1,6 @@
 """The study behind Budget and Cameras: how well one season's survey estimates occupancy."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -7,13 +8,21 @@ from threading import Lock
 
 import numpy as np
 from cachetools import LRUCache, cached
+from numpy.typing import ArrayLike
 from scipy.special import ndtri, xlog1py
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.constant.exact import TooManyOutcomes, compound, tally_of
 from occupancy_core.design import Design
-from occupancy_core.planning.expectations import TRUTHS, Mixture, chance_empty, cost_of, mixture
+from occupancy_core.planning.expectations import (
+    ROUNDING,
+    TRUTHS,
+    Mixture,
+    chance_empty,
+    cost_of,
+    mixture,
+)
 from occupancy_core.planning.finite_area import hidden_share, occupied_shares
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.precision import formula_error
@@ -155,24 +164,36 @@ class EvenEffort(Estimation):
         return surveys, (detected + hidden + _binomial(area - sites, psi, points[3])) / area
 
     def analyse(self, surveys: tuple[Floats, Floats]) -> Estimates:
-        """The estimates depend on the design alone, so each is worked out once and kept."""
+        """Each outcome's estimate is worked out once and kept, where a table is not too large.
+
+        The MLE of the number of occupied sites does not depend on how many others were surveyed,
+        so designs that differ a little in their sites share the table of a larger one.
+        """
         (detected, total), (sites, visits) = surveys, self.size
-        setting = sites, visits, self.design.protocol
-        width = sites * (visits - 1) + 1
-        if (sites + 1) * width > _TABLE_CELLS:
-            return Estimates(estimate(tally_of(detected, total, *setting), self.method))
-        table, cells = _table(*setting, self.method), (detected * width + total).astype(np.intp)
-        new = np.unique(cells[(table[cells] == 0) & (detected > 0)])
-        if len(new):
-            detected, total = np.divmod(1.0 * new, width)
-            table[new] = estimate(tally_of(detected, total, *setting), self.method)
-        return Estimates(table[cells])
+        step = 2 ** max(sites.bit_length() - 2, 0) if self.method == "mle" else 1
+        larger, protocol = math.ceil(sites / step) * step, self.design.protocol
+        if larger**2 * (visits - 1) / 2 > _TABLE_CELLS:
+            tally = tally_of(detected, total, sites, visits, protocol)
+            return Estimates(estimate(tally, self.method))
+        table, cells = _table(larger, visits, protocol, self.method), _cell(detected, total, visits)
+        if (new := np.flatnonzero((table[cells] == 0) & (detected > 0))).size:
+            new = new[np.unique(cells[new], return_index=True)[1]]
+            tally = tally_of(detected[new], total[new], larger, visits, protocol)
+            table[cells[new]] = estimate(tally, self.method)
+        psi = table[cells] * (larger / sites)
+        return Estimates(np.where(psi > 1 - ROUNDING, 1.0, psi))
+
+
+def _cell(detected: ArrayLike, total: ArrayLike, visits: int) -> np.ndarray:
+    """An outcome's place, when those with 0, 1, ... sites detected follow one another."""
+    n = np.asarray(detected, np.int64)
+    return n * (n - 1) // 2 * (visits - 1) + n + np.asarray(total, np.int64)
 
 
 @cached(LRUCache(_ALL_TABLES, getsizeof=len), lock=Lock())
 def _table(sites: int, visits: int, _protocol: Protocol, _method: str) -> Floats:
     """ψ̂ for each outcome, with 0 where it has not been needed yet."""
-    return np.zeros((sites + 1) * (sites * (visits - 1) + 1))
+    return np.zeros(_cell(sites + 1, 0, visits))
 
 
 def _lattice() -> Floats:

@@ -62,13 +62,12 @@ def _new_survey() -> None:
     with st.container():
         _species()
     work = session.work()
-    with st.container():
-        if work[s.CHEAPEST] and not own_groups(work):
-            text.note("There is no budget to set while you look for the cheapest plan.")
-        elif (setting := budget_setting(work)) is s.AMOUNT:
-            widgets.draw(setting, label=f"Budget ({work[shared.UNIT]})")
-        else:
-            widgets.draw(setting)
+    if work[s.CHEAPEST] and not own_groups(work):
+        text.note("There is no budget to set while you look for the cheapest plan.")
+    elif (setting := budget_setting(work)) is s.AMOUNT:
+        widgets.draw(setting, label=f"Budget ({work[shared.UNIT]})")
+    else:
+        widgets.draw(setting)
     with st.container():
         widgets.costs()
     widgets.draw(shared.FOR_SEVERAL)
