@@ -131,43 +131,6 @@ def summarise(estimates: Floats, weights: Floats, truth: float) -> dict[str, flo
     }
 
 
-@dataclass(frozen=True, eq=False)
-class SamplingDistributions:
-    """`performance` as `exact_performance` gives it; `histograms` has a column an estimator.
-
-    The histograms' index is the middle of each bin. They leave out ψ̂ = 1, which is `at_one`.
-    """
-
-    performance: pd.DataFrame
-    histograms: pd.DataFrame
-
-
-def _histograms(estimates: dict[str, Floats], weights: Floats, sites: int) -> pd.DataFrame:
-    """25 to 50 bins, each holding as many of the naive estimate's possible values as the next."""
-    units = sites * math.ceil(25 / sites)
-    step = math.ceil(units / 50)
-    bins = units // step + 1
-    heights = {
-        name: np.bincount(
-            ((values * units + 0.5) // step).astype(int), weights * (values < 1), bins
-        )
-        for name, values in estimates.items()
-    }
-    return pd.DataFrame(heights, index=((np.arange(bins) + 0.5) * step - 0.5) / units)
-
-
-def sampling_distributions(psi: float, p: float, sites: int, visits: int) -> SamplingDistributions:
-    """The exact distributions of the naive estimate, the MLE and the MPLE."""
-    outcomes = standard_outcomes(psi, p, sites, visits)
-    estimates, weights = occupancy_estimates(outcomes.tally), outcomes.probability
-    rows = [
-        summarise(values, weights, psi) | {"no_detections": outcomes.no_detections}
-        for values in estimates.values()
-    ]
-    performance = pd.DataFrame(rows, index=list(estimates))
-    return SamplingDistributions(performance, _histograms(estimates, weights, int(sites)))
-
-
 def exact_performance(psi: float, p: float, sites: int, visits: int) -> pd.DataFrame:
     """How the naive estimate, the MLE and the MPLE of ψ behave over all possible surveys.
 
@@ -181,4 +144,9 @@ def exact_performance(psi: float, p: float, sites: int, visits: int) -> pd.DataF
     >>> float(exact_performance(0.2, 0.3, 24, 5).loc["mle", "rmse"].round(3))
     0.255
     """
-    return sampling_distributions(psi, p, sites, visits).performance
+    outcomes = standard_outcomes(psi, p, sites, visits)
+    rows = {
+        name: summarise(estimates, outcomes.probability, psi)
+        for name, estimates in occupancy_estimates(outcomes.tally).items()
+    }
+    return pd.DataFrame.from_dict(rows, "index").assign(no_detections=outcomes.no_detections)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from occupancy_core import InputError, exact_performance
-from occupancy_core.constant.exact import sampling_distributions, standard_outcomes
+from occupancy_core.constant.exact import standard_outcomes
 from tests.support import reference
 
 
@@ -40,11 +40,9 @@ def test_outcomes_match_a_list_of_every_possible_data_set():
 
 @given(st.floats(0, 1), st.floats(0.001, 1), st.integers(1, 40), st.integers(2, 12))
 def test_any_setting_gives_a_whole_distribution(psi, p, sites, visits):
-    result = sampling_distributions(psi, p, sites, visits)
-    table = result.performance
+    table = exact_performance(psi, p, sites, visits)
     assert np.isfinite(table.to_numpy()).all()
     assert table.loc["naive", "mean"] == pytest.approx(psi * (1 - (1 - p) ** visits), abs=1e-8)
-    np.testing.assert_allclose(result.histograms.sum() + table["at_one"], 1)
 
 
 @pytest.mark.parametrize(
