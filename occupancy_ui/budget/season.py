@@ -1,7 +1,6 @@
 """Budget's view of a season under way: how it stands, and how to spend what is left."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -15,7 +14,7 @@ from occupancy_core.field.selection import Selection
 from occupancy_core.files import field_files, season_sheet
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.questions.season import MAX_FURTHER, Review, review
+from occupancy_core.planning.questions.season import MAX_FURTHER, Remainder, Review, review
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted, margin
@@ -23,6 +22,7 @@ from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget import wording
 from occupancy_ui.budget.question import cost_inputs, target_inputs, target_of
+from occupancy_ui.documents import sheets
 from occupancy_ui.figures import budget
 from occupancy_ui.report import keep, screen
 from occupancy_ui.report.part import (
@@ -41,7 +41,6 @@ from occupancy_ui.shell import links
 from occupancy_ui.sites import answer as sites
 
 TITLE = "The rest of the season"
-_MOST_PRINTED = 3_000
 _NAMES = {
     "now": "Stop now",
     "planned": "Finish as planned",
@@ -165,45 +164,37 @@ def answer(work: Work) -> Part:
     )
 
 
-def _sheet_of_visits(work: Work) -> Part:
+def _to_come(work: Work) -> tuple[Survey, Remainder, date, Selection | None]:
     found = review_of(work)
-    if (calendar := calendar_of(work, found)) and not calendar.shortfall:
-        rows = calendar.stops.sort_values(["crew", "date", "order"])[
-            ["crew", "date", "site", "visit"]
-        ]
+    return _survey(work), found.studies[found.best], _today(work), _selection(work)
+
+
+def _sheet_of_visits(work: Work) -> Part:
+    if (calendar := calendar_of(work, review_of(work))) and not calendar.shortfall:
+        stops = calendar.stops
     else:
-        asked = _survey(work), found.studies[found.best], _today(work), _selection(work)
-        due = season_sheet.to_do(*asked).query("further > 0")
-        due = due.loc[due.index.repeat(due["further"])]
-        rows = due[["site"]].assign(visit=due["first"] + due.groupby(level=0).cumcount(), date="")
-    cells = rows.assign(detected="", notes="").rename(columns=str.capitalize)
-    if len(cells) > _MOST_PRINTED:
-        return Part("The visits to come", "There are too many to print. Use the CSV file.")
-    finding = "Write 1 for a detection and 0 for none, and add them to the updated field sheet."
-    return Part("The visits to come", finding, sheets=(TextTable(cells),))
+        stops = season_sheet.visits_to_come(*_to_come(work))
+    return sheets.by_visit("The visits to come", _fieldwork(work), stops)
 
 
 def _fieldwork(work: Work) -> Fieldwork:
-    found = review_of(work)
-    rest = found.studies[found.best]
+    survey, rest, _, _ = _to_come(work)
     if not rest.further.any():
         raise InputError("No visits are left to make.")
     sizes = Counter(sorted(rest.further[rest.further > 0].tolist(), reverse=True))
     groups = tuple(SiteGroup(number, visits) for visits, number in sizes.items())
     further = ("These visits come on top of those already made. The sheet names their sites.",)
-    days = _survey(work).visit_days
-    return Fieldwork(groups, rest.protocol, visit_days=days, instructions=further)
+    days, noted = survey.visit_days, season_sheet.conditions(survey)
+    return Fieldwork(groups, rest.protocol, visit_days=days, instructions=further, conditions=noted)
 
 
-def _files(work: Work) -> Iterator[File]:
-    found, chosen = review_of(work), _selection(work)
-    asked = _survey(work), found.studies[found.best], _today(work), chosen
-    yield File(
-        "The updated field sheet", "field-sheet.csv", partial(season_sheet.updated_sheet, *asked)
-    )
-    if (calendar := calendar_of(work, found)) and not calendar.shortfall:
+def _files(work: Work) -> list[File]:
+    sheet = partial(season_sheet.updated_sheet, *_to_come(work))
+    files = [File("The updated field sheet", "field-sheet.csv", sheet)]
+    if (calendar := calendar_of(work, review_of(work))) and not calendar.shortfall:
         diary = partial(field_files.icalendar, calendar)
-        yield File("The updated calendar (iCalendar)", "fieldwork.ics", diary)
+        files.append(File("The updated calendar (iCalendar)", "fieldwork.ics", diary))
+    return files
 
 
 QUESTION = Question(
@@ -213,10 +204,10 @@ QUESTION = Question(
     Document.FIELD_PACK,
     (
         Offer("season_answer", TITLE, answer, main=True),
-        Offer("season_visits", "The visits to come", _sheet_of_visits, main=True),
+        Offer("season_visits", "The visits to come", _sheet_of_visits, main=True, positions=True),
     ),
     fieldwork=_fieldwork,
-    files=lambda work: list(_files(work)),
+    files=_files,
     holds=("loaded", "fieldwork", "sites"),
     supersedes=("budget", "sites", "season"),
     settle=lambda work: sites.settled(work.changed({s.RESUME: _today(work)})),

@@ -14,6 +14,7 @@ from occupancy_core.notes import codes
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.survey import survey_from_counts
 from occupancy_core.wording import quoted
+from occupancy_ui import compute
 from occupancy_ui.budget import season, settings
 from occupancy_ui.documents import papers
 from occupancy_ui.report.part import Document
@@ -22,6 +23,7 @@ from occupancy_ui.shell.links import BUDGET, REPORT
 from occupancy_ui.sites import answer as sites
 from occupancy_ui.sites import settings as site_settings
 from tests.pages.running import click, downloaded, enter, figures, open_page, words, work_of
+from tests.ui.keeping import kept, paper, run_here
 
 HALF = replace(survey_from_counts(52, 3, 11, 13), planned_visits=6)
 
@@ -95,3 +97,10 @@ def test_the_rest_of_the_season_takes_the_place_of_the_first_plan_in_the_pack():
     assert name in downloaded(report, "Download as a web page").decode()
     assert [each.question.key for each in papers.held(work, Document.FIELD_PACK)] == ["season"]
     assert [each.question.key for each in papers.held(work, Document.PROPOSAL)] == ["budget"]
+
+
+def test_the_printed_sheet_has_room_for_the_surveys_covariates_of_a_visit(monkeypatch):
+    monkeypatch.setattr(compute, "job", run_here)
+    survey = replace(HALF, visit_covariates={"wind": np.ones(HALF.detections.shape)})
+    work = Work(loaded=Loaded(survey, "half.csv")).changed({settings.UNDER_WAY: True})
+    assert "wind" in paper(kept(work, "season"), Document.FIELD_PACK).blocks[-1].head
