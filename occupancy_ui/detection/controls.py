@@ -13,7 +13,7 @@ from occupancy_ui.settings import Number, Rows, shared
 from occupancy_ui.shell import session
 from occupancy_ui.widgets import boxes
 from occupancy_ui.widgets.groups import UNSURE
-from occupancy_ui.widgets.state import key_of, showing
+from occupancy_ui.widgets.state import key_of
 
 _AS_IN_PILOT = "As in the pilot"
 _HELP = "Its value on all of your visits. Left empty, it varies as it did in the pilot."
@@ -51,8 +51,8 @@ def _keep_row(table: Rows, name: str, *cells: Any) -> None:
     session.change({table: [*others, *[(name, *cells)] * bool(cells)][-table.most :]})
 
 
-def _keep_condition(name: str, value: ConditionValue | None) -> None:
-    _keep_row(s.CONDITIONS, name, *[str(value)] * (value is not None))
+def _keep_text(table: Rows, name: str, value: ConditionValue | None) -> None:
+    _keep_row(table, name, *[str(value)] * (value is not None))
 
 
 def _conditions() -> None:
@@ -65,23 +65,15 @@ def _conditions() -> None:
         st.markdown(f"**{s.CONDITIONS.label}**", help=s.CONDITIONS.help)
     for number, (name, levels, low, high, _) in enumerate(conditions):
         label, value = text.plain(name), values.get(name)
+        keep = partial(_keep_text, s.CONDITIONS, name)
         key = key_of(s.CONDITIONS, f"{'level' if levels else 'number'}-{number}")
         if levels:
-            st.selectbox(
-                label,
-                levels,
-                index=None,
-                key=showing(key, value),
-                placeholder=_AS_IN_PILOT,
-                help=_HELP,
-                on_change=lambda name, key: _keep_condition(name, st.session_state[key]),
-                args=(name, key),
-            )
-            continue
-        hint, most = f"{_AS_IN_PILOT}: {low:.4g} to {high:.4g}", search.LARGEST_CONDITION
-        box = Number(name, name, "", None, limits=(-most, most), placeholder=hint)
-        boxes.box(box, key, value, partial(_keep_condition, name), label=label, help=_HELP)
-        boxes.explain(key, value)
+            menu = partial(st.selectbox, options=levels, index=None, placeholder=_AS_IN_PILOT)
+            widgets.control(menu, label, key, value, keep, help=_HELP)
+        else:
+            hint, most = f"{_AS_IN_PILOT}: {low:.4g} to {high:.4g}", search.LARGEST_CONDITION
+            box = Number(name, name, _HELP, None, limits=(-most, most), placeholder=hint)
+            widgets.number_box(box, key, value, keep, label=label)
 
 
 def kinds() -> None:
@@ -123,12 +115,12 @@ def sources(chosen: search.Search) -> None:
     stored = dict[str, str](chosen.work[s.SOURCES])
     for number, (name, _, from_pilot) in enumerate(chosen.chances):
         if not from_pilot:
-            key = key_of(s.SOURCES, str(number))
-            st.text_input(
+            widgets.control(
+                st.text_input,
                 text.plain(f"Source of the {name[0].lower()}{name[1:]}"),
-                key=showing(key, stored.get(name, "")),
+                key_of(s.SOURCES, str(number)),
+                stored.get(name, ""),
+                partial(_keep_text, s.SOURCES, name),
                 help=s.SOURCES.help,
                 placeholder="A study, or official guidance",
-                on_change=lambda name, key: _keep_row(s.SOURCES, name, st.session_state[key]),
-                args=(name, key),
             )

@@ -1,16 +1,17 @@
 """The chosen search in words: the page's answer, and the parts of a statement of absence."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, SiteGroup
-from occupancy_core.planning.questions.absence.search import clearance
+from occupancy_core.planning.questions.absence.search import Clearance, clearance
 from occupancy_core.survey import MAX_VISITS
 from occupancy_core.truth import Truth
 from occupancy_core.wording import amount_text, counted, listed, quoted, rounded_up
+from occupancy_ui import compute
 from occupancy_ui.detection import settings as s
 from occupancy_ui.detection.search import Search, conditions, method_of, offered
 from occupancy_ui.figures import detection
@@ -115,16 +116,13 @@ def without_allowance(search: Search) -> str:
     if not (search.result.detection.in_doubt or search.result.detection.spread):
         return ""
     plain = Search.of(assumed.without_allowance(search.work))
+    seeming, real = _chance(plain, plain.shown), _chance(search, plain.shown)
     if search.done:
-        return (
-            f"the search would seem to find the species {_chance(plain, plain.shown)} of the time"
-        )
+        return f"the search would seem to find the species {seeming} of the time"
     if plain.shown == search.shown:
         return "the search would be the same"
-    return (
-        f"{plain.effort(plain.shown)} would seem enough, but would find the species only "
-        f"{_chance(search, plain.shown)} of the time"
-    )
+    effort = plain.effort(plain.shown)
+    return f"{effort} would seem enough, but would find the species only {real} of the time"
 
 
 def allowance(search: Search) -> str:
@@ -157,57 +155,55 @@ def after_blanks(search: Search) -> str:
     )
 
 
-def _table(search: Search) -> TextTable:
-    result = search.result
-    rows: list[dict[str, str]]
-    if search.samplings:
-        used, *designs = search.samplings
-        rows = [
-            {
-                "Replicates of each sample": f"{each.replicates}"
-                + " (cheapest)" * (each == min(designs)),
-                "Samples": f"{each.samples:,}",
-                "Chance reached": achieved(each.chance),
-                "Cost": _cost(each.cost),
-            }
-            for each in designs[: max(_ROWS_SHOWN, used.replicates + 1)]
-        ]
-    elif search.kinds:
-        columns = search.kinds, result.detection.estimates, result.made, result.rest
-        rows = [
-            {
-                "Kind of visit": name,
-                "Detection per visit (p)": f"{p:.2g}"
-                + ", from the pilot" * isinstance(kind.p, dict),
-                "Blank visits made": f"{made:,}",
-                "Visits to make": f"{rest:,}",
-            }
-            for (name, kind), p, made, rest in zip(*columns, strict=True)
-        ]
-    else:
-        (p,), lower = result.detection.estimates, result.detection.lower
-        others = {f"{each:g}": each for each in sorted({p, *_OTHER_P})}
-        mine = f"{p:g}"
-        if not result.detection.is_known:
-            mine = f"{p:.2g}, with all that is allowed for"
-            others = {mine: p, f"{p:.2g}, if that were exact at every site": p}
-            others |= {f"{lower:.2g}, the lower end of its 95% interval": lower} if lower else {}
-        rows = []
-        for label, value in others.items():
-            truth = Truth(result.psi, max(value, shared.CHANCES[0]))
-            each = result if label == mine else clearance(truth, result.confidence)
-            visits, by_prior = each.detection.visits_for(1 - each.confidence), each.by_prior
-            rows.append(
-                {
-                    "Detection per visit (p)": label,
-                    f"Visits for {stated(result.confidence)} detection": f"{visits:,}",
-                    "Chance reached": achieved(float(each.chance([visits]))),
-                    "Blank visits to call it absent": (
-                        "–" if by_prior is None else f"{max(by_prior, visits):,}"
-                    ),
-                }
-            )
-    return TextTable(pd.DataFrame(rows, dtype=object))
+def _samplings(search: Search) -> Iterator[dict[str, str]]:
+    used, *designs = search.samplings
+    for each in designs[: max(_ROWS_SHOWN, used.replicates + 1)]:
+        cheapest = " (cheapest)" * (each == min(designs))
+        yield {
+            "Replicates of each sample": f"{each.replicates}{cheapest}",
+            "Samples": f"{each.samples:,}",
+            "Chance reached": achieved(each.chance),
+            "Cost": _cost(each.cost),
+        }
+
+
+def _kinds(search: Search) -> Iterator[dict[str, str]]:
+    columns = search.result.detection.estimates, search.result.made, search.result.rest
+    for (name, kind), p, made, rest in zip(search.kinds, *columns, strict=True):
+        yield {
+            "Kind of visit": name,
+            "Detection per visit (p)": f"{p:.2g}" + ", from the pilot" * isinstance(kind.p, dict),
+            "Blank visits made": f"{made:,}",
+            "Visits to make": f"{rest:,}",
+        }
+
+
+def _if_known(psi: float, p: float, confidence: float) -> dict[str, str]:
+    return _needs(clearance(Truth(psi, max(p, shared.CHANCES[0])), confidence))
+
+
+def _needs(result: Clearance) -> dict[str, str]:
+    visits, by_prior = result.detection.visits_for(1 - result.confidence), result.by_prior
+    return {
+        f"Visits for {stated(result.confidence)} detection": f"{visits:,}",
+        "Chance reached": achieved(float(result.chance([visits]))),
+        "Blank visits to call it absent": "–" if by_prior is None else f"{max(by_prior, visits):,}",
+    }
+
+
+def _other_detections(search: Search) -> Iterator[dict[str, str]]:
+    result, column = search.result, "Detection per visit (p)"
+    (p,), lower = result.detection.estimates, result.detection.lower
+    others = {f"{each:g}": each for each in sorted({p, *_OTHER_P})}
+    if not result.detection.is_known:
+        yield {column: f"{p:.2g}, with all that is allowed for"} | _needs(result)
+        others = {f"{p:.2g}, if that were exact at every site": p}
+        others |= {f"{lower:.2g}, the lower end of its 95% interval": lower} if lower else {}
+    for label, value in others.items():
+        yield {column: label} | compute.quick(_if_known, result.psi, value, result.confidence)
+
+
+_TABLES = {s.ALIKE: _other_detections, s.MIXED: _kinds, s.EDNA: _samplings}
 
 
 def _methods(search: Search) -> str:
@@ -222,10 +218,8 @@ def _methods(search: Search) -> str:
             "chance d, so that p = θ(1 − (1 − d)^r)."
         )
     if not detection.is_known:
-        over = ["the doubt about p"] * detection.in_doubt
-        over += [f"a normal spread of logit p between sites (SD {detection.spread:.2g})"] * bool(
-            detection.spread
-        )
+        spread = f"a normal spread of logit p between sites (SD {detection.spread:.2g})"
+        over = ["the doubt about p"] * detection.in_doubt + [spread] * bool(detection.spread)
         text += f" It was averaged over {' and '.join(over or ['the sites of the pilot'])}."
     planned = bool(search.kinds) and not search.done
     return text + " The cheapest mix was found by integer programming." * planned
@@ -250,7 +244,7 @@ def search_part(search: Search) -> Part:
         key_figures=figures if search.done or result.reached else (),
         notes=result.remarks,
         charts=(chart,),
-        tables=(_table(search),),
+        tables=(TextTable(pd.DataFrame(_TABLES[search.work[s.SEARCH]](search), dtype=object)),),
         explanation=f"This assumes that {search.noun}s are independent, and that the species "
         "neither arrives nor leaves between them."
         + " To estimate occupancy over many sites often takes fewer visits than to clear one."
@@ -322,11 +316,6 @@ def statement_part(search: Search) -> Part:
     )
 
 
-def done(work: Work) -> bool:
-    """Whether the search was carried out."""
-    return Search.of(work).done
-
-
 def fieldwork(work: Work) -> Fieldwork:
     """The visits that were made, or else those that are advised."""
     search = Search.of(work)
@@ -360,6 +349,6 @@ QUESTION = Question(
         Offer("detection_visits", "The chance of finding it, charted", _of_search(search_part)),
     ),
     fieldwork=fieldwork,
-    done=done,
+    done=lambda work: Search.of(work).done,
 )
 QUESTIONS = (QUESTION,)
