@@ -24,7 +24,7 @@ def _budget(truth: Truth, step: int) -> object:
 
 def _cameras(truth: Truth, step: int) -> object:
     season = {"season_days": 120, "move_days": 2, "p_days": 7}
-    return advise_rotation([truth], units=40 + step, **season)
+    return advise_rotation([truth], None, units=40 + step, **season)
 
 
 def _milliseconds(page: Callable[[Truth, int], object], truth: Truth) -> list[float]:

@@ -34,7 +34,7 @@ from occupancy_core.wording import rounded_up
 
 _CHARTED, _TABULATED = 12, 30
 
-AnyPlan = TypeVar("AnyPlan", bound=Plan, covariant=True)
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 class Curve(NamedTuple):

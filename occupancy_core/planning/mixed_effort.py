@@ -6,7 +6,6 @@ Their outcomes are too many to list, so they are simulated and then fitted as a 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri
 
 from occupancy_core.arrays import Floats
@@ -41,7 +40,7 @@ class Totals:
         self.detections = np.zeros(surveys)
 
     def add(
-        self, blank: ArrayLike, found: np.ndarray, protocol: Protocol, earlier: int = 0
+        self, blank: np.ndarray, found: np.ndarray, protocol: Protocol, earlier: int = 0
     ) -> None:
         """Sites that stay blank, and those with each of `Protocol.site_counts`.
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,7 +86,7 @@ class Splits:
         chances = []
         for each in map(mixture, truths):
             psi = each.truths.psi[:, None]
-            log_empty = sum(
+            log_empty: Any = sum(
                 xlog1py(sites, -psi * each.reach(visits, self.goal.protocol))
                 for sites, visits in self.groups
             )

@@ -1,9 +1,13 @@
 """Surveys carried out visit by visit, as a field crew would, to check the enumeration against."""
 
+from functools import cache
+
 import numpy as np
 
+from occupancy_core import fit, read_survey
 from occupancy_core.constant.counts import Tally
 from occupancy_core.simulate import draw_histories
+from tests.support import sample
 
 
 def follow(design, histories):
@@ -33,3 +37,9 @@ def tally(design, histories):
 def agrees(exact, draws):
     """Whether `exact` is the mean of `draws`, within four Monte Carlo standard errors."""
     return abs(exact - draws.mean()) <= 4 * max(draws.std(), 0.01) / np.sqrt(len(draws))
+
+
+@cache
+def coyotes():
+    """The fit of a real camera survey, which is slow enough to share."""
+    return fit(read_survey(sample("data/coyote_daily.csv")))

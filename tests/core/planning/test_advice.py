@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit, logit
 
-from occupancy_core import exact_performance
+from occupancy_core import assess, exact_performance
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.design import Design
 from occupancy_core.notes import codes, doubts_in
@@ -35,6 +35,16 @@ def test_the_curve_has_the_plans_own_error_where_the_formula_would_choose_anothe
     visits = small.curve.splits.visits
     assert small.curve.error[visits == 8] == small.plan.typical_error
     assert visits[small.curve.se.argmin()] == 5
+
+
+def test_a_long_curve_flags_just_the_plans_that_risk_finding_nothing():
+    advice = asked(0.1, 0.03, budget=500)
+    risks = np.array(
+        [assess(0.1, 0.03, each.groups).no_detections for each in designs(advice)[:25]]
+    )
+    assert np.isnan(advice.curve.error).any()
+    assert advice.curve.risky[:25].tolist() == (risks > 0.05).tolist()
+    assert (risks[advice.curve.basin[:25]] <= max(0.05, 1.001 * advice.plan.no_detections)).all()
 
 
 def test_every_option_is_the_exact_performance_of_its_row():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import expit, logit
 
-from occupancy_core import assess, fit, plan_deployment, read_survey, recommend
+from occupancy_core import assess, fit, plan_deployment, recommend
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.error_map import error_maps
 from occupancy_core.constant.estimators import estimate
@@ -18,8 +18,8 @@ from occupancy_core.protocols import PROTOCOLS, STANDARD
 from occupancy_core.simulate import draw_histories, simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from occupancy_core.truth import Pilot, Truth
-from tests.core.planning.fieldwork import agrees, follow, surveys, tally
-from tests.support import reference, sample
+from tests.core.planning.fieldwork import agrees, coyotes, follow, surveys, tally
+from tests.support import reference
 
 STUDIES = reference("studies")
 
@@ -155,7 +155,7 @@ def test_each_of_several_species_keeps_its_own_doubt():
 
 
 def test_the_coyotes_uneven_detection_counts_in_a_rotations_error():
-    pilot = pilot_of(fit(read_survey(sample("data/coyote_daily.csv"))))
+    pilot = pilot_of(coyotes())
     given = {"units": 40, "season_days": 120, "move_days": 2, "p_days": 1, "rounds": 4}
     plan, plain = (plan_deployment(each, **given) for each in (pilot.truth, pilot.truth.plain))
     assert plan.bias < -0.1

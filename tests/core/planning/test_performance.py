@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.special import logit
 
-from occupancy_core import assess, fit
+from occupancy_core import assess, exact_performance, fit
 from occupancy_core.constant.estimators import METHODS, estimate, mle, mple, penalty
 from occupancy_core.constant.exact import TYPICAL, list_outcomes
 from occupancy_core.protocols import PROTOCOLS
@@ -85,3 +85,11 @@ def test_the_formula_is_the_limit_of_the_exact_error(design):
     plan = assess(0.5, 0.5, [(600, 4)], design=design)
     assert plan.exact
     assert [plan.rmse, plan.typical_error] == pytest.approx([plan.se] * 2, rel=0.015)
+
+
+@pytest.mark.parametrize(("psi", "p", "visits"), [(0.9, 0.3, 2), (0.4, 0.2, 5)])
+def test_designs_that_share_a_table_of_estimates_each_get_their_own(psi, p, visits):
+    for sites in (48, 33, 40, 47):
+        plan, alone = assess(psi, p, [(sites, visits)]), exact_performance(psi, p, sites, visits)
+        expected = alone.loc["mle", ["rmse", "at_one"]].tolist()
+        assert [plan.rmse, plan.at_one] == pytest.approx(expected, abs=1e-9)

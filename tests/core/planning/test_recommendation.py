@@ -158,7 +158,7 @@ def test_a_whole_reserve_can_meet_a_target_that_a_sample_of_a_region_cannot():
 
 
 def test_the_best_mix_keeps_to_its_limits_and_no_other_mix_is_clearly_better():
-    plan = recommend(0.5, 0.4, 200, max_revisited=12)
+    plan = recommend(0.5, 0.4, 200, max_revisited=12, target=0.2)
     (revisited, _), (_, once) = plan.design.groups
     assert (revisited <= 12, once, plan.cost <= 200) == (True, 1, True)
     rivals = [[(some, k), (200 - some * k, 1)] for some in (6, 12) for k in (2, 4, 6, 8, 11, 15)]

@@ -24,6 +24,7 @@ from occupancy_core.planning.questions.absence.search import (
 from occupancy_core.simulate import draw_histories, simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from occupancy_core.truth import Truth
+from tests.core.planning.fieldwork import coyotes
 from tests.support import reference, sample
 
 CASES = reference("plans")["computed_from_methods_md"]["absence"]
@@ -139,7 +140,7 @@ def test_a_hard_site_is_hard_for_every_kind_of_visit():
 
 
 def test_the_coyotes_34_visits_find_them_little_more_than_half_the_time():
-    fitted = fit(read_survey(sample("data/coyote_daily.csv")))
+    fitted = coyotes()
     result = clearance(pilot_of(fitted).truth)
     assert visits_needed(fitted.p) == 34
     assert result.chance([34]) == pytest.approx(0.57, abs=0.015)
