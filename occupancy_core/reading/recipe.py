@@ -171,6 +171,11 @@ class Recipe:
                 items = _mapping(name, value).items()
                 _set(self, **{name: {str(key): each(key, entry) for key, entry in items}})
 
+    @property
+    def waived(self) -> list[str]:
+        """The texts that the user has said are missing values."""
+        return [code for code, meaning in self.codes.items() if meaning is None]
+
     def answered(self, answer: Mapping[str, Any]) -> "Recipe":
         """This recipe with a question's option added. Dictionaries and what is skipped grow."""
         if unknown := answer.keys() - {each.name for each in fields(self)}:

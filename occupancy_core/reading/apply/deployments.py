@@ -6,14 +6,13 @@ import numpy as np
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
+from occupancy_core.reading.apply.assembly import matching_rows
 from occupancy_core.reading.apply.rows import require_filled
 from occupancy_core.reading.apply.steps import renaming
 from occupancy_core.reading.audit.tables import other_spellings
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.cells.dates import counts_days, from_day_start, read_dates, read_offsets
-from occupancy_core.reading.cells.spelling import folded
-from occupancy_core.reading.draft import Deployments, waived
 from occupancy_core.reading.recipe import Question, Recipe, Role
 from occupancy_core.reading.table import Roles
 from occupancy_core.wording import listed, quoted
@@ -21,6 +20,7 @@ from occupancy_core.wording import listed, quoted
 _SECOND = 1 / 86_400
 _SUMMER_TIME = 1.01 / 24
 
+NEEDS_SITE_AND_DATE = "A list of detections needs a column for the site and one for the date."
 NEEDS_PERIODS = (
     "The site list needs three columns named site, start and end: each site, and the first and "
     "last day on which it was surveyed. It may instead have a column for each day, or a row for "
@@ -83,35 +83,6 @@ def fault_spells(listing: Roles) -> list[tuple[Column, Column | None]]:
     return list(zip(stops, paired, strict=False))
 
 
-def read_deployments(records: Roles, listing: Roles, link: Column, recipe: Recipe) -> Deployments:
-    """`link` is the column of the list that holds the records' sites."""
-    site, date = records.columns(Role.SITE)[0], records.one(Role.DATE)
-    if date is None:
-        raise InputError(NEEDS_SITE_AND_DATE)
-    require_filled(link, np.ones(len(link.codes), dtype=bool), "site")
-    notes: list[Note] = []
-    written, offsets = read_dates([date], recipe, notes)[0], read_offsets(date)
-    first, last, breaks, clocks = read_periods(listing, recipe, notes)
-    skipped = _skipped(link, listing, recipe, notes)
-    start, end = listing.columns(Role.START)[0], listing.columns(Role.END)[0]
-    undated = _undated(start, end, first, last, link, skipped, recipe, notes)
-    keys, dated = _keys(site, link, recipe, notes), np.flatnonzero(~np.isnan(first + last))
-    rows, _ = _match(keys, written, link.keys, first, last, dated)
-    local = _on_clock(written, offsets, clocks[0][rows], clocks[1][rows])
-    notes += _clock_notes(written, local, offsets, clocks[0])
-    moments = from_day_start(local, date, recipe)
-    rows, rivals = _match(keys, moments, link.keys, first, last, dated)
-    homeless = (rows < 0) & np.isin(keys, link.keys[undated])
-    gone = skipped | undated
-    first, rows = np.where(gone, np.nan, first), np.where(gone[rows], -1, rows)
-    return Deployments(
-        link, first, last, breaks, written, moments, rows, rivals, homeless, tuple(notes)
-    )
-
-
-NEEDS_SITE_AND_DATE = "A list of detections needs a column for the site and one for the date."
-
-
 def _on_clock(
     days: np.ndarray, offsets: np.ndarray, start: np.ndarray, end: np.ndarray
 ) -> np.ndarray:
@@ -121,120 +92,123 @@ def _on_clock(
     return np.round((days + shift) / _SECOND) / 86_400
 
 
-def _clock_notes(
-    written: np.ndarray, moments: np.ndarray, offsets: np.ndarray, clocks: np.ndarray
-) -> list[Note]:
-    if (abs(moments - written) > 2 * _SECOND).any():
-        return [info("clock_shifted", "The records' times were put on their deployments' clocks.")]
-    if np.isnan(clocks).all() and not np.isnan(offsets).all():
-        text = (
-            "The records state their time zone, and the site list does not, so days were cut on "
-            "the records' clock. To change that, write each start like 2024-05-31T08:00+12:00."
-        )
-        return [info("clock_of_records", text)]
-    return []
+class Deployments:
+    """The rows of a site list, and the records matched to them. `link` is the column of the list
+    that holds the records' `site`. Times are days since 1970 on each deployment's own clock.
 
+    `first`, `last` and each pair in `breaks` have a value for each row of the list, and `first` is
+    NaN if the row is left out. The other arrays have one for each record: its time as `written`,
+    its `moments`, the `rows` that they belong to (-1 if left out), any other row among their
+    `rivals` (else -1), and whether they are `homeless` because their unit has no dates.
+    """
 
-def _skipped(link: Column, listing: Roles, recipe: Recipe, notes: list[Note]) -> np.ndarray:
-    """The rows that the user has left out, by the name of the unit or of its site."""
-    skipped = np.zeros(len(link.codes), dtype=bool)
-    for column in dict.fromkeys([link, *listing.columns(Role.SITE)]):
-        if (own := column.holds(recipe.skip_sites) & ~skipped).any():
-            text = f"Left out by your choice: {listed(dict.fromkeys(column.texts[own]))}."
-            notes.append(info("sites_skipped", text))
-            skipped |= own
-    if skipped.all():
-        raise InputError("Every site has been left out.")
-    return skipped
+    def __init__(self, records: Roles, listing: Roles, link: Column, recipe: Recipe) -> None:
+        if (date := records.one(Role.DATE)) is None:
+            raise InputError(NEEDS_SITE_AND_DATE)
+        require_filled(link, Role.SITE)
+        self.records, self.listing, self.link, self.recipe = records, listing, link, recipe
+        self.site, self.date, self.notes = records.columns(Role.SITE)[0], date, list[Note]()
+        self.written = read_dates([date], recipe, self.notes)[0]
+        self.first, self.last, self.breaks, clocks = read_periods(listing, recipe, self.notes)
+        undated = self._undated(skipped := self._skipped())
+        units = self._units()
+        self.moments = from_day_start(self._local_times(units, *clocks), date, recipe)
+        rows, self.rivals = self._match(units, self.moments)
+        self.homeless = (rows < 0) & np.isin(units, link.keys[undated])
+        gone = skipped | undated
+        self.first, self.rows = np.where(gone, np.nan, self.first), np.where(gone[rows], -1, rows)
 
+    def _skipped(self) -> np.ndarray:
+        """The rows that the user has left out, by the name of the unit or of its site."""
+        skipped = np.zeros(len(self.first), dtype=bool)
+        for column in (self.link, *self.listing.columns(Role.SITE)):
+            if (own := column.holds(self.recipe.skip_sites) & ~skipped).any():
+                text = f"Left out by your choice: {listed(column.distinct(own))}."
+                self.notes.append(info("sites_skipped", text))
+                skipped |= own
+        if skipped.all():
+            raise InputError("Every site has been left out.")
+        return skipped
 
-def _undated(
-    start: Column,
-    end: Column,
-    first: np.ndarray,
-    last: np.ndarray,
-    link: Column,
-    skipped: np.ndarray,
-    recipe: Recipe,
-    notes: list[Note],
-) -> np.ndarray:
-    """The rows without a start or an end, once the user has agreed to leave them out."""
-    undated = np.isnan(first + last) & ~skipped
-    for column, days in ((start, first), (end, last)):
-        if (open_ := np.isnan(days) & undated & ~waived(column, recipe)).any():
-            message = (
-                f"{column.describe(int(open_.argmax()))}. Every site needs its start and end dates."
-            )
-            if (undated | skipped).all():
+    def _undated(self, skipped: np.ndarray) -> np.ndarray:
+        """The rows without a start or an end, once the user has agreed to leave them out."""
+        start, end = (self.listing.columns(role)[0] for role in (Role.START, Role.END))
+        link, undated = self.link, np.isnan(self.first + self.last) & ~skipped
+        for column, days in ((start, self.first), (end, self.last)):
+            if (open_ := np.isnan(days) & undated & ~column.holds(self.recipe.waived)).any():
+                message = f"{column.describe(open_.argmax())}. Every site needs its start and end"
+                if (undated | skipped).all():
+                    raise InputError(f"{message} dates.")
+                answer = {"codes": dict.fromkeys(column.texts[open_])}
+                raise Question(
+                    f"{message} dates. If the unit was lost, it can be left out. If it has "
+                    "records, enter the last day on which it is known to have worked.",
+                    {f"Leave out {listed(link.texts[open_])}": answer},
+                )
+        if (backwards := (np.floor(self.last) < np.floor(self.first)) & ~skipped).any():
+            row, units = backwards.argmax(), link.distinct(backwards)
+            message = f"{end.describe(row)}, which is before its start, {quoted(start.text(row))}."
+            if np.isin(link.keys, link.keys[backwards | skipped | undated]).all():
                 raise InputError(message)
-            raise Question(
-                f"{message} If the unit was lost, it can be left out. If it has records, enter "
-                "the last day on which it is known to have worked.",
-                {
-                    f"Leave out {listed(link.texts[open_])}": {
-                        "codes": dict.fromkeys(column.texts[open_])
-                    }
-                },
+            options = {f"Leave out {listed(units)}": {"skip_sites": units}}
+            raise Question(f"{message} Correct it.", options)
+        if (undated | skipped).all():
+            raise InputError("No row of the site list has both a start and an end date.")
+        if undated.any():
+            text = f"Left out for lack of a start or end date: {listed(link.texts[undated])}."
+            self.notes.append(info("deployments_undated", text))
+        return undated
+
+    def _units(self) -> np.ndarray:
+        """Each record's unit among the list's keys, or -1 if it is unlisted and to be left out."""
+        site, link = self.site, self.link
+        found = np.append(link.keys, -1)[matching_rows([link], [site])]
+        if (unknown := (found < 0) & ~site.holds(self.recipe.skip_sites)).any():
+            row, units = unknown.argmax(), site.distinct(unknown)
+            where = site.describe(row)
+            if site.text(row) and quoted(site.text(row)) not in where:
+                where += f", so its site is {quoted(site.text(row))}"
+            message = f"{where}, which is not in the site list. Add it there, or correct its name."
+            options = renaming(site, other_spellings(units, link.levels), self.recipe)
+            if (found >= 0).any() and len(units) <= 1000:
+                options[f"Leave out the records of {listed(units)}"] = {"skip_sites": units}
+            raise Question(message, options) if options else InputError(message)
+        if units := site.distinct(found < 0):
+            text = f"Left out by your choice: the records of {listed(units)}."
+            self.notes.append(info("sites_skipped", text))
+        return found
+
+    def _local_times(self, units: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The records' times, given each deployment's offsets from UTC at its start and end."""
+        offsets, rows = read_offsets(self.date), self._match(units, self.written)[0]
+        local = _on_clock(self.written, offsets, start[rows], end[rows])
+        if (abs(local - self.written) > 2 * _SECOND).any():
+            text = "The records' times were put on their deployments' clocks."
+            self.notes.append(info("clock_shifted", text))
+        elif np.isnan(start).all() and not np.isnan(offsets).all():
+            text = (
+                "The records state their time zone, and the site list does not, so days were cut "
+                "on the records' clock. To change that, write each start like "
+                "2024-05-31T08:00+12:00."
             )
-    if (backwards := (np.floor(last) < np.floor(first)) & ~skipped).any():
-        row = int(backwards.argmax())
-        message = f"{end.describe(row)}, which is before its start, {quoted(start.text(row))}."
-        units = list(dict.fromkeys(link.texts[backwards]))
-        if np.isin(link.keys, link.keys[backwards | skipped | undated]).all():
-            raise InputError(message)
-        raise Question(
-            f"{message} Correct it.", {f"Leave out {listed(units)}": {"skip_sites": units}}
-        )
-    if (undated | skipped).all():
-        raise InputError("No row of the site list has both a start and an end date.")
-    if undated.any():
-        text = f"Left out for lack of a start or end date: {listed(link.texts[undated])}."
-        notes.append(info("deployments_undated", text))
-    return undated
+            self.notes.append(info("clock_of_records", text))
+        return local
 
-
-def _keys(site: Column, link: Column, recipe: Recipe, notes: list[Note]) -> np.ndarray:
-    """Each record's unit among the list's keys, or -1 if it is unlisted and to be left out."""
-    known = dict(zip(map(folded, link.texts), link.keys, strict=True))
-    found = np.array([known.get(folded(text), -1) for text in site.levels])[site.codes]
-    skipped = site.holds(recipe.skip_sites)
-    if (unknown := (found < 0) & ~skipped).any():
-        row, units = int(unknown.argmax()), list(dict.fromkeys(site.texts[unknown]))
-        where = site.describe(row)
-        if site.text(row) and quoted(site.text(row)) not in where:
-            where += f", so its site is {quoted(site.text(row))}"
-        message = f"{where}, which is not in the site list. Add it there, or correct its name."
-        options = renaming(site, other_spellings(units, link.levels), recipe)
-        if (found >= 0).any() and len(units) <= 1000:
-            options[f"Leave out the records of {listed(units)}"] = {"skip_sites": units}
-        raise Question(message, options) if options else InputError(message)
-    if (found < 0).any():
-        units = list(dict.fromkeys(site.texts[found < 0]))
-        text = f"Left out by your choice: the records of {listed(units)}."
-        notes.append(info("sites_skipped", text))
-    return found
-
-
-def _match(
-    keys: np.ndarray,
-    moments: np.ndarray,
-    units: np.ndarray,
-    first: np.ndarray,
-    last: np.ndarray,
-    dated: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each record, its unit's latest row to have started, and any other that also fits."""
-    rows = dated[np.lexsort((first[dated], units[dated]))]
-    days = np.floor(np.nan_to_num(moments))
-    starts = units[rows] * 1e6 + np.floor(first[rows])
-    earliest = np.searchsorted(units[rows], keys)
-    place = np.maximum(np.searchsorted(starts, keys * 1e6 + days, side="right") - 1, earliest)
-    found, before = rows[place.clip(max=len(rows) - 1)], rows[(place - 1).clip(0)]
-    overlap = (place > earliest) & (np.floor(last[before]) >= days)
-    # On the day of a move, the hour of setting up says which place a record is from.
-    timed = (first[found] % 1 > 0) & (moments % 1 > 0) & (days == np.floor(first[found]))
-    ended = days > np.floor(last[found])
-    earlier = overlap & ((timed & (moments < first[found])) | ended)
-    listed_ = units[found] == keys
-    rivals = np.where(listed_ & overlap & ~timed & ~ended, before, -1)
-    return np.where(listed_, np.where(earlier, before, found), -1), rivals
+    def _match(self, keys: np.ndarray, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each record, its unit's latest row to have started, and any other that also fits."""
+        units, first, last = self.link.keys, self.first, self.last
+        dated = np.flatnonzero(~np.isnan(first + last))
+        rows = dated[np.lexsort((first[dated], units[dated]))]
+        days = np.floor(np.nan_to_num(moments))
+        starts = units[rows] * 1e6 + np.floor(first[rows])
+        earliest = np.searchsorted(units[rows], keys)
+        place = np.maximum(np.searchsorted(starts, keys * 1e6 + days, side="right") - 1, earliest)
+        found, before = rows[place.clip(max=len(rows) - 1)], rows[(place - 1).clip(0)]
+        overlap = (place > earliest) & (np.floor(last[before]) >= days)
+        # On the day of a move, the hour of setting up says which place a record is from.
+        timed = (first[found] % 1 > 0) & (moments % 1 > 0) & (days == np.floor(first[found]))
+        ended = days > np.floor(last[found])
+        earlier = overlap & ((timed & (moments < first[found])) | ended)
+        listed_ = units[found] == keys
+        rivals = np.where(listed_ & overlap & ~timed & ~ended, before, -1)
+        return np.where(listed_, np.where(earlier, before, found), -1), rivals

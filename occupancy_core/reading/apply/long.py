@@ -2,41 +2,31 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.apply.rows import (
-    Sieve,
+    add_site_covariates,
+    draft_of_sites,
     marked_rows,
-    place_names,
+    may_tell_apart,
     require_filled,
-    season_names,
-    site_covariates,
     ways_to_tell_apart,
-    without_idle,
 )
 from occupancy_core.reading.apply.species import Target
-from occupancy_core.reading.apply.tables import BLOCK
 from occupancy_core.reading.apply.values import coded_amounts, read_covariate, read_detections
-from occupancy_core.reading.audit.tables import (
-    ask_about_blanks,
-    ask_about_dated_blanks,
-    covariate_slips,
-    pooled_visits,
-    similar_names,
-    unused_sessions,
-    visits_without_rows,
-)
+from occupancy_core.reading.audit import tables as audit
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import (
     Column,
     combined_keys,
     first_rows,
+    key_of,
     per_group,
     repeats,
     splits,
@@ -66,19 +56,15 @@ _PERIODS = frozenset({"month", "week", "day", "night"})
 def read_long(roles: Roles, recipe: Recipe, unnamed: np.ndarray) -> Callable[[Target], Draft]:
     """What makes each species' draft. `unnamed` marks the rows that name no species."""
     false = marked_rows(roles.table, recipe.false_records)
-
-    @cache
-    def results_in(columns: tuple[Column, ...]) -> tuple[np.ndarray, list[Note]]:
-        notes: list[Note] = []
-        return _results(roles, recipe, columns, unnamed, notes), notes
-
+    results_in = cache(lambda columns: _results(roles, recipe, columns, unnamed))
     first = results_in(tuple(roles.columns(Role.DETECTION)))[0]
-    blank, slots, idle = gather_visits(roles, recipe, ~np.isnan(first))
+    blank, slots = gather_visits(roles, recipe, ~np.isnan(first))
 
     # Where every row is a detection, a numbered visit without a row may have found nothing.
     seen_only = roles.one(Role.SPECIES) and not (recipe.preset or (unnamed | (first == 0)).any())
     gap = recipe.codes.get("", "open") if seen_only and blank.visit_names else None
-    blank = blank.noting(*visits_without_rows(blank, slots) if gap == "open" else ())
+    if gap == "open":
+        audit.visits_without_rows(blank, slots)
 
     @cache
     def visits_made(columns: tuple[Column, ...]) -> np.ndarray:
@@ -88,93 +74,87 @@ def read_long(roles: Roles, recipe: Recipe, unnamed: np.ndarray) -> Callable[[Ta
 
     def draft_of(target: Target) -> Draft:
         (results, notes), rows = results_in(target.columns), target.rows
-        sieve = Sieve(rows[results[rows] > 0])
-        sieve.remove_false(false)
-        detections = visits_made(target.columns).copy()
-        detections[slots[rows]] = np.nan
-        if others := int((detections == 0).sum()):
-            text = (
-                f"{counted(others, 'visit')} with no row for {quoted(target.name)} counted as not "
-                "detected. A visit on which nothing at all was found needs a row too."
-            )
-            sieve.notes.append(info("other_species_as_blank", text))
-        detections[slots[rows[~np.isnan(results[rows])]]] = 0
-        detections[slots[sieve.rows]] = 1
-        draft = replace(blank, detections=detections.reshape(blank.detections.shape))
+        draft = blank.with_records(rows[results[rows] > 0])
         if not recipe.merge_rows:
-            draft = draft.noting(
-                *pooled_visits(draft, slots[rows], results[rows], roles.table.rows[rows])
+            audit.pooled_visits(draft, slots[rows], results[rows], roles.table.rows[rows])
+        draft.notes += notes
+        draft.drop_false(false)
+        made = visits_made(target.columns).copy()
+        made[slots[rows]] = np.nan
+        if others := (made == 0).sum():
+            draft.inform(
+                "other_species_as_blank",
+                f"{counted(others, 'visit')} with no row for {quoted(target.name)} counted as not "
+                "detected. A visit on which nothing at all was found needs a row too.",
             )
-        return without_idle(sieve.booked(draft.noting(*notes), slots), idle)
+        made[slots[rows[~np.isnan(results[rows])]]] = 0
+        draft.detections = made.reshape(blank.detections.shape)
+        draft.enter_records(slots)
+        return draft
 
     return draft_of
 
 
 def _results(
-    roles: Roles, recipe: Recipe, columns: Sequence[Column], unnamed: np.ndarray, notes: list[Note]
-) -> np.ndarray:
+    roles: Roles, recipe: Recipe, columns: Sequence[Column], unnamed: np.ndarray
+) -> tuple[np.ndarray, list[Note]]:
     """Each row's count. Without a column for it, a row is a detection of its species."""
+    notes: list[Note] = []
     if not columns:
-        return np.ones(len(unnamed))
+        return np.ones(len(unnamed)), notes
     results = np.fmax.reduce(read_detections(columns, recipe, notes), axis=1)
     if len(columns) > 1:
         either = listed([each.name for each in columns], last="or")
         notes.append(info("signs_pooled", f"A visit counted as a detection with any of {either}."))
     if species := roles.one(Role.SPECIES):
-        require_filled(species, unnamed & (results > 0), "species")
+        require_filled(species, Role.SPECIES, unnamed & (results > 0))
         # “none” with a blank count is a visit. A row with both blank may be one that was missed.
         results[unnamed & ~species.absent & columns[0].holds([""])] = 0
-    ask_about_blanks(columns, results, recipe)
+    audit.ask_about_blanks(columns, results, recipe)
     if date := roles.one(Role.DATE):
-        ask_about_dated_blanks(columns[0], date, results, recipe)
-    return results
+        audit.ask_about_dated_blanks(columns[0], date, results, recipe)
+    return results, notes
 
 
-def gather_visits(
-    roles: Roles, recipe: Recipe, made: np.ndarray
-) -> tuple[Draft, np.ndarray, dict[str, np.ndarray]]:
-    """The sites and visits without their results, each row's place among them, and the visits
-    that `not_working` marks. `made` marks the rows that have a result."""
-    table, notes, every = roles.table, list[Note](), np.ones(len(made), dtype=bool)
+def gather_visits(roles: Roles, recipe: Recipe, made: np.ndarray) -> tuple[Draft, np.ndarray]:
+    """The sites and visits without their results, and each row's slot: the flat position of its
+    visit among them. `made` marks the rows that have a result."""
     if not roles.one(Role.SITE):
+        dates = roles.columns(Role.DATE)
+        likely = [c.name for c in roles.table.columns[:50] if not (c.is_binary or c in dates)]
         raise Question(
             "The file seems to have one row for each visit. Which column names the site?",
-            {
-                c.name: with_role(Role.SITE, c.name)
-                for c in table.columns[:50]
-                if not (c.is_binary or roles.given[c.name] is Role.DATE)
-            },
+            {name: with_role(Role.SITE, name) for name in likely},
         )
     for column in roles.columns(Role.SITE, Role.VISIT, Role.SEASON):
-        require_filled(column, every, roles.given[column.name])
+        require_filled(column, roles.given[column.name])
     check_size(count := int((sites := roles.site_keys).max()) + 1, 1)
-    places = place_names(roles, first := first_rows(sites))
-    days = _read_days(roles, recipe, notes)
-    visits, visit_names = _number_visits(roles, recipe, sites, days, made, notes)
+    draft = draft_of_sites(roles, sites, [])
+    days = _read_days(roles, recipe, draft.notes)
+    if visit := roles.one(Role.VISIT):
+        visits, draft.visit_names = _labelled_visits(roles, visit, recipe, sites, days)
+    elif days is not None:
+        visits = _dated_visits(roles, recipe, sites, days, made)
+    else:
+        visits = _rows_as_visits(roles, recipe, sites, draft.notes)
     check_size(*(shape := (count, int(visits.max()) + 1)))
-    slots = sites * shape[1] + visits
+    draft.detections, slots = np.full(shape, np.nan), sites * shape[1] + visits
     if recipe.merge_rows:
         text = "The rows of one visit counted once, as a detection if any of them is."
-        notes.append(info("replicates_pooled", text))
+        draft.inform("replicates_pooled", text)
     else:
         _check_repeats(roles, slots)
-    notes += [*similar_names(roles, recipe), *covariate_slips(roles, sites, places[sites])]
-    by_site = site_covariates(roles, recipe, sites, notes)
-    by_visit, left_out = _visit_covariates(roles, recipe, days, slots, shape, notes)
+    draft.notes += audit.similar_names(roles, recipe)
+    audit.covariate_slips(draft, roles, sites)
+    add_site_covariates(draft, roles, recipe, sites)
+    _add_visit_covariates(draft, roles, recipe, days, slots)
     if (calendar := _calendar_days(roles, recipe, days)) is None:
-        notes += unused_sessions(roles, sites)
-    dates = (
-        None if calendar is None else per_group(calendar, slots, count * shape[1])[0].reshape(shape)
-    )
-    idle = {
-        reason: np.bincount(slots[marked], minlength=count * shape[1]).reshape(shape) > 0
-        for reason, marked in marked_rows(table, recipe.not_working).items()
-    }
-    seasons = season_names(roles, first)
-    blank = Draft(
-        np.full(shape, np.nan), places, visit_names, by_site, by_visit, notes, left_out, seasons
-    )
-    return replace(blank, dates=dates), slots, idle
+        draft.notes += audit.unused_sessions(roles, sites)
+    else:
+        draft.dates = per_group(calendar, slots, shape)[0]
+    for reason, marked in marked_rows(roles.table, recipe.not_working).items():
+        draft.idle[reason] = per_group(np.where(marked, 1, np.nan), slots, shape)[0] == 1
+    return draft, slots
 
 
 def _read_days(roles: Roles, recipe: Recipe, notes: list[Note]) -> np.ndarray | None:
@@ -188,35 +168,22 @@ def _read_days(roles: Roles, recipe: Recipe, notes: list[Note]) -> np.ndarray | 
     return pd.to_numeric(values[:, 0], errors="coerce").astype(float)
 
 
-def _visit_covariates(
-    roles: Roles,
-    recipe: Recipe,
-    days: np.ndarray | None,
-    slots: np.ndarray,
-    shape: tuple[int, int],
-    notes: list[Note],
-) -> tuple[dict[str, np.ndarray], dict[str, str]]:
-    """The covariates, and why any column could not be one."""
-    covariates, left_out = {}, {}
+def _add_visit_covariates(
+    draft: Draft, roles: Roles, recipe: Recipe, days: np.ndarray | None, slots: np.ndarray
+) -> None:
+    # Whether a visit counts must not be lost because its merged rows differ a little.
+    deciding = {*(recipe.effort or ()), *(recipe.incomplete or ())}
     for column in roles.columns(Role.DATE, *VISIT_ROLES):
-        role = roles.given[column.name]
-        if role is Role.DATE and days is not None:
-            values = days
-            if holds_dates(column, serials=True):
-                notes.append(
-                    info("day_of_year", f"{quoted(column.name)} was read as the day of the year.")
-                )
-                values = day_of_year(days)
+        if (role := roles.given[column.name]) is not Role.DATE or days is None:
+            values = read_covariate([column], role, roles.table, recipe, draft.notes)[:, 0]
+        elif holds_dates(column, serials=True):
+            values = day_of_year(days, column.name, draft.notes)
         else:
-            values = read_covariate([column], role, roles.table, recipe, notes)[:, 0]
-        gathered, conflicts = per_group(values, slots, shape[0] * shape[1])
-        # Whether a visit counts must not be lost because its merged rows differ a little.
-        if (
-            not conflicts.size
-            or column.name in (*(recipe.effort or ()), *(recipe.incomplete or ()))
-            or (recipe.merge_rows and role is Role.DATE)
-        ):
-            covariates[column.name] = gathered.reshape(shape)
+            values = days
+        gathered, conflicts = per_group(values, slots, draft.detections.shape)
+        merged = recipe.merge_rows and role is Role.DATE
+        if not conflicts.size or column.name in deciding or merged:
+            draft.visit_covariates[column.name] = gathered
         elif role is Role.DATE:
             raise InputError(
                 f"{column.describe(conflicts[0])}, but an earlier row of that site and visit has "
@@ -224,69 +191,51 @@ def _visit_covariates(
             )
         else:
             row = column.rows[conflicts[0]]
-            left_out[column.name] = f"differs within one visit, first in row {row}"
-    return covariates, left_out
+            draft.left_out[column.name] = f"differs within one visit, first in row {row}"
 
 
 def _calendar_days(roles: Roles, recipe: Recipe, days: np.ndarray | None) -> np.ndarray | None:
     """Each row's day, as closely as any column of dates, or of years and months, gives it."""
-    date = roles.one(Role.DATE)
+    date, visit = roles.one(Role.DATE), roles.one(Role.VISIT)
     if date and holds_dates(date, serials=True):
         return days
     columns = roles.columns(Role.VISIT, Role.SEASON, *VISIT_ROLES)[:50]
     if spelled := next(filter(holds_dates, columns), None):
         return rough_days(spelled, recipe)
-    if (visit := roles.one(Role.VISIT)) and (monthly := month_days(visit)) is not None:
+    if visit and (monthly := month_days(visit)) is not None:
         return monthly[visit.codes]
-    years = [
-        c for c in columns if names.is_season_name(c.name) or roles.given[c.name] is Role.VISIT
-    ]
     months = [c for c in columns if c.words == {"month"} and not c.is_text]
-    for year in years:
-        month = months[0].plain_numbers[months[0].codes] if months else 6.5
+    month = months[0].plain_numbers[months[0].codes] if months else 6.5
+    for year in (c for c in columns if names.is_season_name(c.name) or c is visit):
         if not np.isnan(middles := middle_of(year.plain_numbers[year.codes], month)).any():
             return middles
     return None
 
 
-def _number_visits(
-    roles: Roles,
-    recipe: Recipe,
-    sites: np.ndarray,
-    days: np.ndarray | None,
-    made: np.ndarray,
-    notes: list[Note],
+def _labelled_visits(
+    roles: Roles, visit: Column, recipe: Recipe, sites: np.ndarray, days: np.ndarray | None
 ) -> tuple[np.ndarray, list[str]]:
     """Each row's visit, counted from 0, and the visits' names if the sites share them."""
-    if column := roles.one(Role.VISIT):
-        ranks, labels = _ranked(column, _visit_numbers(column, recipe))
-        if (seasons := roles.columns(Role.SEASON)) and _runs_on(column, seasons):
-            # The visits are numbered on from season to season.
-            ranks = _within_site(combined_keys(seasons, len(ranks)), ranks)
-            labels = [str(number) for number in range(1, ranks.max() + 2)]
-        own = _within_site(sites, ranks)
-        own_labels = sites.max() > 0 and len(labels) == len(pd.unique(sites * len(labels) + ranks))
-        shared = not own_labels and len(labels) <= min(MAX_VISITS, 3 * (own.max() + 1))
-        if not shared and days is not None and not np.isnan(days).any():
-            # Labels that are each site's own, such as checklists' codes, say nothing of order.
-            when = (
-                pd.Series(days)
-                .groupby(sites * len(labels) + ranks)
-                .transform("min")
-                .rank(method="dense")
-            )
-            own = _within_site(sites, when.to_numpy(np.int64) * len(labels) + ranks)
-        return (ranks, labels) if shared else (own, [])
-    order = np.arange(len(sites))
-    if days is None:
-        if roles.one(Role.SPECIES):
-            raise InputError("A list of species needs a column with the visit's number or date.")
-        if recipe.merge_rows is None:
-            _ask_about_same_period(roles)
-        notes.append(
-            info("rows_as_visits", "Each site's rows were read as its visits, in the file's order.")
-        )
-        return _within_site(sites, order), []
+    ranks, labels = _ranked(visit, _visit_numbers(visit, recipe))
+    seasons = roles.columns(Role.SEASON)
+    if any(s.keys.max() > 0 for s in seasons) and not any(splits([visit], s) for s in seasons):
+        # The visits are numbered on from season to season.
+        ranks = _ranks_within(combined_keys(seasons, len(ranks)), ranks)
+        labels = [str(number) for number in range(1, ranks.max() + 2)]
+    own, visits = _ranks_within(sites, ranks), sites * len(labels) + ranks
+    own_labels = sites.max() > 0 and len(labels) == len(pd.unique(visits))
+    if not own_labels and len(labels) <= min(MAX_VISITS, 3 * (own.max() + 1)):
+        return ranks, labels
+    if days is None or np.isnan(days).any():
+        return own, []
+    # Labels that are each site's own, such as checklists' codes, say nothing of order.
+    return _ranks_within(sites, pd.Series(days).groupby(visits).transform("min"), ranks), []
+
+
+def _dated_visits(
+    roles: Roles, recipe: Recipe, sites: np.ndarray, days: np.ndarray, made: np.ndarray
+) -> np.ndarray:
+    """Each row's visit, counted from 0 in order of date."""
     if (undated := np.isnan(days) & made).any():
         where = roles.columns(Role.DATE)[0].describe(int(undated.argmax()))
         rows = roles.table.rows[undated].tolist()
@@ -294,59 +243,25 @@ def _number_visits(
             f"{where}. Every visit needs its date, or a column with its number.",
             {f"Leave out {rows_named(rows)}": {"skip_rows": [*recipe.skip_rows, *rows]}},
         )
-    if not roles.one(Role.SPECIES):
-        if recipe.merge_rows is None:
-            _ask_about_same_day(roles, recipe, sites, days, made)
-        days = np.floor(days) if recipe.merge_rows else days
-    ranks = np.unique(days, return_inverse=True)[1]
-    apart = not (roles.one(Role.SPECIES) or recipe.merge_rows)
-    again = pd.Series(sites * len(ranks) + ranks).duplicated().to_numpy() & made
-    return _within_site(sites, ranks * len(order) + order if apart and again.any() else ranks), []
+    if roles.one(Role.SPECIES):
+        return _ranks_within(sites, days)
+    if recipe.merge_rows:
+        return _ranks_within(sites, np.floor(days))
+    if recipe.merge_rows is None:
+        _ask_about_same_day(roles, recipe, sites, days, made)
+    again = pd.DataFrame({"site": sites, "day": days}).duplicated()[made].any()
+    return _ranks_within(sites, days, np.arange(len(days))) if again else _ranks_within(sites, days)
 
 
-def _runs_on(visit: Column, seasons: list[Column]) -> bool:
-    several = any(season.keys.max() > 0 for season in seasons)
-    return several and not any(splits([visit], season) for season in seasons)
-
-
-def _telling(roles: Roles, identity: list[Column]) -> list[Column]:
-    """The covariates that differ between all rows that agree in `identity`."""
-    columns = (*roles.columns(*VISIT_ROLES)[:50], *filter(None, [roles.table.find(BLOCK)]))
-    return [c for c in columns if not repeats([*identity, c])]
-
-
-def _ask_about_same_day(
-    roles: Roles, recipe: Recipe, sites: np.ndarray, days: np.ndarray, made: np.ndarray
-) -> None:
-    """Rows of one site and day may be visits, but also the animals, traps or species of one.
-
-    Rows with times of their own are visits, unless only detections ever share a day."""
-    rows = pd.DataFrame({"site": sites, "day": np.floor(days), "time": days})[made]
-    found = [coded_amounts(column, recipe) > 0 for column in roles.columns(Role.DETECTION)]
-    seen = np.any([np.zeros_like(made), *found], axis=0)
-    only_detections = seen[rows.index[rows.duplicated(["site", "day"], keep=False)]].all()
-    again = rows.index[rows.duplicated(["site", "day" if only_detections else "time"])]
-    if again.empty:
-        return
-    identity = roles.columns(Role.SITE) + roles.columns(Role.SEASON, Role.DATE)
-    named = [
-        c for c in _telling(roles, identity) if c.is_text and not c.text(again[0])[:1].isdigit()
-    ]
-    raise Question(
-        "The site and date of an earlier row come again in "
-        f"{rows_named(roles.table.rows[again].tolist())}. {_WHICH}",
-        {
-            _ONE_VISIT: {"merge_rows": True},
-            **_APART,
-            **(ways_to_tell_apart(roles, named) if repeats(identity) else {}),
-        },
-    )
-
-
-def _ask_about_same_period(roles: Roles) -> None:
-    """The same doubt, where a month, a week or a day is all that says when."""
+def _rows_as_visits(
+    roles: Roles, recipe: Recipe, sites: np.ndarray, notes: list[Note]
+) -> np.ndarray:
+    """Each row's visit, counted from 0. Rows of one month, week or day may be a single visit."""
+    if roles.one(Role.SPECIES):
+        raise InputError("A list of species needs a column with the visit's number or date.")
     periods = [c for c in roles.columns(*VISIT_ROLES) if names.means(c.name, _PERIODS)]
-    if periods and repeats(roles.columns(Role.SITE, Role.SEASON) + periods):
+    keys = roles.columns(Role.SITE, Role.SEASON)
+    if recipe.merge_rows is None and periods and repeats(keys + periods):
         own = [column.name for column in periods]
         visit = {" + ".join(own): Derived("together", own)}
         one = with_role(Role.VISIT, *visit) | {"merge_rows": True}
@@ -354,6 +269,19 @@ def _ask_about_same_period(roles: Roles) -> None:
             f"Several rows have the same site and {listed(own)}. {_WHICH}",
             {_ONE_VISIT: one | {"derived": visit} if own[1:] else one, **_APART},
         )
+    text = "Each site's rows were read as its visits, in the file's order."
+    notes.append(info("rows_as_visits", text))
+    return _ranks_within(sites, np.arange(len(sites)))
+
+
+def _ranks_within(groups: np.ndarray, *keys: ArrayLike) -> np.ndarray:
+    """Each row's dense rank in its group, from 0, by these keys in turn. NaN comes last."""
+    columns = [groups, *(np.nan_to_num(key, nan=np.inf) for key in keys)]
+    order = np.lexsort(columns[::-1])
+    changes = [np.r_[True, each[order][1:] != each[order][:-1]] for each in columns]
+    running, ranks = np.any(changes, axis=0).cumsum(), np.empty_like(order)
+    ranks[order] = running - np.maximum.accumulate(running * changes[0])
+    return ranks
 
 
 def _visit_numbers(column: Column, recipe: Recipe) -> np.ndarray:
@@ -375,28 +303,41 @@ def _visit_numbers(column: Column, recipe: Recipe) -> np.ndarray:
 def _ranked(column: Column, numbers: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Visit labels in their natural order: 2 before 10, and 2.0 the same as 2."""
 
-    def key(text: str, value: float) -> tuple[float, list[str]]:
-        if not np.isnan(value):
-            return value, []
-        return np.inf, [part.zfill(12) for part in re.findall(r"\d+|[^\W\d]+", text.casefold())]
+    def key(text: str, value: float) -> tuple[float, tuple[str, ...]]:
+        parts = re.findall(r"\d+|[^\W\d]+", text.casefold()) if np.isnan(value) else []
+        return np.inf if np.isnan(value) else value, tuple(part.zfill(12) for part in parts)
 
-    keys = [key(*level) for level in zip(column.levels, numbers, strict=True)]
-    ranks, labels, previous = np.zeros(len(keys), dtype=np.int64), [], None
-    for level in sorted(range(len(keys)), key=keys.__getitem__):
-        if keys[level] != previous:
-            labels.append(column.levels[level])
-        ranks[level], previous = len(labels) - 1, keys[level]
-    return ranks[column.codes], labels
+    keys = list(map(key, column.levels, numbers))
+    places = {each: place for place, each in enumerate(sorted(set(keys)))}
+    ranks = np.array([places[each] for each in keys])
+    return ranks[column.codes], column.levels[first_rows(ranks)].tolist()
 
 
-def _within_site(sites: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    """Renumber the ranks from 0 at each site. Equal ranks stay equal."""
-    order = np.lexsort((ranks, sites))
-    new_site = np.diff(sites[order], prepend=-1) != 0
-    running = np.cumsum(new_site | (np.diff(ranks[order], prepend=-1) != 0))
-    visits = np.empty_like(running)
-    visits[order] = running - np.maximum.accumulate(np.where(new_site, running, 0))
-    return visits
+def _telling(roles: Roles, identity: list[Column]) -> list[Column]:
+    """The covariates that differ between all rows that agree in `identity`."""
+    return [c for c in may_tell_apart(roles, *VISIT_ROLES) if not repeats([*identity, c])]
+
+
+def _ask_about_same_day(
+    roles: Roles, recipe: Recipe, sites: np.ndarray, days: np.ndarray, made: np.ndarray
+) -> None:
+    """Rows of one site and day may be visits, but also the animals, traps or species of one.
+
+    Rows with times of their own are visits, unless only detections ever share a day."""
+    rows = pd.DataFrame({"site": sites, "day": np.floor(days), "time": days})[made]
+    found = [coded_amounts(column, recipe) > 0 for column in roles.columns(Role.DETECTION)]
+    seen = np.any([np.zeros_like(made), *found], axis=0)
+    only_detections = seen[rows.index[rows.duplicated(["site", "day"], keep=False)]].all()
+    if (again := rows.index[rows.duplicated(["site", "day" if only_detections else "time"])]).empty:
+        return
+    identity = roles.columns(Role.SITE) + roles.columns(Role.SEASON, Role.DATE)
+    telling = _telling(roles, identity) if repeats(identity) else []
+    named = [c for c in telling if c.is_text and not c.text(again[0])[:1].isdigit()]
+    raise Question(
+        "The site and date of an earlier row come again in "
+        f"{rows_named(roles.table.rows[again].tolist())}. {_WHICH}",
+        {_ONE_VISIT: {"merge_rows": True}, **_APART, **ways_to_tell_apart(roles, named)},
+    )
 
 
 def _check_repeats(roles: Roles, slots: np.ndarray) -> None:
@@ -405,23 +346,15 @@ def _check_repeats(roles: Roles, slots: np.ndarray) -> None:
     species = roles.columns(Role.SPECIES)
     if visit is None or result is None or (species and not result.has_zero):
         return
-    keys = pd.factorize(slots * len(slots) + combined_keys(species, len(slots)))[0]
-    earlier = first_rows(keys)[keys]
-    again = earlier != np.arange(len(keys))
-    if species:
-        seen = result.amounts[result.codes] > 0
-        again &= seen != seen[earlier]
-    if not again.any():
+    keys = key_of([slots, *(column.keys for column in species)])
+    earlier, seen = first_rows(keys)[keys], result.values > 0
+    if not (again := seen != seen[earlier] if species else earlier != np.arange(len(keys))).any():
         return
-    position = int(again.argmax())
-    identity = [*roles.columns(Role.SITE, Role.SEASON), visit, *species]
-    options = ways_to_tell_apart(roles, _telling(roles, identity))
-    options[_ONE_VISIT] = {"merge_rows": True}
-    options["Every row is a separate visit"] = with_role(Role.IGNORE, visit.name) | {
-        "merge_rows": False
-    }
+    row, identity = int(again.argmax()), [*roles.columns(Role.SITE, Role.SEASON), visit, *species]
+    apart = with_role(Role.IGNORE, visit.name) | {"merge_rows": False}
     raise Question(
-        f"{visit.describe(position)} for site {quoted(identity[0].text(position))}, as row "
-        f"{visit.rows[earlier[position]]} does. Correct the repeat, or say what it means.",
-        options,
+        f"{visit.describe(row)} for site {quoted(identity[0].text(row))}, as row "
+        f"{visit.rows[earlier[row]]} does. Correct the repeat, or say what it means.",
+        ways_to_tell_apart(roles, _telling(roles, identity))
+        | {_ONE_VISIT: {"merge_rows": True}, "Every row is a separate visit": apart},
     )

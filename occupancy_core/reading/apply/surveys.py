@@ -92,16 +92,15 @@ class Prepared:
         if (kept := table.kept) is not None:
             filtered = self._detections_in(target.rows[~kept[target.rows]], target)
             target = target._replace(rows=(np.cumsum(kept) - 1)[target.rows[kept[target.rows]]])
-        draft = self._draft_of(target).booking(
-            "in rows that were filtered out", detections=filtered
-        )
+        draft = self._draft_of(target)
+        draft.drop_idle()
+        draft.book("in rows that were filtered out", detections=filtered)
+        draft.found += filtered
         tables = [self.main, *filter(None, [self.listing])]
-        notes = [*self.notes, *(n for roles in tables for n in (*roles.table.notes, *roles.notes))]
-        notes += [*target.notes, *draft.notes, *_unused(tables, draft.left_out)]
-        recipe = (
-            self.recipe if species == self.recipe.species else replace(self.recipe, species=species)
-        )
-        outcome = finish(replace(draft, notes=notes, found=draft.found + filtered), recipe)
+        own = [note for roles in tables for note in (*roles.table.notes, *roles.notes)]
+        unused = _unused(tables, draft.left_out)
+        draft.notes = [*self.notes, *own, *target.notes, *draft.notes, *unused]
+        outcome = finish(draft, recipe := replace(self.recipe, species=species))
         account = (*_table_lines(self.sheets, recipe, table), *outcome.account)
         return replace(outcome, account=account, species=target.name)
 
@@ -133,9 +132,7 @@ class Prepared:
             return read(main, *_site_list(self.sheets, recipe, main, self.listing), recipe)
         if not (main.one(Role.DETECTION) or (taxa if main.by_visit else main.one(Role.HISTORY))):
             raise InputError(NOT_FOUND)
-        unnamed = (
-            taxa.unnamed_in(main.table) if taxa else np.zeros(len(main.table.rows), dtype=bool)
-        )
+        unnamed = taxa.unnamed_in(main.table) if taxa else np.zeros(len(main.table.rows), bool)
         return (read_long if main.by_visit else read_wide)(main, recipe, unnamed)
 
     def _detections_in(self, rows: np.ndarray, target: Target) -> int:
@@ -145,9 +142,8 @@ class Prepared:
             return len(re.findall("[1-9]", "".join(table.column(history.name).texts[rows])))
         if not (target.columns and rows.size):
             return len(rows)
-        counts = np.array(
-            [coded_amounts(table.column(c.name), self.recipe)[rows] for c in target.columns]
-        )
+        columns = [table.column(column.name) for column in target.columns]
+        counts = np.array([coded_amounts(column, self.recipe)[rows] for column in columns])
         seen = counts != 0 if self.recipe.layout in LISTED else counts > 0
         return int((seen.any(axis=0) if self.main.by_visit else seen).sum())
 

@@ -150,11 +150,8 @@ def read_covariate(
     values = None
     if role in (Role.SITE_COVARIATE, Role.VISIT_COVARIATE):
         if holds_dates(column, serials=names.is_date_name(column.name)):
-            notes.append(
-                info("day_of_year", f"{quoted(column.name)} was read as the day of the year.")
-            )
-            days = read_dates([column], recipe, notes)[0]
-            return day_of_year(days).reshape(len(columns), -1).T
+            days = day_of_year(read_dates([column], recipe, notes)[0], column.name, notes)
+            return days.reshape(len(columns), -1).T
         values = _numbers(column, absent, table, recipe, notes)
         if (unread := np.isnan(values) & ~absent).any():
             if column.share(unread) <= 0.5 or (recipe.decimal and not column.is_text):

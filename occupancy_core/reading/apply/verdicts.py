@@ -6,14 +6,13 @@ this a removal design (MacKenzie & Royle 2005).
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from hashlib import blake2b
 
 import numpy as np
 import pandas as pd
 
-from occupancy_core.notes import Note, info
-from occupancy_core.reading.draft import Draft
+from occupancy_core.notes import info
+from occupancy_core.reading.draft import Draft, after_first
 from occupancy_core.survey import UNCHECKED
 from occupancy_core.wording import counted
 
@@ -27,22 +26,16 @@ def clip_names(clips: pd.DataFrame, places: np.ndarray) -> list[str]:
     return [f"clip-{blake2b(text.encode(), digest_size=6).hexdigest()}" for text in texts]
 
 
-def _counted_clips(draft: Draft) -> pd.DataFrame:
-    """The clips of the visits that are left, site by site from the highest score."""
-    assert draft.clips is not None
-    assert draft.cells is not None
+def follow_verdicts(draft: Draft, verdicts: Mapping[str, int]) -> pd.DataFrame:
+    """Change the draft as they say, and return `Survey.clips`. An unscored record is a person's."""
+    if draft.clips is None or draft.cells is None:
+        return pd.DataFrame()
+    # The clips of the visits that are left, site by site from the highest score.
     rows, visits = np.nonzero(draft.detections == 1)
     kept = {"site": draft.site_names[rows], "row": rows, "visit": visits}
-    places = pd.DataFrame(kept).assign(cell=draft.cells[rows, visits].astype(int))
-    clips = places.merge(draft.clips, on="cell").drop(columns="cell")
-    return clips.sort_values(["row", "score"], ascending=[True, False], ignore_index=True)
-
-
-def checked(draft: Draft, verdicts: Mapping[str, int]) -> tuple[Draft, pd.DataFrame]:
-    """The draft as the verdicts leave it, and `Survey.clips`. An unscored record is a person's."""
-    if draft.clips is None or draft.cells is None:
-        return draft, pd.DataFrame()
-    clips = _counted_clips(draft)
+    clips = pd.DataFrame(kept).assign(cell=draft.cells[rows, visits].astype(int))
+    clips = clips.merge(draft.clips, on="cell").drop(columns="cell")
+    clips = clips.sort_values(["row", "score"], ascending=[True, False], ignore_index=True)
     said = np.full(len(clips), np.nan)
     if verdicts:
         said = np.array([verdicts.get(name, np.nan) for name in clip_names(clips, draft.places)])
@@ -60,22 +53,22 @@ def checked(draft: Draft, verdicts: Mapping[str, int]) -> tuple[Draft, pd.DataFr
         is_open = (flagged & ~confirmed)[cells]
     clips = clips.assign(confirmed=right)[is_open].reset_index(drop=True)
     if np.isnan(said).all():
-        return draft, clips
-    draft = draft.booking("rejected by a person", detections=rejected.sum())
-    draft = replace(draft, detections=np.where(rejected, 0, draft.detections), daily=None)
+        return clips
+    draft.book("rejected by a person", detections=rejected.sum())
+    draft.detections, draft.daily = np.where(rejected, 0, draft.detections), None
     text = (
         f"A person confirmed {counted((said == 1).sum(), 'clip')} and rejected "
         f"{(said == 0).sum():,}. A visit whose best clip was rejected counted as blank."
     )
     if (flagged & ~confirmed).any():
-        later = (flagged.cumsum(axis=1) - flagged > 0) & draft.made
-        draft = draft.without_visits(later, "after the site's first detection, so never checked")
+        later = after_first(flagged) & draft.made
+        draft.drop_visits(later, "after the site's first detection, so never checked")
         text += " Visits after a site's first detection were left out, as in a removal design."
-    notes = [*(note for note in draft.notes if note.code != UNCHECKED), info(CHECKED, text)]
-    if sites := int(waiting.any(axis=1).sum()):
-        text = (
+    draft.notes = [*(note for note in draft.notes if note.code != UNCHECKED), info(CHECKED, text)]
+    if sites := waiting.any(axis=1).sum():
+        draft.warn(
+            UNCHECKED,
             f"The clips of {counted(sites, 'site')} are still to be checked. One false record "
-            "makes an empty site look occupied, so occupancy may be too high."
+            "makes an empty site look occupied, so occupancy may be too high.",
         )
-        notes.append(Note(UNCHECKED, text))
-    return replace(draft, notes=notes), clips
+    return clips

@@ -7,14 +7,15 @@ import numpy as np
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
+from occupancy_core.reading.apply.deployments import Deployments
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.cells.dates import holds_dates
 from occupancy_core.reading.cells.names import bare
 from occupancy_core.reading.cells.seasons import rough_days
-from occupancy_core.reading.cells.spelling import detection_value, folded
-from occupancy_core.reading.draft import Deployments, waived
-from occupancy_core.reading.recipe import Aside, Question, Recipe, Role, doubt
+from occupancy_core.reading.cells.spelling import detection_value
+from occupancy_core.reading.draft import Draft
+from occupancy_core.reading.recipe import Aside, Question, Role, doubt
 from occupancy_core.reading.table import CHOSEN, KNOWN, PERIOD_ROLES, Roles
 from occupancy_core.wording import counted, listed, quoted, rows_named
 
@@ -47,10 +48,10 @@ def _leave_out(code: str, text: str, units: list[str], why: str) -> Note:
     return doubt(code, text, {f"Leave out {listed(units, 3)}": {"skip_sites": units}}, ask)
 
 
-def stray_clocks(records: Roles, found: Deployments, inside: np.ndarray) -> np.ndarray:
+def stray_clocks(found: Deployments, inside: np.ndarray) -> np.ndarray:
     """Which of the records' sites have most records, of any species, far from their working days.
     `inside` marks the records that fall on one."""
-    site, days, rows = records.columns(Role.SITE)[0], np.floor(found.moments), found.rows
+    site, days, rows = found.site, np.floor(found.moments), found.rows
     placed = (rows >= 0) & ~np.isnan(days)
     far = (days < found.first[rows] - _NEAR_DAYS - 1) | (days > found.last[rows] + _NEAR_DAYS)
     total, within, astray = (
@@ -60,59 +61,55 @@ def stray_clocks(records: Roles, found: Deployments, inside: np.ndarray) -> np.n
     return (astray > total / 2) & ((within == 0) | (astray > 2))
 
 
-def outside_notes(
-    records: Roles, astray: np.ndarray, outside: np.ndarray, inside: int, *, anywhere: bool
-) -> list[Note]:
-    """`outside` are the species' records off the working days, and `inside` counts the rest. Some
-    record of any species is on a working day if `anywhere`."""
-    site, date = records.columns(Role.SITE)[0], records.columns(Role.DATE)[0]
-    if len(outside) > inside and (astray.mean() > 0.5 or not anywhere):
+def outside(
+    draft: Draft, found: Deployments, astray: np.ndarray, rows: np.ndarray, *, anywhere: bool
+) -> None:
+    """`rows` are the species' records off the working days. Some record of any species is on a
+    working day if `anywhere`."""
+    site, date = found.site, found.date
+    if len(rows) > len(draft.records) and (astray.mean() > 0.5 or not anywhere):
         raise InputError(
-            f"{date.describe(outside[0])}, when its site was not being surveyed. Most records are "
+            f"{date.describe(rows[0])}, when its site was not being surveyed. Most records are "
             "like that: check the dates in both files."
         )
-    notes: list[Note] = []
     if units := site.levels[astray].tolist():
         text = (
             f"All or most records of {listed(units)} are dated outside their working days, as "
             "happens when a clock is reset. They were not counted, so these sites may pass for "
             "blank ones. Correct the dates, or leave the sites out."
         )
-        notes.append(_leave_out("clock_astray", text, units, "The clock seems to have been wrong"))
-    if (others := outside[~astray[site.codes[outside]]]).size:
-        text = (
-            f"Left out {counted(len(others), 'record')} outside the site's working days: "
-            f"{rows_named(date.rows[others])}, at {listed(site.distinct(others))}."
-        )
-        notes.append(Note("records_outside", text))
-    return notes
+        why = "The clock seems to have been wrong"
+        draft.notes.append(_leave_out("clock_astray", text, units, why))
+    if (others := rows[~astray[site.codes[rows]]]).size:
+        draft.warn("records_outside", _left_out(found, others, "outside the site's working days"))
 
 
-def unplaced_notes(
-    records: Roles, recipe: Recipe, homeless: np.ndarray, undated: np.ndarray, shared: np.ndarray
-) -> Iterator[Note]:
-    """Records whose unit lacks dates, that lack one themselves, or that fit two deployments."""
-    site, date = records.columns(Role.SITE)[0], records.columns(Role.DATE)[0]
+def _left_out(found: Deployments, rows: np.ndarray, why: str) -> str:
+    where = f"{rows_named(found.date.rows[rows])}, at {listed(found.site.distinct(rows))}"
+    return f"Left out {counted(len(rows), 'record')} {why}: {where}."
+
+
+def unplaced(
+    draft: Draft, found: Deployments, lost: np.ndarray, undated: np.ndarray, shared: np.ndarray
+) -> None:
+    """Records whose unit was left out, that lack a date, or that fit two deployments."""
+    site, date = found.site, found.date
     if undated.size:
-        if (open_ := undated[~waived(date, recipe)[undated]]).size:
+        if (open_ := undated[~date.holds(found.recipe.waived)[undated]]).size:
             label = f"Leave out {counted(len(open_), 'record')} without a date"
             raise Question(
                 f"{date.describe(open_[0])}. Every record needs its date.",
                 {label: {"codes": dict.fromkeys(date.distinct(open_))}},
             )
-        yield Note(
-            "records_undated",
-            f"Left out {counted(len(undated), 'record')} without a date: "
-            f"{rows_named(date.rows[undated])}, at {listed(site.distinct(undated))}.",
-        )
-    if homeless.size:
-        yield Note(
+        draft.warn("records_undated", _left_out(found, undated, "without a date"))
+    if (homeless := lost[found.homeless[lost]]).size:
+        draft.warn(
             "records_of_undated",
             f"Left out {counted(len(homeless), 'record')} of the species from "
             f"{listed(site.distinct(homeless))}, which lacks a start or end date.",
         )
     if shared.size:
-        yield Note(
+        draft.warn(
             "records_between_deployments",
             f"{counted(len(shared), 'record')} of {listed(site.distinct(shared))} could belong to "
             "either of two rows of the site list, and went to the later one. To settle it, give "
@@ -143,56 +140,53 @@ def split_nights(sites: np.ndarray, moments: np.ndarray) -> list[Note]:
     return [Aside("night_split", text, question=when_days_start())]
 
 
-def fault_notes(listing: Roles, found: Deployments) -> list[Note]:
+def faults(found: Deployments) -> Iterator[Note]:
     """Rows that report a failure, but not its days."""
-    unexplained = ~np.isnan(found.first)
-    for stop, _ in found.breaks:
-        unexplained &= np.isnan(stop)
-    notes: list[Note] = []
-    for column in _other_columns(listing):
+    unexplained = _unbroken(found)
+    for column in _other_columns(found.listing):
         if (
             column is found.link
-            or not (faulty := _faults(column)[column.codes] & unexplained).any()
+            or not (faulty := _faulty(column)[column.codes] & unexplained).any()
         ):
             continue
         unexplained &= ~faulty
-        units = list(dict.fromkeys(found.link.texts[faulty]))
+        units = found.link.distinct(faulty)
         text = (
             f"{quoted(column.name)} reports a fault at {listed(units)}, which still counted as "
             "working from start to end. Days on which a unit could not record make occupancy "
             "too low: end each row on its last working day, or leave it out."
         )
-        notes.append(_leave_out("fault_without_dates", text, units, "A fault is reported"))
-    return notes
+        yield _leave_out("fault_without_dates", text, units, "A fault is reported")
 
 
-def unused_column_notes(listing: Roles, found: Deployments, recipe: Recipe) -> list[Note]:
+def _unbroken(found: Deployments) -> np.ndarray:
+    """The rows of the list that count, and that state no days out of action."""
+    return np.all([~np.isnan(found.first), *(np.isnan(stop) for stop, _ in found.breaks)], axis=0)
+
+
+def shorter_deployments(found: Deployments) -> Iterator[Note]:
     """Columns under any name that make a deployment shorter than it was taken to be."""
-    span, notes = found.last - found.first, []
-    plain = np.all([np.isnan(stop) for stop, _ in found.breaks] or [~np.isnan(span)], axis=0)
-    for column in _other_columns(listing):
+    for column in _other_columns(found.listing):
         if holds_dates(column) and not column.words & _SERVICING:
-            days = rough_days(column, recipe)
+            days = rough_days(column, found.recipe)
             short = days is not None and (days > found.first + 1) & (days < found.last - _NEAR_DAYS)
         elif names.is_days_name(column.name):
-            short = column.amounts[column.codes] < span - _NEAR_DAYS
+            short = column.values < found.last - found.first - _NEAR_DAYS
         else:
             continue
-        if (short := short & plain).any():
-            units = dict.fromkeys(found.link.texts[short])
-            text = (
-                f"{quoted(column.name)} suggests that {listed(units)} "
-                "did not work from start to end, but it was not used. Days on which a unit could "
-                "not record make occupancy too low: end each row on its last working day."
+        if units := found.link.distinct(short & _unbroken(found)):
+            yield Note(
+                "deployment_may_be_shorter",
+                f"{quoted(column.name)} suggests that {listed(units)} did not work from start to "
+                "end, but it was not used. Days on which a unit could not record make occupancy "
+                "too low: end each row on its last working day.",
             )
-            notes.append(Note("deployment_may_be_shorter", text))
-    return notes
 
 
-def _faults(column: Column) -> np.ndarray:
+def _faulty(column: Column) -> np.ndarray:
     """Which levels report a fault."""
     values = np.array([detection_value(text) for text in column.levels])
-    worded = np.isnan(values) & [folded(text) not in _ALL_WELL for text in column.levels]
+    worded = np.isnan(values) & ~column.spelled(_ALL_WELL)
     if names.means(column.name, _FAULT_COLUMNS, _BESIDE):
         return ~column.missing & (worded | (values > 0))
     sound = names.means(column.name, frozenset(_SOUND_COLUMNS), _BESIDE)
@@ -206,44 +200,44 @@ def _faults(column: Column) -> np.ndarray:
 
 def _passed_over(records: Roles) -> list[Column]:
     """The columns that a guess left out. A preset has judged those of its own export."""
-    return [
-        c for c in records.columns(Role.IGNORE) if records.reasons[c.name] not in (CHOSEN, KNOWN)
-    ]
+    unused = records.columns(Role.IGNORE)
+    return [column for column in unused if records.reasons[column.name] not in (CHOSEN, KNOWN)]
 
 
-def unused_score_notes(records: Roles, rows: np.ndarray) -> list[Note]:
+def unused_scores(draft: Draft, records: Roles) -> None:
     """Columns that look like a classifier's score, under a name or in a form that was not read."""
     for column in () if records.one(Role.SCORE) else _passed_over(records):
         if not column.words & (SCORE_WORDS | _LIKE_SCORE):
             continue
-        values = column.amounts[column.codes[rows]]
+        values = column.values[draft.records]
         shares = ((values >= 0) & (values <= 1)).all() and (values % 1 > 0).any()
-        low = column.holds(_LOW)[rows] | (values < 0)
+        low = column.holds(_LOW)[draft.records] | (values < 0)
         doubtful = values < 0.5 if shares and column.words & _LIKE_SCORE else low
         if doubtful.any():
-            text = (
+            draft.warn(
+                "score_unused",
                 f"{counted(doubtful.sum(), 'record')} with a low value in {quoted(column.name)} "
                 "counted as the species. If that is a score, false records will make occupancy too "
-                "high: remove them, or give the column the role of a score."
+                "high: remove them, or give the column the role of a score.",
             )
-            return [Note("score_unused", text)]
-    return []
+            return
 
 
-def second_name_notes(records: Roles, rows: np.ndarray) -> list[Note]:
+def second_names(draft: Draft, records: Roles) -> None:
     """An unused column that names the species too, and does not agree with the one that is used."""
     if not (species := records.one(Role.SPECIES)):
-        return []
-    own = set(species.spellings[species.codes[rows[:1000]]])
+        return
+    own = set(species.spellings[species.codes[draft.records[:1000]]])
     for column in _passed_over(records):
         if len(column.levels) <= 5000 and column.is_text and not own.isdisjoint(column.spellings):
-            chosen, names_it = np.isin(np.arange(len(column.codes)), rows), column.holds(own)
+            chosen = np.isin(np.arange(len(column.codes)), draft.records)
+            names_it = column.holds(own)
             missed, denied = names_it & ~chosen, chosen & ~names_it & ~column.absent
             if (odd := missed if missed.any() else denied).any():
-                text = (
+                draft.warn(
+                    "second_species_column",
                     f"{quoted(column.name)} names the species too, but was not used, and it "
                     f"differs in {rows_named(column.rows[odd])}. If it is a second species or a "
-                    "correction, give each record its own row and its right name."
+                    "correction, give each record its own row and its right name.",
                 )
-                return [Note("second_species_column", text)]
-    return []
+                return

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from occupancy_core.notes import Note
 from occupancy_core.reading.apply.steps import renaming
@@ -25,27 +26,25 @@ _FEWEST_STEADY_SITES = 4
 
 def ask_about_blanks(columns: Sequence[Column], counts: np.ndarray, recipe: Recipe) -> None:
     """With no 0 anywhere, a blank may be how the author wrote “looked, and found nothing”."""
-    if (counts == 0).any() or not (counts > 0).any():
-        return
-    column = pooled(columns)
-    _ask_what_blanks_mean(column, np.ones(len(column.codes), bool), "no visit holds 0", recipe)
+    if (counts > 0).any() and not (counts == 0).any():
+        _ask_what_blanks_mean(pooled(columns), True, "no visit holds 0", recipe)
 
 
 def ask_about_dated_blanks(
     column: Column, date: Column, counts: np.ndarray, recipe: Recipe
 ) -> None:
     """A visit with a date was probably made, and authors tire of typing zeros."""
-    dated = np.isnan(counts) & ~date.missing[date.codes]
+    dated = np.isnan(counts) & ~date.absent
     if (dated & np.isin(column.levels, _BLANKS)[column.codes]).sum() > (counts == 0).sum():
         _ask_what_blanks_mean(column, dated, "more dated visits are like that than hold 0", recipe)
 
 
-def _ask_what_blanks_mean(column: Column, among: np.ndarray, why: str, recipe: Recipe) -> None:
-    settled = {folded(str(code)) for code in recipe.codes}
-    blanks = [text for text in column.levels if text in _BLANKS and folded(text) not in settled]
-    if (found := np.isin(column.levels, blanks)[column.codes] & among).any():
+def _ask_what_blanks_mean(column: Column, among: ArrayLike, why: str, recipe: Recipe) -> None:
+    unsettled = np.isin(column.levels, _BLANKS) & ~column.spelled(recipe.codes)
+    if (found := unsettled[column.codes] & among).any():
+        blanks = column.levels[unsettled]
         raise Question(
-            f"{column.describe(int(found.argmax()))}, and {why}. What do such cells mean?",
+            f"{column.describe(found.argmax())}, and {why}. What do such cells mean?",
             {
                 "Visited, but not detected": {"codes": dict.fromkeys(blanks, 0)},
                 "A missed visit": {"codes": dict.fromkeys(blanks)},
@@ -53,33 +52,31 @@ def _ask_what_blanks_mean(column: Column, among: np.ndarray, why: str, recipe: R
         )
 
 
-def pooled_visits(
-    draft: Draft, slots: np.ndarray, results: np.ndarray, rows: np.ndarray
-) -> list[Note]:
+def pooled_visits(draft: Draft, slots: np.ndarray, results: np.ndarray, rows: np.ndarray) -> None:
     """A visit has one row that says “not detected”. A further row was another visit, or a slip."""
     if not (results == 0).any():
-        return []
+        return
     counts = np.bincount(slots[results >= 0], minlength=draft.detections.size)
-    if not (doubled := np.flatnonzero((results == 0) & (counts[slots] > 1))).size:
-        return []
-    text = (
-        f"At {sites_named(draft.places[slots[doubled] // draft.detections.shape[1]])}, "
-        f"{counted(len(set(slots[doubled])), 'visit')} had several rows for the species, first row "
-        f"{rows[doubled[0]]}. Each counted once, as a detection if any row is. If they are "
-        "separate visits, number them in a column named visit."
-    )
-    return [Note("rows_pooled", text)]
+    if (doubled := np.flatnonzero((results == 0) & (counts[slots] > 1))).size:
+        draft.warn(
+            "rows_pooled",
+            f"At {sites_named(draft.places[slots[doubled] // draft.detections.shape[1]])}, "
+            f"{counted(len(set(slots[doubled])), 'visit')} had several rows for the species, first "
+            f"row {rows[doubled[0]]}. Each counted once, as a detection if any row is. If they are "
+            "separate visits, number them in a column named visit.",
+        )
 
 
-def visits_without_rows(draft: Draft, slots: np.ndarray) -> list[Note]:
-    gaps = np.bincount(slots, minlength=draft.made.size).reshape(draft.made.shape) == 0
-    text = (
-        f"Every row is a detection, so {counted(gaps.sum(), 'visit')} without a row counted as "
-        f"missed, at {draft.sites_with(gaps)}. If nothing was found then, detection is too high."
-    )
-    options = {"Visited, but nothing found": 0, "Not visited": None}
-    answers = {label: {"codes": {"": meaning}} for label, meaning in options.items()}
-    return [doubt("visits_without_rows", text, answers)] if gaps.any() else []
+def visits_without_rows(draft: Draft, slots: np.ndarray) -> None:
+    if (gaps := np.bincount(slots, minlength=draft.made.size).reshape(draft.made.shape) == 0).any():
+        text = (
+            f"Every row is a detection, so {counted(gaps.sum(), 'visit')} without a row counted as "
+            f"missed, at {draft.sites_with(gaps)}. If nothing was found then, detection is too "
+            "high."
+        )
+        options = {"Visited, but nothing found": 0, "Not visited": None}
+        answers = {label: {"codes": {"": meaning}} for label, meaning in options.items()}
+        draft.notes.append(doubt("visits_without_rows", text, answers))
 
 
 def other_spellings(texts: Iterable[str], known: Iterable[str]) -> dict[str, str]:
@@ -102,13 +99,12 @@ def similar_names(roles: Roles, recipe: Recipe) -> Iterator[Note]:
             yield doubt("similar_site_names", text, renaming(column, spellings, recipe))
 
 
-def covariate_slips(roles: Roles, sites: np.ndarray, places: np.ndarray) -> list[Note]:
+def covariate_slips(draft: Draft, roles: Roles, sites: np.ndarray) -> None:
     """A covariate that changes within only a site or two is a site's covariate, mistyped."""
-    notes = []
     for column in roles.columns(Role.VISIT_COVARIATE)[:100]:
-        if roles.is_chosen(column) or names.CONDITION & set(names.tokens(column.name)):
+        if roles.is_chosen(column) or names.CONDITION & column.words:
             continue
-        rows = np.flatnonzero(~column.missing[column.codes])
+        rows = np.flatnonzero(~column.absent)
         numbers = column.plain_numbers[column.codes[rows]]
         values = column.keys[rows] if np.isnan(numbers).any() else pd.factorize(numbers)[0]
         width = int(values.max(initial=0)) + 1
@@ -128,13 +124,13 @@ def covariate_slips(roles: Roles, sites: np.ndarray, places: np.ndarray) -> list
         unsteady = kinds[sites[rows]] > 1
         rarer = unsteady & (counts[pair] < most[sites[rows]])
         slips = rows[unsteady & (rarer | ~np.isin(sites[rows], sites[rows][rarer]))]
-        text = (
+        draft.warn(
+            "covariate_slip",
             f"{quoted(column.name)} is the same on every visit, except at "
-            f"{sites_named(places[slips])} ({rows_named(column.rows[slips])}). So it was read as "
-            "a covariate of the visit, and cannot explain occupancy. If that is a slip, correct it."
+            f"{sites_named(draft.places[sites[slips]])} ({rows_named(column.rows[slips])}). So it "
+            "was read as a covariate of the visit, and cannot explain occupancy. If that is a "
+            "slip, correct it.",
         )
-        notes.append(Note("covariate_slip", text))
-    return notes
 
 
 def unused_sessions(roles: Roles, sites: np.ndarray) -> list[Note]:
@@ -149,9 +145,8 @@ def unused_sessions(roles: Roles, sites: np.ndarray) -> list[Note]:
                     "Yes: each is a season": with_role(Role.SEASON, column.name),
                     "No: it is a covariate": with_role(Role.VISIT_COVARIATE, column.name),
                 }
-                return [
-                    _may_be_seasons(f"Each {quoted(column.name)} holds several visits", options)
-                ]
+                reason = f"Each {quoted(column.name)} holds several visits"
+                return [_may_be_seasons(reason, options)]
     return []
 
 

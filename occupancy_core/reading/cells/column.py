@@ -64,11 +64,15 @@ class Column:
     def spellings(self) -> np.ndarray:
         return np.array([folded(text) for text in self.levels], dtype=object)
 
-    def holds(self, values: Iterable[object]) -> np.ndarray:
-        """Which cells hold one of these values, in any letter case."""
+    def spelled(self, values: Iterable[object]) -> np.ndarray:
+        """Which levels are one of these values, in any letter case."""
         if not (wanted := {folded(tidy(str(value))) for value in values}):
-            return np.zeros(len(self.codes), dtype=bool)
-        return np.array([text in wanted for text in self.spellings], dtype=bool)[self.codes]
+            return np.zeros(len(self.levels), dtype=bool)
+        return np.array([text in wanted for text in self.spellings], dtype=bool)
+
+    def holds(self, values: Iterable[object]) -> np.ndarray:
+        """Which cells hold one of these values."""
+        return self.spelled(values)[self.codes]
 
     @property
     def values(self) -> np.ndarray:
@@ -178,13 +182,16 @@ class Column:
         """The position of the first cell that holds one of these levels."""
         return int(levels[self.codes].argmax())
 
-    def text(self, position: int) -> str:
+    def describe_first(self, levels: np.ndarray) -> str:
+        return self.describe(self.first(levels))
+
+    def text(self, position: int | np.integer) -> str:
         return str(self.levels[self.codes[position]])
 
-    def describe(self, position: int) -> str:
+    def describe(self, position: int | np.integer) -> str:
         """The start of a message about a cell: Row 5, column “y2” holds “x”."""
         if self.parts:
-            part, position = divmod(position, len(self.parts[0].codes))
+            part, position = divmod(int(position), len(self.parts[0].codes))
             return self.parts[part].describe(position)
         if self.source:
             return self.source.describe(position)
@@ -219,6 +226,15 @@ def combined_keys(columns: Sequence[Column], rows: int) -> np.ndarray:
     return keys
 
 
+def key_of(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    """The same for arrays of any values. NaN is one of them."""
+    keys = np.zeros(len(arrays[0]), dtype=np.int64)
+    for values in arrays:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        keys = pd.factorize(keys * len(distinct) + codes)[0]
+    return keys
+
+
 def repeats(columns: Sequence[Column]) -> bool:
     """Whether two rows agree in all of these columns. The first must not be blank."""
     filled = columns[0].texts != ""
@@ -246,10 +262,16 @@ def blank_column(rows: np.ndarray) -> Column:
     return Column("", np.array([""], dtype=object), np.zeros(len(rows), dtype=np.int64), rows)
 
 
-def per_group(values: np.ndarray, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each group's first known value, and which rows hold a different one."""
-    known = np.flatnonzero(~pd.isna(values))
-    result = np.full(count, None if values.dtype == object else np.nan, dtype=values.dtype)
+def blanks(shape: int | tuple[int, ...], like: np.ndarray) -> np.ndarray:
+    """Missing values of the same kind: None for categories, and NaN for numbers."""
+    return np.full(shape, None if like.dtype == object else np.nan, dtype=like.dtype)
+
+
+def per_group(
+    values: np.ndarray, groups: np.ndarray, shape: int | tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's first known value, at that flat position, and which rows hold another."""
+    known, result = np.flatnonzero(~pd.isna(values)), blanks(shape, values)
     found, first = np.unique(groups[known], return_index=True)
-    result[found] = values[known[first]]
-    return result, known[values[known] != result[groups[known]]]
+    result.ravel()[found] = values[known[first]]
+    return result, known[values[known] != result.ravel()[groups[known]]]

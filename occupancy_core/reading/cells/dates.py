@@ -286,8 +286,9 @@ def _order(
     return order
 
 
-def day_of_year(days: np.ndarray) -> np.ndarray:
+def day_of_year(days: np.ndarray, name: str, notes: list[Note]) -> np.ndarray:
     """1 for 1 January. A single season that runs past New Year counts on beyond 365."""
+    notes.append(info("day_of_year", f"{quoted(name)} was read as the day of the year."))
     known = ~np.isnan(days)
     whole = np.floor(days[known]).astype("int64")
     result = np.full(days.shape, np.nan)

@@ -77,6 +77,11 @@ def named_years(labels: Sequence[str]) -> np.ndarray | None:
     return _if_distinct([float(year[0]) if year else np.nan for year in years])
 
 
+def season_title(labels: Sequence[str]) -> str:
+    """The name for a column of these seasons."""
+    return "season" if named_years(labels) is None else "year"
+
+
 def named_times(labels: Sequence[str]) -> np.ndarray | None:
     """The times in years of labels such as “Spring 2020”, “Year 2” or “before”, if they tell."""
     words = [set(names.tokens(label)) for label in labels]
