@@ -1,11 +1,13 @@
 """The recipe, which states how files become a survey, and the question that asks for a field."""
 
-import codecs
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from occupancy_core.errors import InputError, amount, choice, whole_number, whole_numbers
 from occupancy_core.notes import Note
@@ -65,8 +67,18 @@ class Use(StrEnum):
     IGNORE = "ignore"
 
 
+class _Checked:
+    """A frozen value whose fields are checked by their names, and stored in one form."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            left_open = value is None and getattr(type(self), name, "no default") is None
+            if name in _CHECKS and not left_open:
+                object.__setattr__(self, name, _CHECKS[name](name, value))
+
+
 @dataclass(frozen=True)
-class Part:
+class Part(_Checked):
     """How one file or sheet is read.
 
     `header_row` counts from 1, and is 0 for none. With `two_rows`, the row above it helps to name
@@ -88,31 +100,18 @@ class Part:
     transposed: bool | None = None
     checksum: int | None = None
 
-    def __post_init__(self) -> None:
-        if self.use is not None:
-            _set(self, use=str(choice("A table's use", self.use, list(map(str, Use)))))
-        if self.keys is not None:
-            _set(self, keys={str(k): str(v) for k, v in _mapping("keys", self.keys).items()})
-        if self.not_data is not None:
-            rows = _mapping("not_data", self.not_data).items()
-            _set(self, not_data={str(why): _SINGLE["skip_rows"](each) for why, each in rows})
-        _check_dialect(self)
-
 
 @dataclass(frozen=True)
-class Derived:
+class Derived(_Checked):
     """A column that is worked out from `columns`, by one of the steps in `apply.steps`."""
 
     step: str
     columns: Sequence[str]
     values: Sequence[str] = ()
 
-    def __post_init__(self) -> None:
-        _set(self, columns=_texts("columns", self.columns), values=_texts("values", self.values))
-
 
 @dataclass(frozen=True)
-class Recipe:
+class Recipe(_Checked):
     """Everything about one reading. What is None or empty is left to `suggest`.
 
     docs/data-formats.md describes each field. `sheet` names the first table of detections, to
@@ -156,21 +155,6 @@ class Recipe:
     verdicts: Mapping[str, int] = field(default_factory=dict)
     guessed: Mapping[str, str] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        _check_dialect(self)
-        for name in ("day_first", "split_seasons", "merge_rows", "removal"):
-            if (value := getattr(self, name)) is not None:
-                if not isinstance(value, int) and type(value).__name__ != "bool":
-                    raise InputError(f"{name} must be True or False; got {value!r:.60}.")
-                _set(self, **{name: bool(value)})
-        for name, tidy in _SINGLE.items():
-            if (value := getattr(self, name)) is not None or name in _NEVER_NONE:
-                _set(self, **{name: tidy(value)})
-        for name, each in _BY_NAME.items():
-            if (value := getattr(self, name)) is not None or name not in _MAY_BE_NONE:
-                items = _mapping(name, value).items()
-                _set(self, **{name: {str(key): each(key, entry) for key, entry in items}})
-
     @property
     def waived(self) -> list[str]:
         """The texts that the user has said are missing values."""
@@ -178,52 +162,42 @@ class Recipe:
 
     def answered(self, answer: Mapping[str, Any]) -> "Recipe":
         """This recipe with a question's option added. Dictionaries and what is skipped grow."""
-        if unknown := answer.keys() - {each.name for each in fields(self)}:
-            raise InputError(f"A recipe has no field {min(unknown)!r}.")
-        merged = dict(answer)
-        for name in answer.keys() & _BY_NAME.keys() - {"tables"}:
-            if _mapping(name, answer[name]):
-                merged[name] = {**(getattr(self, name) or {}), **answer[name]}
-            elif name not in _MAY_BE_NONE:
-                del merged[name]
-        if "tables" in answer:
-            merged["tables"] = dict(self.tables)
-            for name, part in Recipe(tables=answer["tables"]).tables.items():
-                stated = {key: value for key, value in vars(part).items() if value is not None}
-                merged["tables"][name] = replace(self.tables.get(name, part), **stated)
-        for name in answer.keys() & {"skip_rows", "skip_sites"}:
-            merged[name] = tuple(
-                dict.fromkeys([*getattr(self, name), *_SINGLE[name](answer[name])])
-            )
-        settled = {*_mapping("roles", answer.get("roles", {})), *(FIELD + name for name in answer)}
+        given, merged = Recipe.from_dict(answer), {}
+        for name in answer:
+            old, new = getattr(self, name), getattr(given, name)
+            if name == "tables":
+                new = {table: _updated(old.get(table, part), part) for table, part in new.items()}
+            if name in ("skip_rows", "skip_sites"):
+                new = tuple(dict.fromkeys([*old, *new]))
+            elif isinstance(new, dict) and (new or getattr(_BLANK, name) is not None):
+                # Where None leaves a field open, an empty dictionary is an answer, and clears it.
+                new = {**(old or {}), **new}
+            merged[name] = new
+        settled = {*given.roles, *(FIELD + name for name in answer)}
         merged.setdefault("guessed", {n: r for n, r in self.guessed.items() if n not in settled})
         return replace(self, **merged)
 
     def without_guesses(self) -> "Recipe":
         """What the user stated, which holds for other files of the same kind too."""
-        blank, guessed = (
-            Recipe(),
-            [key.removeprefix(FIELD) for key in self.guessed if key.startswith(FIELD)],
-        )
-        stated = {name: getattr(blank, name) for name in guessed if name in vars(blank)}
-        roles = {key: role for key, role in self.roles.items() if key not in self.guessed}
-        parts = {
-            name: part
-            if part.checksum is None
-            else Part(part.use, keys=part.keys, transposed=part.transposed)
-            for name, part in self.tables.items()
+        stated = {
+            name: blank for name, blank in vars(_BLANK).items() if FIELD + name in self.guessed
         }
+        roles = {key: role for key, role in self.roles.items() if key not in self.guessed}
+        parts = dict(self.tables)
+        for name, part in self.tables.items():
+            if part.checksum is not None:
+                parts[name] = Part(part.use, keys=part.keys, transposed=part.transposed)
         return replace(replace(self, roles=roles, tables=parts, guessed={}), **stated)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that are set, as JSON holds them. `Recipe.from_dict` gives them back."""
-        blank = asdict(Recipe())
+        blank = vars(_BLANK)
         return json.loads(json.dumps({k: v for k, v in asdict(self).items() if v != blank[k]}))
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Recipe":
         """The recipe with these fields, or an InputError if they are not a recipe's."""
-        if unknown := _mapping("A recipe", stored).keys() - {each.name for each in fields(cls)}:
+        if unknown := _mapping("A recipe", stored).keys() - vars(_BLANK).keys():
             raise InputError(f"A recipe has no field {min(map(str, unknown))!r:.60}.")
         return cls(**stored)
 
@@ -231,9 +205,8 @@ class Recipe:
         return hash(json.dumps(self.to_dict(), sort_keys=True))
 
 
-def _set(frozen: object, **values: object) -> None:
-    for name, value in values.items():
-        object.__setattr__(frozen, name, value)
+def _updated(old: Part, new: Part) -> Part:
+    return replace(old, **{name: value for name, value in vars(new).items() if value is not None})
 
 
 def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
@@ -248,18 +221,24 @@ def _texts(name: str, values: Any) -> tuple[str, ...]:
     return tuple(map(str, values))
 
 
-def _check_dialect(stated: "Part | Recipe") -> None:
-    if stated.header_row is not None:
-        _set(stated, header_row=whole_number("header_row", stated.header_row, 0))
-    if (mark := stated.separator) is not None and (
-        not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n'
-    ):
-        raise InputError(f"separator must be one character, such as ';'; got {mark!r:.60}.")
-    if stated.encoding is not None:
-        try:
-            "a".encode(codecs.lookup(stated.encoding).name)
-        except (LookupError, TypeError, ValueError):
-            raise InputError(f"There is no encoding {stated.encoding!r:.60}.") from None
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, int | np.bool_ | None):
+        raise InputError(f"{name} must be True or False; got {value!r:.60}.")
+    return bool(value)
+
+
+def _separator(name: str, mark: Any) -> str:
+    if not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n':
+        raise InputError(f"{name} must be one character, such as ';'; got {mark!r:.60}.")
+    return mark
+
+
+def _encoding(_: str, encoding: Any) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"There is no encoding {encoding!r:.60}.") from None
+    return encoding
 
 
 def _record(kind: type, value: Any) -> Any:
@@ -269,60 +248,77 @@ def _record(kind: type, value: Any) -> Any:
         raise InputError(f"{value!r:.60} does not describe a {kind.__name__}.") from None
 
 
-def _meaning(code: object, meaning: Any) -> int | None:
+def _meaning(name: str, meaning: Any) -> int | None:
     if meaning not in (None, 0, 1):
-        raise InputError(f"The code {code!r} must mean 1, 0 or None; got {meaning!r}.")
+        raise InputError(f"{name} must mean 1, 0 or None; got {meaning!r}.")
     return None if meaning is None else int(meaning)
 
 
-def _season_visits(value: Any) -> int | tuple[int, ...]:
-    counts = whole_numbers("season_visits", value, 1)
-    return tuple(map(int, counts.ravel())) if counts.ndim else int(counts)
+def _counts(name: str, value: Any) -> tuple[int, ...]:
+    return tuple(map(int, whole_numbers(name, value, 1).ravel()))
 
 
-def _hour(value: float) -> float:
-    if (hour := amount("day_starts", value, zero=True)) >= 24:
-        raise InputError(f"day_starts must be an hour below 24; got {hour:g}.")
+def _season_visits(name: str, value: Any) -> int | tuple[int, ...]:
+    counts = _counts(name, value)
+    return counts if np.ndim(value) else counts[0]
+
+
+def _hour(name: str, value: float) -> float:
+    if (hour := amount(name, value, zero=True)) >= 24:
+        raise InputError(f"{name} must be an hour below 24; got {hour:g}.")
     return hour
 
 
-def _season_and_name(column: object, value: Any) -> tuple[str, ...]:
-    if len(pair := _texts(f"side_by_side[{column!r}]", value)) != 2:
-        raise InputError(f"side_by_side[{column!r}] must hold a season and a column's name.")
+def _season_and_name(name: str, value: Any) -> tuple[str, ...]:
+    if len(pair := _texts(name, value)) != 2:
+        raise InputError(f"{name} must hold a season and a column's name.")
     return pair
 
 
-_SINGLE: dict[str, Any] = {
-    "sheet": lambda value: int(value) if hasattr(value, "__index__") else str(value),
-    "species": str,
-    "season": str,
-    "preset": str,
-    "decimal": lambda value: choice("decimal", value, (".", ",")),
-    "layout": lambda value: str(choice("layout", value, list(map(str, Layout)))),
-    "visit_days": lambda value: whole_number("visit_days", value, 1, 366),
-    "skip_rows": lambda value: tuple(map(int, whole_numbers("skip_rows", value, 1).ravel())),
-    "skip_sites": lambda value: _texts("skip_sites", value),
-    "effort": lambda value: _texts("effort", value),
+_Check = Callable[[str, Any], Any]
+
+
+def _one_of(options: Iterable[str]) -> _Check:
+    allowed = list(map(str, options))
+    return lambda name, value: str(choice(name, value, allowed))
+
+
+def _each(check: _Check) -> _Check:
+    """The check of a dictionary whose entries must pass this one."""
+    return lambda name, entries: {
+        str(key): check(f"{name}[{key!r}]", entry) for key, entry in _mapping(name, entries).items()
+    }
+
+
+_CHECKS: dict[str, _Check] = {
+    **dict.fromkeys(("species", "season", "preset"), lambda _, value: str(value)),
+    **dict.fromkeys(("day_first", "split_seasons", "merge_rows", "removal"), _switch),
+    **dict.fromkeys(("skip_sites", "effort", "columns", "values"), _texts),
+    **dict.fromkeys(("keys", "guessed"), _each(lambda _, value: str(value))),
+    **dict.fromkeys(("incomplete", "verdicts"), _each(partial(whole_number, least=0, most=1))),
+    **dict.fromkeys(("false_records", "keep", "drop"), _each(_texts)),
+    **dict.fromkeys(("species_columns", "not_working"), _each(_texts)),
+    "sheet": lambda _, value: int(value) if hasattr(value, "__index__") else str(value),
+    "use": _one_of(Use),
+    "encoding": _encoding,
+    "separator": _separator,
+    "header_row": partial(whole_number, least=0),
+    "skip_rows": _counts,
+    "not_data": _each(_counts),
+    "decimal": _one_of(".,"),
+    "layout": _one_of(Layout),
+    "visit_days": partial(whole_number, least=1, most=366),
     "season_visits": _season_visits,
-    "threshold": lambda value: amount("threshold", value, zero=True),
+    "threshold": partial(amount, zero=True),
     "day_starts": _hour,
+    "roles": _each(_one_of(Role)),
+    "codes": _each(_meaning),
+    "tables": _each(lambda _, part: Part(part) if isinstance(part, str) else _record(Part, part)),
+    "derived": _each(lambda _, step: _record(Derived, step)),
+    "side_by_side": _each(_season_and_name),
+    "visits": _each(partial(whole_number, least=0)),
 }
-_BY_NAME: dict[str, Any] = {
-    "roles": lambda key, role: str(choice(f"The role of {key!r}", role, list(map(str, Role)))),
-    "codes": _meaning,
-    "tables": lambda _, part: _record(Part, {"use": part} if isinstance(part, str) else part),
-    "derived": lambda _, step: _record(Derived, step),
-    "side_by_side": _season_and_name,
-    "visits": lambda key, number: whole_number(f"The visit of {key!r}", number, 0),
-    "incomplete": lambda key, mark: whole_number(f"incomplete[{key!r}]", mark, 0, 1),
-    "verdicts": lambda key, said: whole_number(f"The verdict on {key!r}", said, 0, 1),
-    "guessed": lambda _, reason: str(reason),
-} | {
-    name: lambda key, values, name=name: _texts(f"{name}[{key!r}]", values)
-    for name in ("false_records", "keep", "drop", "species_columns", "not_working")
-}
-_NEVER_NONE = ("visit_days", "skip_rows", "skip_sites")
-_MAY_BE_NONE = ("side_by_side", "incomplete", "not_working")
+_BLANK = Recipe()
 
 
 class Question(InputError):

@@ -42,11 +42,6 @@ class Table:
     whole: "Table | None" = None
     kept: np.ndarray | None = None
 
-    @cached_property
-    def memo(self) -> dict[object, Any]:
-        """The tables that have been made from this one."""
-        return {}
-
     @property
     def rows(self) -> np.ndarray:
         return self.columns[0].rows
@@ -54,9 +49,7 @@ class Table:
     @property
     def row_order(self) -> np.ndarray:
         """Each row's position among the file's rows of data, from 0."""
-        return (
-            np.arange(len(self.rows)) if self.seasons_stacked == 1 else pd.factorize(self.rows)[0]
-        )
+        return pd.factorize(self.rows)[0] if self.seasons_stacked > 1 else np.arange(len(self.rows))
 
     def take(self, keep: np.ndarray) -> "Table":
         columns = [column.take(keep) for column in self.columns]

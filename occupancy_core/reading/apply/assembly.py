@@ -6,12 +6,10 @@ columns and filtered, in that order.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, doubts_in, info
@@ -24,12 +22,14 @@ from occupancy_core.reading.cells.column import (
     blank_column,
     column_of,
     combined_keys,
+    compacted,
     first_rows,
     pooled,
+    remembered,
     repeats,
 )
 from occupancy_core.reading.cells.dates import is_date, iso_date, read_dates
-from occupancy_core.reading.cells.seasons import named_years
+from occupancy_core.reading.cells.seasons import season_title
 from occupancy_core.reading.cells.spelling import folded
 from occupancy_core.reading.recipe import IN_LIST, Recipe, Use
 from occupancy_core.reading.sources.files import SITE_LIST, Sheet
@@ -44,11 +44,10 @@ def site_list(sheets: Sequence[Sheet], recipe: Recipe) -> Table | None:
     calendars = used_for(sheets, recipe, Use.CALENDAR)
     if not (parts := used_for(sheets, recipe, Use.SITE_LIST) + calendars):
         return None
-    tables = [table_of(sheet, recipe) for sheet in parts]
-    for place, table in enumerate(tables):
-        if parts[place] in calendars:
-            tables[place] = _once(table, "calendar", calendar_as_deployments, recipe)
-    table = _once(tables[0], tuple(tables), _stacked, tables[1:])
+    tables = {sheet: table_of(sheet, recipe) for sheet in parts}
+    for sheet in calendars:
+        tables[sheet] = _as_deployments(tables[sheet], recipe.day_first)
+    table = _stacked(*tables.values())
     return _filtered(_with_derived(table, recipe, table), recipe, in_list=True)
 
 
@@ -56,22 +55,19 @@ def detections(sheets: Sequence[Sheet], recipe: Recipe, listing: Table | None = 
     if (main := main_sheet(sheets, recipe)) is None:
         raise InputError("The recipe does not say which sheet holds the detections.")
     more = [table_of(s, recipe) for s in used_for(sheets, recipe, Use.DETECTIONS) if s is not main]
-    table = _once(table_of(main, recipe, main=True), tuple(more), _stacked, more)
+    table = _stacked(table_of(main, recipe, main=True), *more)
     if recipe.side_by_side:
-        table = _once(table, repr(recipe.side_by_side), _season_under_season, recipe.side_by_side)
+        table = _season_under_season(table, *recipe.side_by_side.items())
     for sheet in used_for(sheets, recipe, Use.COVARIATES):
         other, keys = table_of(sheet, recipe), recipe.tables[sheet.name].keys or {}
-        table = _once(table, (other, repr(keys)), _joined, other, keys, recipe)
+        theirs = tuple(map(other.column, keys))
+        ours = tuple(map(_with_derived(table, recipe, None, keys.values()).column, keys.values()))
+        table = _joined(table, other, theirs, ours)
     return _filtered(_with_derived(table, recipe, listing), recipe, in_list=False)
 
 
-def _once(table: Table, key: object, make: Callable[..., Table], *arguments: Any) -> Table:
-    if key not in table.memo:
-        table.memo[key] = make(table, *arguments)
-    return table.memo[key]
-
-
-def _stacked(first: Table, more: Sequence[Table]) -> Table:
+@remembered
+def _stacked(first: Table, *more: Table) -> Table:
     """The rows of all the tables, one under another. A column that a table lacks is blank there,
     and a table without a header has the columns of the first."""
     if not more:
@@ -79,9 +75,8 @@ def _stacked(first: Table, more: Sequence[Table]) -> Table:
     tables = [first, *more]
     for table in tables:
         if (last := int(table.rows[-1])) in table.cut_from and len(table.cut_from) == 1:
-            raise InputError(
-                f"Row {last} of {table.name} stops short. Check that the file is complete."
-            )
+            where = f"Row {last} of {table.name}"
+            raise InputError(f"{where} stops short. Check that the file is complete.")
     rows = np.concatenate([table.rows for table in tables])
     origins = np.repeat(np.arange(len(tables)), [len(table.rows) for table in tables])
     sheets = Column(SHEET, np.array([table.name for table in tables], dtype=object), origins, rows)
@@ -92,19 +87,16 @@ def _stacked(first: Table, more: Sequence[Table]) -> Table:
     ]
     titles = {key: c for columns in own for key, c in columns.items()} | own[0]
     limits.check_table(len(rows), len(titles))
-    columns = []
+    columns, label = [], first.columns[0].sheet
     for key, title in titles.items():
-        whole = pooled(
-            [o.get(key) or blank_column(t.rows) for o, t in zip(own, tables, strict=True)]
-        )
-        stack = Column(
-            title.name, whole.levels, whole.codes, rows, title.named, first.columns[0].sheet
-        )
+        parts = [o.get(key) or blank_column(t.rows) for o, t in zip(own, tables, strict=True)]
+        whole = pooled(parts)
+        stack = Column(title.name, whole.levels, whole.codes, rows, title.named, label)
         columns.append(replace(stack, sheets=sheets, as_text=title.as_text))
     name = names.unused(SHEET, {column.name for column in columns})
     short = np.array([without_extension(table.name) for table in tables], dtype=object)
     own_names = short if len(set(short)) == len(short) else sheets.levels
-    columns.append(replace(sheets, name=name, levels=own_names, sheet=columns[0].sheet))
+    columns.append(replace(sheets, name=name, levels=own_names, sheet=label))
     text = f"The rows of {listed(sheets.levels)} were put one under another."
     notes = (*(note for table in tables for note in table.notes), info("tables_stacked", text))
     left_out = sum((Counter(table.left_out) for table in tables), Counter[str]())
@@ -120,9 +112,10 @@ def _loosely(name: str) -> str:
     return folded(name) if re.search(r"\d", name) else names.bare(name) or name
 
 
-def _season_under_season(table: Table, beside: Mapping[str, Sequence[str]]) -> Table:
+@remembered
+def _season_under_season(table: Table, *beside: tuple[str, Sequence[str]]) -> Table:
     """A row for each site in each season, and the season as the first column."""
-    homes = {table.column(name): pair for name, pair in beside.items()}
+    homes = {table.column(name): pair for name, pair in beside}
     groups: dict[str, dict[str, Column]] = defaultdict(dict)
     for column, (season, name) in homes.items():
         if groups[name].setdefault(season, column) is not column:
@@ -131,7 +124,7 @@ def _season_under_season(table: Table, beside: Mapping[str, Sequence[str]]) -> T
     rows = np.tile(table.rows, len(seasons))
     limits.check_table(len(rows), len(table.columns) - len(homes) + len(groups))
     taken = {column.name for column in table.columns if column not in homes}
-    title = names.unused("season" if named_years(seasons) is None else "year", taken | set(groups))
+    title = names.unused(season_title(seasons), taken | set(groups))
     codes = np.repeat(np.arange(len(seasons)), len(table.rows))
     columns, places = {title: Column(title, np.array(seasons, dtype=object), codes, rows)}, []
     for column in table.columns:
@@ -158,49 +151,41 @@ def matching_rows(theirs: Sequence[Column], ours: Sequence[Column]) -> np.ndarra
     return np.where((found := first_rows(keys)[keys[count:]]) < count, found, -1)
 
 
-def aligned(column: Column, positions: np.ndarray) -> Column:
-    """The cells at these positions, and a blank for -1."""
-    codes, used = pd.factorize(np.append(column.codes, len(column.levels))[positions])
-    recode, levels = pd.factorize(np.append(column.levels, "")[used])
-    return replace(column, levels=levels, codes=recode[codes], rows=column.rows[positions])
-
-
-def _joined(table: Table, other: Table, keys: Mapping[str, str], recipe: Recipe) -> Table:
-    """Add the other table's columns. A name that says nothing takes its sheet's."""
-    theirs, label = list(map(other.column, keys)), other.columns[0].sheet
-    if not keys:
+@remembered
+def _joined(table: Table, other: Table, theirs: Sequence[Column], ours: Sequence[Column]) -> Table:
+    """Add the other table's columns, from the row in which their keys are ours."""
+    label = other.columns[0].sheet
+    if not theirs:
         positions, code = table.row_order, "sheet_joined_by_order"
-        text = (
-            f"Covariates from {label} were matched row by row, so the sites must be in the same "
-            "order."
-        )
+        how = "row by row, so the sites must be in the same order"
         if len(other.rows) != positions.max() + 1:
             raise InputError(
                 f"The covariates in {label} have {counted(len(other.rows), 'row')}, and the "
                 f"detections {positions.max() + 1:,}. Say which columns match them."
             )
     elif repeats(theirs):
-        raise InputError(f"In {label}, {listed(keys)} must name each row once to match it.")
+        raise InputError(f"In {label}, {listed(theirs)} must name each row once to match it.")
     else:
-        ours = list(map(_with_derived(table, recipe, None, keys.values()).column, keys.values()))
         positions, code = matching_rows(theirs, ours), "sheet_joined_by_name"
-        text = f"Covariates from {label} were matched by {listed(keys)}."
+        how = f"by {listed(theirs)}"
     taken, joined = {folded(column.name) for column in table.columns}, list(table.columns)
     columns, title = [c for c in other.columns if c not in theirs], other.name or SITE_LIST
     for place, column in enumerate(columns, 1):
-        name = column.name
+        # A name that says nothing takes its sheet's.
+        name, nameless = column.name, not column.stem or names.means(column.stem, names.VISIT)
         if not other.has_header:
             name = title if len(columns) == 1 else f"{title}.{place}"
-        elif column.number is not None and (
-            not column.stem or names.means(column.stem, names.VISIT)
-        ):
+        elif column.number is not None and nameless:
             name = f"{title}.{column.number}"
         while folded(name) in taken:
             name = f"{title} {name}"
         taken.add(folded(name))
-        named = column.named or not other.has_header
-        joined.append(replace(aligned(column, positions), name=name, named=named))
-    notes = [info(code, text), *doubts_in(other.notes)]
+        # The position -1 gives a blank.
+        cells = np.append(column.codes, len(column.levels))[positions]
+        levels, codes = compacted([*column.levels, ""], cells)
+        added = replace(column, name=name, levels=levels, codes=codes, rows=column.rows[positions])
+        joined.append(replace(added, named=column.named or not other.has_header))
+    notes = [info(code, f"Covariates from {label} were matched {how}."), *doubts_in(other.notes)]
     if lacking := int((positions < 0).sum()):
         text = f"{counted(lacking, 'row')} of the survey had no match in {label}."
         notes.append(info("rows_unmatched", text))
@@ -214,19 +199,14 @@ def _with_derived(
     in_list = table is listing
     for key, made in recipe.derived.items():
         if key.startswith(IN_LIST) == in_list and (only is None or key in only):
-            homes = [
-                listing if listing and not in_list and n.startswith(IN_LIST) else table
-                for n in made.columns
-            ]
-            sources = [
-                t.column(n.removeprefix(IN_LIST)) for t, n in zip(homes, made.columns, strict=True)
-            ]
-            column = derive(key.removeprefix(IN_LIST), made, sources)
+            sources = []
+            for name in made.columns:
+                home = listing if listing and not in_list and name.startswith(IN_LIST) else table
+                sources.append(home.column(name.removeprefix(IN_LIST)))
+            new = derive(key.removeprefix(IN_LIST), made, sources)
             # A new column under an old one's name takes its place.
-            table = replace(
-                table,
-                columns=list(({c.name: c for c in table.columns} | {column.name: column}).values()),
-            )
+            columns = {column.name: column for column in (*table.columns, new)}
+            table = replace(table, columns=list(columns.values()))
     return table
 
 
@@ -267,33 +247,28 @@ def _day(column: Column) -> str:
     return f"{text[:4]}-{text[4:6]}-{text[6:]}" if len(text) == 8 and text.isdigit() else text
 
 
-def calendar_as_deployments(table: Table, recipe: Recipe) -> Table:
-    """A row for each run of working days. A day counts if anything worked for any part of it."""
+@remembered
+def _as_deployments(table: Table, day_first: bool | None) -> Table:
+    """A calendar with a row for each run of days on which anything worked, however briefly."""
     columns, notes = day_columns(table), list[Note]()
     if len(columns) < 2:
         raise InputError("A calendar needs a column for each day, headed by its date.")
-    texts = np.array([_day(column) for column in columns], dtype=object)
-    headings = Column(
-        "headings", texts, np.arange(len(texts)), np.full(len(texts), table.rows[0] - 1)
-    )
-    days = read_dates([replace(headings, sheet=columns[0].sheet)], recipe, notes)[0]
+    row = np.full(len(columns), table.rows[0] - 1)
+    headings = column_of("headings", map(_day, columns), row, sheet=columns[0].sheet)
+    days = read_dates([headings], Recipe(day_first=day_first), notes)[0]
     if np.isnan(days).any() or np.median(np.diff(np.sort(days))) > 1:
         raise InputError(
             "The site list has dates for headings, but not one for each day. A calendar needs a "
             "column for every day, with 1 where the site was being watched."
         )
     cells = pooled(columns)
-    amounts = cells.amounts
-    if (unread := ~(amounts >= 0) & ~cells.missing).any():
+    if (unread := ~(cells.amounts >= 0) & ~cells.missing).any():
         raise InputError(
-            f"{cells.describe(cells.first(unread))}. A calendar has 1 for a working day, and 0 or "
+            f"{cells.describe_first(unread)}. A calendar has 1 for a working day, and 0 or "
             "nothing for any other."
         )
     order = np.argsort(days)
-    days, working = (
-        np.floor(days[order]),
-        (amounts > 0)[cells.codes].reshape(len(days), -1).T[:, order],
-    )
+    days, working = np.floor(days[order]), (cells.values > 0).reshape(len(days), -1)[order].T
     if not working.any():
         raise InputError("The calendar has no working day. Enter 1 where a site was being watched.")
     joined = working[:, :-1] & working[:, 1:] & (np.diff(days) <= 1)
@@ -321,7 +296,4 @@ def _row_names(first: Column) -> list[Column]:
     if first.named and stations == first.texts.tolist():
         return [first]
     own = {"station": stations} | ({"session": sessions} if any(sessions) else {})
-    return [
-        column_of(name, texts, first.rows, sheet=first.sheet, source=first)
-        for name, texts in own.items()
-    ]
+    return [column_of(n, own[n], first.rows, sheet=first.sheet, source=first) for n in own]

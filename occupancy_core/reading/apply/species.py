@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -15,7 +15,7 @@ from occupancy_core.notes import Note
 from occupancy_core.reading.apply.steps import renaming
 from occupancy_core.reading.apply.values import read_labels
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column, combined_keys, first_rows
+from occupancy_core.reading.cells.column import Column, combined_keys, first_rows, remembered
 from occupancy_core.reading.cells.spelling import folded
 from occupancy_core.reading.recipe import Question, Recipe, Role, doubt
 from occupancy_core.reading.table import Roles, Table
@@ -49,9 +49,9 @@ _CODES = {"id", "code", "no", "nr", "num", "number"}
 def name_columns(columns: list[Column]) -> dict[str, Column]:
     """The columns that hold the genus, the scientific name, the common name and the species."""
     found: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda c: bool(_CODES & set(names.tokens(c.name)))):
+    for column in sorted(columns, key=lambda c: bool(_CODES & c.words)):
         for kind, words in _KINDS:
-            if names.means(column.name, words, names.LABEL if kind == "genus" else _BESIDE):
+            if column.means(words, names.LABEL if kind == "genus" else _BESIDE):
                 if not (column.is_empty or column.is_binary):
                     found.setdefault(kind, column)
                 break
@@ -69,9 +69,11 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Taxa:
-    """`kinds` numbers each row's combination of names, and `members` gives each species' numbers.
-    `aliases` holds the species that each spelling fits, and `unnamed` the rows that name none."""
+    """The species in a `column`. `kinds` numbers each row's combination of names, and `members`
+    gives each species' numbers. `aliases` holds the species that each spelling fits, and `unnamed`
+    the rows that name none."""
 
+    column: Column
     kinds: np.ndarray
     members: Mapping[str, list[int]]
     aliases: Mapping[str, set[str]]
@@ -101,18 +103,14 @@ class Taxa:
             fits = whole or fits
         if len(fits) == 1:
             return fits[0]
-        if wanted is not None and fits:
-            message = (
-                f"{quoted(wanted)} could be {listed(fits, last='or')}. Which species do you mean?"
-            )
+        if wanted is None or not fits:
+            ask = "" if wanted is None else f"There is no {quoted(wanted)} in the file. "
+            ask += f"Which species do you want to analyse? The file has {listed(self.names, 10)}."
         else:
-            message = "" if wanted is None else f"There is no {quoted(wanted)} in the file. "
-            message += (
-                f"Which species do you want to analyse? The file has {listed(self.names, 10)}."
-            )
-        raise Question(message, {name: {"species": name} for name in fits or self.names})
+            ask = f"{quoted(wanted)} could be {listed(fits, last='or')}. Which species do you mean?"
+        raise Question(ask, {name: {"species": name} for name in fits or self.names})
 
-    def alike(self, chosen: str, column: Column, recipe: Recipe, *, typed: bool) -> list[Note]:
+    def alike(self, chosen: str, recipe: Recipe, *, typed: bool) -> list[Note]:
         """Misspellings, and subspecies, which for the dog and the wolf are rightly apart. Names
         that people `typed` get more doubt."""
         full = chosen.partition(" (")[0]
@@ -120,9 +118,8 @@ class Taxa:
         found = get_close_matches(full, list(others)[:2000], 3, 0.92) if " " in full else []
         found += [own for own in others if " " in full and own != full and full in own]
         if typed:
-            rare = [
-                own for own, name in others.items() if len(self._rows[self.members[name][0]]) <= 2
-            ]
+            counts = np.bincount(self.kinds)
+            rare = [own for own, name in others.items() if counts[self.members[name][0]] <= 2]
             found += get_close_matches(full, rare[:2000], 3, 0.75)
             stem = folded(full).removesuffix("s")
             found += [own for own in others if folded(own).removesuffix("s") == stem]
@@ -132,9 +129,9 @@ class Taxa:
         text = f"{listed(dict.fromkeys(map(others.get, found)))} was not counted as {quoted(full)}."
         options: dict[str, dict[str, Any]] = {}
         for own in dict.fromkeys(found):
-            cells = column.distinct(self.rows_of(others[own]))
+            cells = self.column.distinct(self.rows_of(others[own]))
             spelled = {c: new for c in cells if (new := _with_name(c, own, full)) != c}
-            options |= renaming(column, spelled, recipe)
+            options |= renaming(self.column, spelled, recipe)
         if not options:
             text += " If it should be, give both one name in the file."
         return [doubt("similar_species", text, options)]
@@ -150,35 +147,22 @@ def taxa_in(roles: Roles, recipe: Recipe) -> Taxa | None:
         return None
     whole = roles.table.whole or roles.table
     column, *helpers = (whole.column(c.name) for c in (main, *roles.columns(Role.OTHER_NAME)))
-    idle = tuple((recipe.not_working or {}).get(column.name, ()))
-    if (key := ("taxa", idle, *helpers)) not in column.memo:
-        column.memo[key] = _taxa(column, helpers, set(map(folded, idle)))
-    if not column.memo[key].members:
-        raise InputError(f"Column {quoted(column.name)} names no species.")
-    return column.memo[key]
+    idle = frozenset(map(folded, (recipe.not_working or {}).get(column.name, ())))
+    return _taxa(column, idle, *helpers)
 
 
-def _taxa(column: Column, helpers: list[Column], idle: set[str]) -> Taxa:
+@remembered
+def _taxa(column: Column, idle: frozenset[str], *helpers: Column) -> Taxa:
+    """`idle` has the entries that say a unit was not working. `helpers` give other names."""
     notes: list[Note] = []
     if helpers:
-        found = name_columns([column, *helpers])
-        if column not in found.values() and "scientific" not in found:
-            found["species"] = column
-        spare = [each for each in (column, *helpers) if each not in found.values()]
-        found |= {
-            "common" if "common" not in found and not n and "scientific" in found else str(n): c
-            for n, c in enumerate(spare)
-        }
+        found = _kinds_of_name(column, helpers)
         first = first_rows(kinds := combined_keys(list(found.values()), len(column.codes)))
         texts = [np.where(c.missing, "", c.levels)[c.codes[first]] for c in found.values()]
-        labels, aliases = _labels(
-            [dict(zip(found, row, strict=True)) for row in zip(*texts, strict=True)]
-        )
-        own = column.spellings[column.codes[first]]
-        sets = [
-            {label} - {""} if name not in idle else set()
-            for label, name in zip(labels, own, strict=True)
-        ]
+        taxa = [dict(zip(found, row, strict=True)) for row in zip(*texts, strict=True)]
+        labels, aliases = _labels(taxa)
+        own = zip(labels, column.spellings[column.codes[first]], strict=True)
+        sets = [{label} if label and name not in idle else set() for label, name in own]
     else:
         kinds, spelled, aliases = column.codes, read_labels(column, notes), defaultdict(set)
         known = {text for text in spelled if text and folded(text) not in NO_SPECIES | idle}
@@ -191,10 +175,21 @@ def _taxa(column: Column, helpers: list[Column], idle: set[str]) -> Taxa:
     for kind, each in enumerate(sets):
         for name in each:
             members[name].append(kind)
+    if not members:
+        raise InputError(f"Column {quoted(column)} names no species.")
     aliases = {alias: fits & members.keys() for alias, fits in aliases.items()}
-    return Taxa(
-        kinds, dict(members), aliases, np.array([not each for each in sets])[kinds], tuple(notes)
-    )
+    unnamed = np.array([not each for each in sets])[kinds]
+    return Taxa(column, kinds, dict(members), aliases, unnamed, tuple(notes))
+
+
+def _kinds_of_name(column: Column, helpers: Sequence[Column]) -> dict[str, Column]:
+    """Beside a scientific name, the first column of no known kind holds the common name."""
+    found = name_columns([column, *helpers])
+    if column not in found.values() and "scientific" not in found:
+        found["species"] = column
+    for place, spare in enumerate([c for c in (column, *helpers) if c not in found.values()]):
+        found["common" if "scientific" in found and "common" not in found else str(place)] = spare
+    return found
 
 
 def _labels(taxa: list[dict[str, str]]) -> tuple[list[str], dict[str, set[str]]]:

@@ -1,22 +1,30 @@
 """The steps that work out a new column from others. docs/data-formats.md lists them.
 
-Each takes the step's values and its columns, and gives a cell's text for each row.
+Each takes the step's values and its columns, and gives some texts and which of them each row has.
 """
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import cache, partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column, column_of, combined_keys, first_rows
-from occupancy_core.reading.cells.dates import is_date, iso_date, seconds_later
+from occupancy_core.reading.cells.column import (
+    Column,
+    column_of,
+    combined_keys,
+    compacted,
+    first_rows,
+    key_of,
+    remembered,
+)
+from occupancy_core.reading.cells.dates import is_date, iso_date
 from occupancy_core.reading.cells.seasons import rough_days, split_season
 from occupancy_core.reading.cells.spelling import detection_value, folded, plain_number
 from occupancy_core.reading.recipe import IN_LIST, Derived, Recipe
@@ -33,7 +41,8 @@ _HEXADECIMAL = re.compile(r"(?<![^/])([56][0-9A-F]{7})\.(?i:wav|birdnet)")
 
 STAND_IN = "history from counts"
 DITTO = ("", '"', "''", "〃", "”", "ditto")
-_Step = Callable[[Sequence[str], Sequence[Column]], tuple[Iterable[str], np.ndarray]]
+_Cells = tuple[Iterable[str], np.ndarray]
+_Step = Callable[..., _Cells]
 
 
 def derive(name: str, made: Derived, sources: Sequence[Column]) -> Column:
@@ -42,30 +51,24 @@ def derive(name: str, made: Derived, sources: Sequence[Column]) -> Column:
         raise InputError(f"There is no step {quoted(made.step)}. There are {listed(_STEPS, 20)}.")
     step, fewest, most = _STEPS[made.step]
     if not fewest <= len(sources) <= most:
-        raise InputError(
-            f"The step {quoted(made.step)} cannot take {counted(len(sources), 'column')}."
-        )
-    first, key = sources[0], (name, made.step, made.values, *sources[1:])
-    if key not in first.memo:
-        texts, rows = step(made.values, sources)
-        codes, levels = pd.factorize(np.array(list(texts), dtype=object))
-        codes, used = pd.factorize(codes[rows])
-        first.memo[key] = Column(
-            name, levels[used], codes, first.rows, sheet=first.sheet, source=first
-        )
-    return first.memo[key]
+        columns = counted(len(sources), "column")
+        raise InputError(f"The step {quoted(made.step)} cannot take {columns}.")
+    return _derived(sources[0], name, step, made.values, *sources[1:])
+
+
+@remembered
+def _derived(first: Column, name: str, step: _Step, values: Sequence[str], *more: Column) -> Column:
+    levels, codes = compacted(*step(values, first, *more))
+    return Column(name, levels, codes, first.rows, sheet=first.sheet, source=first)
 
 
 def _by_cell(make: Callable[..., str]) -> _Step:
     """`make` gets the values and a row's texts, with "" if missing, once for each combination."""
 
-    def step(values: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[str], np.ndarray]:
+    def step(values: Sequence[str], *sources: Column) -> _Cells:
         if len({len(source.codes) for source in sources}) > 1:
             raise InputError("A new column needs columns of one table.")
-        keys = np.zeros(len(sources[0].codes), dtype=np.int64)
-        for source in sources:
-            keys = pd.factorize(keys * len(source.levels) + source.codes)[0]
-        first = first_rows(keys)
+        first = first_rows(keys := key_of([source.codes for source in sources]))
         texts = [np.where(c.missing, "", c.levels)[c.codes[first]] for c in sources]
         return map(partial(make, values), *texts), keys
 
@@ -94,9 +97,7 @@ def recording_start(path: str) -> tuple[str, int, str] | None:
     return (iso_date(0), int(coded[1], 16), "Z") if coded else None
 
 
-def _time_in_path(
-    values: Sequence[str], sources: Sequence[Column]
-) -> tuple[Iterable[str], np.ndarray]:
+def _time_in_path(values: Sequence[str], *sources: Column) -> _Cells:
     """A recording's start, plus the seconds into it that a second column may give."""
     start_of = cache(recording_start)
 
@@ -104,9 +105,11 @@ def _time_in_path(
         if (start := start_of(path)) is None:
             return ""
         later = detection_value(seconds) if "," in seconds else plain_number(seconds or "0")
-        return seconds_later(start[0], start[1] + (later if 0 <= later < 1e7 else 0)) + start[2]
+        day, second, zone = start
+        since = timedelta(seconds=int(second + (later if 0 <= later < 1e7 else 0)))
+        return f"{datetime.fromisoformat(day) + since}{zone}"
 
-    return _by_cell(moment)(values, sources)
+    return _by_cell(moment)(values, *sources)
 
 
 def listed_parts(path: str, known: set[str]) -> list[str]:
@@ -121,18 +124,16 @@ def listed_parts(path: str, known: set[str]) -> list[str]:
     return []
 
 
-def _listed_in_path(
-    values: Sequence[str], sources: Sequence[Column]
-) -> tuple[Iterable[str], np.ndarray]:
+def _listed_in_path(values: Sequence[str], paths: Column, sites: Column) -> _Cells:
     """The part of a path that is among the second column's names. Failing that, its folder."""
-    known = set(sources[1].spellings)
+    known = set(sites.spellings)
 
     def site(_: object, path: str) -> str:
         folders = path.replace("\\", "/").split("/")
         unlisted = folders[-2] if len(folders) > 1 else _STAMP.split(path)[0]
         return next(iter(listed_parts(path, known)), unlisted)
 
-    return _by_cell(site)(values, sources[:1])
+    return _by_cell(site)(values, paths)
 
 
 def _tag(keys: Sequence[str], tags: str) -> str:
@@ -141,9 +142,7 @@ def _tag(keys: Sequence[str], tags: str) -> str:
     return next((value.strip() for key, _, value in pairs if folded(key.strip()) in keys), "")
 
 
-def _same_spot(
-    values: Sequence[str], sources: Sequence[Column]
-) -> tuple[Iterable[str], np.ndarray]:
+def _same_spot(values: Sequence[str], *sources: Column) -> _Cells:
     """The first name with these coordinates. Under four decimals, they may have been blurred."""
     first: dict[tuple[str, str], str] = {}
 
@@ -151,23 +150,21 @@ def _same_spot(
         exact = max(len(text.replace(",", ".").partition(".")[2]) for text in (north, east)) >= 4
         return first.setdefault((north, east), name) if exact else name
 
-    return _by_cell(earliest)(values, sources)
+    return _by_cell(earliest)(values, *sources)
 
 
-def _outranked(
-    values: Sequence[str], sources: Sequence[Column]
-) -> tuple[Iterable[str], np.ndarray]:
+def _outranked(values: Sequence[str], group: Column, *marks: Column) -> _Cells:
     """“yes” where another row of the group has one of the values, and this row has not."""
-    group, wanted = sources[0], set(map(folded, values))
-    texts, rows = _by_cell(lambda _, *marks: folded(" ".join(marks)))(values, sources[1:])
+    wanted = set(map(folded, values))
+    texts, rows = _by_cell(lambda _, *texts: folded(" ".join(texts)))(values, *marks)
     ranks = np.array([text in wanted for text in texts])[rows]
     led = np.bincount(group.codes, ranks, len(group.levels)) * ~group.missing > 0
     return ("no", "yes"), (led[group.codes] & ~ranks).astype(int)
 
 
-def _among(values: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[str], np.ndarray]:
+def _among(values: Sequence[str], column: Column, other: Column) -> _Cells:
     """“yes” where the first column's cell is one that the second has in any row."""
-    return ("no", "yes"), sources[0].holds(sources[1].levels[~sources[1].missing]).astype(int)
+    return ("no", "yes"), column.holds(other.levels[~other.missing]).astype(int)
 
 
 def _respelled(values: Sequence[str], text: str) -> str:
@@ -180,9 +177,7 @@ def _renamed(values: Sequence[str], text: str) -> str:
     return dict(zip(map(folded, values[::2]), values[1::2], strict=False)).get(folded(text), text)
 
 
-def renaming(
-    column: Column, spellings: Mapping[str, str], recipe: Recipe
-) -> dict[str, dict[str, Any]]:
+def renaming(column: Column, spellings: Mapping[str, str], recipe: Recipe) -> dict[str, Any]:
     """The option that gives cells another spelling, unless their column is a step's result."""
     key = IN_LIST * (IN_LIST + column.name in recipe.roles and bool(column.sheet)) + column.name
     before = recipe.derived.get(key, Derived("renamed", [column.name]))
@@ -196,8 +191,8 @@ def renaming(
 def _extreme(which: str) -> _Step:
     """The earliest or the latest date in the first column, among the rows of each group."""
 
-    def step(_: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[str], np.ndarray]:
-        date, groups = sources[0], combined_keys(sources[1:], len(sources[0].codes))
+    def step(_: Sequence[str], date: Column, *keys: Column) -> _Cells:
+        groups = combined_keys(keys, len(date.codes))
         if (days := rough_days(date, Recipe())) is None:
             raise InputError(f"Column {quoted(date.name)} holds no dates.")
         order = np.lexsort((days if which == "earliest" else -days, groups))
@@ -206,16 +201,11 @@ def _extreme(which: str) -> _Step:
     return step
 
 
-def _period(values: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[str], np.ndarray]:
-    """The year, or else the month, of the last of the values' dates that a row's date has
-    reached."""
-    places = np.arange(len(values))
-    starts = rough_days(column_of("period", values, places), Recipe()) if values else None
-    if (
-        starts is None
-        or np.isnan(starts).any()
-        or (days := rough_days(sources[0], Recipe())) is None
-    ):
+def _period(values: Sequence[str], date: Column) -> _Cells:
+    """The year, or else the month, of the last of the values' dates that a row has reached."""
+    first_days = column_of("period", values, np.arange(len(values)))
+    starts, days = (rough_days(column, Recipe()) for column in (first_days, date))
+    if starts is None or np.isnan(starts).any() or days is None:
         raise InputError("The step “period” needs a column of dates, and each period's first day.")
     spelled = [iso_date(day) for day in np.sort(starts)]
     width = 4 if len({day[:4] for day in spelled}) == len(spelled) else 7
@@ -223,9 +213,8 @@ def _period(values: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[
     return [day[:width] for day in spelled], periods
 
 
-def _filled_down(_: Sequence[str], sources: Sequence[Column]) -> tuple[Iterable[str], np.ndarray]:
+def _filled_down(_: Sequence[str], column: Column) -> _Cells:
     """A blank or a ditto mark takes the text above it."""
-    column = sources[0]
     above = np.maximum.accumulate(np.where(column.holds(DITTO), 0, np.arange(len(column.codes))))
     return column.levels, column.codes[above]
 
@@ -240,10 +229,8 @@ def _history(_: Sequence[str], seen: str, made: str) -> str:
     return "1" * int(hits) + "0" * int(visits - hits)
 
 
-def _stand_ins(
-    values: Sequence[str], sources: Sequence[Column]
-) -> tuple[Iterable[str], np.ndarray]:
-    texts, rows = _by_cell(_history)(values, sources)
+def _stand_ins(values: Sequence[str], seen: Column, made: Column) -> _Cells:
+    texts, rows = _by_cell(_history)(values, seen, made)
     longest = max(map(len, histories := list(texts)))
     return [history.ljust(longest, ".") for history in histories], rows
 

@@ -5,7 +5,7 @@ All that the species share is done once: the tables, the sites, the visits and t
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -66,7 +66,7 @@ class Prepared:
         if recipe.layout is None or main.free or (listing and listing.free):
             raise InputError("The recipe must give the layout, and a role for every column.")
         for role in (Role.SPECIES, Role.VISIT, Role.DATE, Role.HISTORY, Role.SCORE):
-            if len(columns := [column.name for column in main.columns(role)]) > 1:
+            if len(columns := main.columns(role)) > 1:
                 raise InputError(f"Only one column can be the {role}, but {listed(columns)} are.")
         self.rows = np.arange(len((main.table.whole or main.table).rows))
         self.sets = {
@@ -79,9 +79,7 @@ class Prepared:
                 first = self.sets[key] = first._replace(columns=tuple(results))
             wanted = filter(self.sets.__contains__, map(folded, together))
             others = [column for name in wanted for column in self.sets[name].columns]
-            main = main.overruling(
-                Role.IGNORE, *main.columns(Role.DETECTION), *others, reason="another species"
-            )
+            main = main.overruling(Role.IGNORE, *results, *others, reason="another species")
             main = main.overruling(Role.DETECTION, *first.columns, reason="the species")
         self.main, self.listing = check_short_rows(main), listing and check_short_rows(listing)
         self.sheets, self.recipe, self.notes = sheets, recipe, notes
@@ -110,8 +108,7 @@ class Prepared:
         if taxa:
             typed = self.recipe.preset in (None, "", "camtrapR") and not main.one(Role.OTHER_NAME)
             name = taxa.look_up(wanted)
-            column = (main.table.whole or main.table).column(main.columns(Role.SPECIES)[0].name)
-            alike = taxa.alike(name, column, self.recipe, typed=typed)
+            alike = taxa.alike(name, self.recipe, typed=typed)
             return Target(name, taxa.rows_of(name), columns, (*taxa.notes, *alike))
         if wanted is not None and self.sets:
             if folded(wanted) in self.sets:
@@ -176,16 +173,12 @@ def _table_lines(sheets: Sequence[Sheet], recipe: Recipe, table: Table) -> tuple
     )
 
 
-def _unused(tables: list[Roles], left_out: Mapping[str, str]) -> list[Note]:
+def _unused(tables: list[Roles], left_out: Mapping[str, str]) -> Iterator[Note]:
     by_reason = defaultdict(list)
     for roles in tables:
         for name, role in roles.given.items():
             if role is Role.IGNORE or name in left_out:
                 by_reason[left_out.get(name) or roles.reasons[name]].append(name)
-    return [
-        info(
-            "columns_unused",
-            f"Not used as {'covariates' if own[1:] else 'a covariate'}: {listed(own)} ({reason}).",
-        )
-        for reason, own in by_reason.items()
-    ]
+    for reason, own in by_reason.items():
+        what = "covariates" if own[1:] else "a covariate"
+        yield info("columns_unused", f"Not used as {what}: {listed(own)} ({reason}).")

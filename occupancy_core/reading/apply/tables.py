@@ -11,7 +11,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.apply.headings import heading_of, spread_names
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column, column_of
+from occupancy_core.reading.cells.column import Column, column_of, compacted
 from occupancy_core.reading.cells.spelling import detection_value, folded, plain_number, plain_whole
 from occupancy_core.reading.recipe import Part, Question, Recipe, Use
 from occupancy_core.reading.sources.files import Sheet, unreadable
@@ -63,15 +63,13 @@ def table_of(sheet: Sheet, recipe: Recipe, *, main: bool = False, top: bool = Fa
     if key not in sheet.memo:
         try:
             grid = sheet.grid(part, top=top)
-            sheet.memo[key] = make_table(grid, part, skip, sheet.name, "" if main else sheet.label)
+            sheet.memo[key] = _table(grid, part, skip, sheet.name, "" if main else sheet.label)
         except InputError as problem:
             raise (problem if main else unreadable(sheet.label, problem)) from None
     return sheet.memo[key]
 
 
-def make_table(
-    grid: Grid, part: Part, skip_rows: Sequence[int] = (), name: str = "", label: str = ""
-) -> Table:
+def _table(grid: Grid, part: Part, skip_rows: Sequence[int], name: str, label: str) -> Table:
     """The named columns under the header, without the rows that are not data."""
     header, notes = header_position(grid, part), list(grid.notes)
     body, left_out = _body(grid, header, part, skip_rows, notes)
@@ -93,8 +91,7 @@ def make_table(
         codes, used = pd.factorize(cells[:, j])
         levels = words[used]
         if names.is_season_name(title) or names.is_session_name(title):
-            recode, levels = pd.factorize(np.array(list(map(plain_whole, levels)), dtype=object))
-            codes = recode[codes]
+            levels, codes = compacted(map(plain_whole, levels), codes)
         column = Column(title, levels, codes, rows, bool(original), label)
         columns.append(replace(column, place=j, as_text=j in grid.as_text))
     if header is not None and HEADER_AGAIN in left_out:
@@ -169,13 +166,10 @@ def _lacks_first_name(grid: Grid, titles: np.ndarray, length: int, body: np.ndar
     whole = (grid.lengths[body] == length + 1).all() and grid.cells[body, length].all()
     if not whole or len(np.unique(labels)) < len(body):
         return False
-    if (
-        names.means(titles[length - 1], names.PATH | names.REMARK)
-        and not grid.words[labels[0]].isdigit()
-    ):
+    digits = grid.words[labels[0]].isdigit()
+    if names.means(titles[length - 1], names.PATH | names.REMARK) and not digits:
         return False
-    numbered = grid.words[labels[0]].isdigit() and grid.separator in " \t"
-    return numbered or not names.means(titles[0], names.SITE)
+    return (digits and grid.separator in " \t") or not names.means(titles[0], names.SITE)
 
 
 def _with_rest_in_last(

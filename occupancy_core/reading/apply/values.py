@@ -1,14 +1,14 @@
 """Columns as detections, labels and covariates. A cell that cannot be read is a question."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column, pooled
+from occupancy_core.reading.cells.column import Column, pooled, remembered
 from occupancy_core.reading.cells.dates import (
     day_of_year,
     holds_dates,
@@ -16,25 +16,34 @@ from occupancy_core.reading.cells.dates import (
     read_dates,
     read_hours,
 )
-from occupancy_core.reading.cells.spelling import MISSING_NUMBERS, detection_value, folded, number
+from occupancy_core.reading.cells.spelling import (
+    MISSING_NUMBERS,
+    detection_value,
+    folded,
+    number,
+    tidy,
+)
 from occupancy_core.reading.recipe import Question, Recipe, Role, with_role
 from occupancy_core.reading.table import Table
 from occupancy_core.survey import check_size
 from occupancy_core.wording import listed, quoted
 
 _OPPOSITES = {"f": {"t", "true"}, "n": {"y", "yes"}, "a": {"p", "present"}}
+_SHARE = re.compile(r"^(\d+) ?/ ?\d+$")
 _CODE_LIKE = (99, 999, 9999)
 _MISSING_LIKE = (-99, -9, *_CODE_LIKE)
 
 
-def _coded(column: Column, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
-    """Which levels the user has given a meaning, and the meanings."""
-    meanings = {folded(code): meaning for code, meaning in recipe.codes.items()}
-    coded, values = np.zeros(len(column.levels), dtype=bool), np.full(len(column.levels), np.nan)
-    for level, text in enumerate(column.levels if meanings else ()):
-        if (word := folded(text)) in meanings:
-            coded[level], values[level] = True, np.nan if meanings[word] is None else meanings[word]
-    return coded, values
+def _amounts(column: Column, recipe: Recipe) -> np.ndarray:
+    """Each level's amount, or the meaning that the user has given it."""
+    if not (meanings := {folded(tidy(code)): meaning for code, meaning in recipe.codes.items()}):
+        return column.amounts
+    return np.array(list(map(meanings.get, column.spellings, column.amounts)), dtype=float)
+
+
+def coded_amounts(column: Column, recipe: Recipe) -> np.ndarray:
+    """Each cell's amount under the recipe's codes, or NaN, with no question asked."""
+    return _amounts(column, recipe)[column.codes]
 
 
 def _note_missing_numbers(column: Column, notes: list[Note]) -> None:
@@ -45,69 +54,44 @@ def _note_missing_numbers(column: Column, notes: list[Note]) -> None:
 def read_detections(columns: Sequence[Column], recipe: Recipe, notes: list[Note]) -> np.ndarray:
     """(rows, columns) of counts, with NaN for a missed visit."""
     column = pooled(columns)
-    coded, meanings = _coded(column, recipe)
-    amounts = np.where(coded, meanings, column.amounts)
+    amounts, coded = _amounts(column, recipe), column.spelled(recipe.codes)
     if (letters := _doubtful_letters(column) & ~coded).any():
         raise _what_is(column, letters, "which could mean “no”, or a sex, an age or a sign")
     valid = (amounts >= 0) & (amounts % 1 == 0)
     if (unread := ~(valid | coded | column.missing)).any():
-        raise _measured(column, unread) or _what_is(
-            column, unread, "which is not 0, 1, a count, yes or no"
-        )
+        _ask_if_measured(column, unread)
+        raise _what_is(column, unread, "which is not 0, 1, a count, yes or no")
     if (larger := np.unique(amounts[amounts > 1])).size:
-        below = larger[-2] if larger.size > 1 else 1
-        if (larger[-1] >= 9 and below == 1) or (
-            larger[-1] in _CODE_LIKE and larger[-1] > 3 * below
-        ):
-            raise _what_is(
-                column, amounts == larger[-1], "which could be a count, a code or a slip"
-            )
+        below, largest = np.r_[1, larger][-2:]
+        if (largest >= 9 and below == 1) or (largest in _CODE_LIKE and largest > 3 * below):
+            raise _what_is(column, amounts == largest, "which could be a count, a code or a slip")
         no_absence = not (amounts == 0).any() and "" not in column.levels
-        if list(larger) == [2] and no_absence and not names.means(column.name, names.COUNT):
+        if largest == 2 and no_absence and not column.means(names.COUNT):
             raise _what_is(column, amounts == 2, "and no visit holds 0")
-        notes.append(
-            info(
-                "counts_as_detections",
-                f"Counts above 0 were read as detections. The largest is {larger[-1]:,.0f}.",
-            )
-        )
+        text = f"Counts above 0 were read as detections. The largest is {largest:,.0f}."
+        notes.append(info("counts_as_detections", text))
     _note_missing_numbers(column, notes)
     return amounts[column.codes].reshape(len(columns), -1).T
 
 
-def _measured(column: Column, unread: np.ndarray) -> Question | None:
+def _ask_if_measured(column: Column, unread: np.ndarray) -> None:
     """Results may be measurements, such as a Ct of 36.3, or shares, such as 3/12."""
-    texts = column.levels[unread]
-    amounts = [detection_value(re.sub(r"^(\d+) ?/ ?\d+$", r"\1", text)) for text in texts]
-    codes = {
-        text: int(amount > 0) for text, amount in zip(texts, amounts, strict=True) if amount >= 0
-    }
-    if len(codes) < 3:
-        return None
-    return Question(
-        f"{column.describe(column.first(np.isin(column.levels, list(codes))))}, and many other "
-        "results are "
-        "like that. Correct them, or say what they mean.",
-        {"Any amount above 0 is a detection": {"codes": codes}},
-    )
+    amounts = {text: detection_value(_SHARE.sub(r"\1", text)) for text in column.levels[unread]}
+    if len(codes := {text: int(amount > 0) for text, amount in amounts.items() if amount >= 0}) > 2:
+        raise Question(
+            f"{column.describe_first(column.spelled(codes))}, and many other results are like "
+            "that. Correct them, or say what they mean.",
+            {"Any amount above 0 is a detection": {"codes": codes}},
+        )
 
 
 def _doubtful_letters(column: Column) -> np.ndarray:
     """F is “false” beside T, but a female beside 0 or M. So it is for N and A."""
-    words = np.array([folded(text) for text in column.levels], dtype=object)
-    used = set(words[~column.missing])
-    numbers = set(column.plain_numbers)
-    unread = (np.isnan(column.amounts) & ~column.missing).any()
-    doubtful = [
-        letter
-        for letter, partners in _OPPOSITES.items()
-        if (
-            1 not in numbers or not used & partners
-            if 0 in numbers
-            else unread and not used & partners
-        )
-    ]
-    return np.isin(words, doubtful)
+    used = set(column.spellings[~column.missing])
+    alone = [letter for letter, partners in _OPPOSITES.items() if not used & partners]
+    if 0 in column.plain_numbers:
+        return column.spelled(alone if 1 in column.plain_numbers else _OPPOSITES)
+    return column.spelled(alone) & (np.isnan(column.amounts) & ~column.missing).any()
 
 
 def _what_is(column: Column, levels: np.ndarray, doubt: str) -> Question:
@@ -128,13 +112,8 @@ def read_labels(column: Column, notes: list[Note]) -> np.ndarray:
             text = column.levels[level]
             labels[level] = usual.setdefault(folded(text), text)
     if (merged := ~column.missing & (labels != column.levels)).any():
-        notes.append(
-            info(
-                "spellings_merged",
-                f"In {quoted(column.name)}, {listed(column.levels[merged])} counted as "
-                f"{listed(dict.fromkeys(labels[merged]))}.",
-            )
-        )
+        how = f"{listed(column.levels[merged])} counted as {listed(dict.fromkeys(labels[merged]))}"
+        notes.append(info("spellings_merged", f"In {quoted(column)}, {how}."))
     return labels
 
 
@@ -143,46 +122,40 @@ def read_covariate(
 ) -> np.ndarray:
     """(rows, columns) of floats for numbers, dates and times, or of objects for categories."""
     column = pooled(columns)
-    coded, meanings = _coded(column, recipe)
     # A code such as 9 or -1 for a missed visit is an ordinary value of a covariate.
-    absent = column.missing | (coded & np.isnan(meanings) & np.isnan(column.plain_numbers))
+    absent = column.missing | (column.spelled(recipe.waived) & np.isnan(column.plain_numbers))
     _note_missing_numbers(column, notes)
-    values = None
+    values, shape = None, (len(columns), -1)
     if role in (Role.SITE_COVARIATE, Role.VISIT_COVARIATE):
         if holds_dates(column, serials=names.is_date_name(column.name)):
-            days = day_of_year(read_dates([column], recipe, notes)[0], column.name, notes)
-            return days.reshape(len(columns), -1).T
-        values = _numbers(column, absent, table, recipe, notes)
-        if (unread := np.isnan(values) & ~absent).any():
-            if column.share(unread) <= 0.5 or (recipe.decimal and not column.is_text):
-                raise _not_a_number(column, unread, role)
-            values = None
-        else:
-            _doubt_codes(column.name, values[~absent], notes)
+            days = read_dates([column], recipe, notes)[0]
+            return day_of_year(days, column.name, notes).reshape(shape).T
+        numbers = _numbers(column, absent, table, recipe, notes)
+        if not (unread := np.isnan(numbers) & ~absent).any():
+            values = numbers
+            notes += _doubted_codes(column.name, numbers[~absent])
+        elif column.share(unread) <= 0.5 or (recipe.decimal and not column.is_text):
+            raise _not_a_number(column, unread, role)
     if values is None:
         values = np.where(absent, np.full(1, None), read_labels(column, notes))
-    return values[column.codes].reshape(len(columns), -1).T
+    return values[column.codes].reshape(shape).T
 
 
-def _doubt_codes(name: str, values: np.ndarray, notes: list[Note]) -> None:
+def _doubted_codes(name: str, values: np.ndarray) -> Iterator[Note]:
     """A value such as -99, far from all the others, may stand for a missing one."""
     for code in _MISSING_LIKE:
-        others = values[values != code]
-        if 2 < len(others) < len(values):
+        if 2 < len(others := values[values != code]) < len(values):
             gap = max(others.min() - code, code - others.max())
             if gap > np.ptp(others) or (code == -99 and others.min() >= 0):
-                notes.append(
-                    Note(
-                        "possible_missing_code",
-                        f"{code} in {quoted(name)} was read as a real value. If it stands for a "
-                        "missing one, write NA in its place.",
-                    )
+                yield Note(
+                    "possible_missing_code",
+                    f"{code} in {quoted(name)} was read as a real value. If it stands for a "
+                    "missing one, write NA in its place.",
                 )
 
 
 def _not_a_number(column: Column, unread: np.ndarray, role: Role) -> Question:
-    position = column.first(unread)
-    family = [part.name for part in column.parts or (column,)]
+    position, family = column.first(unread), column.parts or (column,)
     category = Role.SITE_CATEGORY if role is Role.SITE_COVARIATE else Role.VISIT_CATEGORY
     return Question(
         f"{column.describe(position)}, but the rest of the column is mostly numbers. Correct the "
@@ -195,22 +168,15 @@ def _not_a_number(column: Column, unread: np.ndarray, role: Role) -> Question:
     )
 
 
-def coded_amounts(column: Column, recipe: Recipe) -> np.ndarray:
-    """Each cell's amount under the recipe's codes, or NaN, with no question asked."""
-    coded, meanings = _coded(column, recipe)
-    return np.where(coded, meanings, column.amounts)[column.codes]
-
-
+@remembered
 def both_readings(column: Column) -> tuple[np.ndarray, np.ndarray]:
     """Each level as a number if the decimal mark is a point, and if it is a comma."""
-    if "numbers" not in column.memo:
-        point, comma = column.plain_numbers.copy(), column.plain_numbers.copy()
-        odd = np.isnan(point) & ~column.missing
-        point[odd] = [number(text, ".") for text in column.levels[odd]]
-        marked = odd | ["." in text for text in column.levels]
-        comma[marked] = [number(text, ",") for text in column.levels[marked]]
-        column.memo["numbers"] = point, comma
-    return column.memo["numbers"]
+    point, comma = column.plain_numbers.copy(), column.plain_numbers.copy()
+    odd = np.isnan(point) & ~column.missing
+    point[odd] = [number(text, ".") for text in column.levels[odd]]
+    marked = odd | ["." in text for text in column.levels]
+    comma[marked] = [number(text, ",") for text in column.levels[marked]]
+    return point, comma
 
 
 def _numbers(
@@ -221,18 +187,19 @@ def _numbers(
     if is_clock_without_colons(column):
         return read_hours(column, absent, notes)
     point = np.where(absent, np.nan, column.plain_numbers)
-    separator, plain = table.grid.separator, not (np.isnan(point) & ~absent).any()
-    if plain and (
-        not separator or recipe.decimal == "." or (separator == "," and not recipe.decimal)
-    ):
+    plain = not (np.isnan(point) & ~absent).any()
+    by_commas = table.grid.separator == "," and not recipe.decimal
+    if plain and (by_commas or recipe.decimal == "." or not table.grid.separator):
         return point
     point, comma = (np.where(absent, np.nan, each) for each in both_readings(column))
     if np.isnan(point).all() and np.isnan(comma).all():
         return read_hours(column, absent, notes)
     if not (differ := abs(point - comma) > 0).any():
         return np.where(np.isnan(point), comma, point)
-    if recipe.decimal or (gain := np.isnan(point).sum() - np.isnan(comma).sum()):
-        return comma if (recipe.decimal == "," if recipe.decimal else gain > 0) else point
+    if recipe.decimal:
+        return comma if recipe.decimal == "," else point
+    if gain := np.isnan(point).sum() - np.isnan(comma).sum():
+        return comma if gain > 0 else point
     text = column.text(position := column.first(differ))
     raise Question(
         f"{column.describe(position)}. Which number is that?",
@@ -250,24 +217,19 @@ def read_histories(column: Column, notes: list[Note]) -> np.ndarray:
     wrong = given & [not set(history) <= set("0123456789.-") for history in histories]
     if wrong.any():
         raise InputError(
-            f"{column.describe(column.first(wrong))}. A history has a 1 or a 0 for each visit, "
+            f"{column.describe_first(wrong)}. A history has a 1 or a 0 for each visit, "
             "and a dot for a missed one."
         )
     if (short := given & (sizes < longest)).any():
         raise InputError(
-            f"{column.describe(column.first(short))}, but the longest history has {longest} "
+            f"{column.describe_first(short)}, but the longest history has {longest} "
             "visits. Spreadsheets drop leading zeros and dots: format the column as text and "
             "enter the histories again, or give each visit its own column."
         )
-    padded = "".join(
-        h if known else "." * longest for h, known in zip(histories, given, strict=True)
-    )
+    padded = "".join(np.where(given, np.array(histories, dtype=object), "." * longest))
     digits = np.frombuffer(padded.encode(), np.uint8).reshape(-1, longest) - float(ord("0"))
-    if (states := np.unique(digits[digits > 1])).size:
-        text = (
-            f"In the histories, {listed(states.astype(int).tolist(), quote=False)} counted as a "
-            "detection, like 1."
-        )
+    if states := listed(np.unique(digits[digits > 1]).astype(int), quote=False):
+        text = f"In the histories, {states} counted as a detection, like 1."
         notes.append(info("counts_as_detections", text))
     return np.where(digits < 0, np.nan, digits)[column.codes]
 

@@ -1,9 +1,9 @@
 """One column of a table, with its distinct texts read once each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,22 @@ from occupancy_core.reading.cells.spelling import (
     tidy,
 )
 from occupancy_core.wording import quoted
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def remembered(make: _Function) -> _Function:
+    """Cache a function in its first argument, so that `apply` need not repeat the work of `suggest`
+    and yet nothing outlives the files."""
+
+    @wraps(make)
+    def recall(owner: object, *arguments: Hashable) -> Any:
+        known = vars(owner).setdefault("memo", {})
+        if (key := (make, *arguments)) not in known:
+            known[key] = make(owner, *arguments)
+        return known[key]
+
+    return cast(_Function, recall)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +61,6 @@ class Column:
 
     def __str__(self) -> str:
         return self.name
-
-    @cached_property
-    def memo(self) -> dict[object, Any]:
-        """What has been worked out from this column, so that `apply` need not do it again."""
-        return {}
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -218,21 +229,19 @@ def pooled(columns: Sequence[Column]) -> Column:
     return whole
 
 
-def combined_keys(columns: Sequence[Column], rows: int) -> np.ndarray:
-    """Number the distinct combinations of these columns from 0, in order of appearance."""
-    keys = np.zeros(rows, dtype=np.int64)
-    for column in columns:
-        keys = pd.factorize(keys * (len(column.levels) + 1) + column.keys)[0]
-    return keys
-
-
 def key_of(arrays: Sequence[np.ndarray]) -> np.ndarray:
-    """The same for arrays of any values. NaN is one of them."""
+    """Number the distinct combinations of these values from 0, in order of appearance."""
     keys = np.zeros(len(arrays[0]), dtype=np.int64)
     for values in arrays:
-        codes, distinct = pd.factorize(values, use_na_sentinel=False)
-        keys = pd.factorize(keys * len(distinct) + codes)[0]
+        # Whole numbers are codes already.
+        codes = values if values.dtype.kind == "i" else pd.factorize(values)[0] + 1
+        keys = pd.factorize(keys * (codes.max(initial=0) + 1) + codes)[0]
     return keys
+
+
+def combined_keys(columns: Sequence[Column], rows: int) -> np.ndarray:
+    """The same for columns, in any letter case. Without any, all rows are alike."""
+    return key_of([column.keys for column in columns] or [np.zeros(rows, dtype=int)])
 
 
 def repeats(columns: Sequence[Column]) -> bool:
@@ -253,9 +262,15 @@ def first_rows(keys: np.ndarray) -> np.ndarray:
     return np.unique(keys, return_index=True)[1]
 
 
+def compacted(texts: Iterable[str], cells: Any = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+    """The levels and codes of a column whose cells are the texts at these positions."""
+    recode, levels = pd.factorize(np.array(list(texts), dtype=object))
+    codes, used = pd.factorize(recode[cells])
+    return levels[used], codes
+
+
 def column_of(name: str, texts: Iterable[str], rows: np.ndarray, **more: Any) -> Column:
-    codes, levels = pd.factorize(np.array(list(texts), dtype=object))
-    return Column(name, levels, codes, rows, **more)
+    return Column(name, *compacted(texts), rows, **more)
 
 
 def blank_column(rows: np.ndarray) -> Column:

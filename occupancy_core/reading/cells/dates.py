@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ import pandas as pd
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column
+from occupancy_core.reading.cells.column import Column, remembered
 from occupancy_core.reading.cells.spelling import folded, plain_number
 from occupancy_core.reading.recipe import Question, Recipe
 from occupancy_core.wording import listed, quoted
@@ -114,20 +115,13 @@ def iso_date(day: float) -> str:
     return datetime.date.fromordinal(_EPOCH + int(np.floor(day))).isoformat()
 
 
-def seconds_later(date: str, seconds: float) -> str:
-    """The moment so long after the start of a day that is spelled as 2024-05-31."""
-    moment = datetime.datetime.fromisoformat(date) + datetime.timedelta(seconds=int(seconds))
-    return moment.isoformat(" ")
-
-
 def _day(year: int, month: int, day: int) -> float:
     year += 0 if year >= 100 else 2000 if year < 70 else 1900
     try:
-        return (
-            datetime.date(year, month, day).toordinal() - _EPOCH if 1800 < year < 2200 else np.nan
-        )
+        ordinal = datetime.date(year, month, day).toordinal()
     except (ValueError, OverflowError):
         return np.nan
+    return ordinal - _EPOCH if 1800 < year < 2200 else np.nan
 
 
 def _readings(date: str, usual_year: int = _NO_YEAR) -> tuple[float, float]:
@@ -155,9 +149,7 @@ def _readings(date: str, usual_year: int = _NO_YEAR) -> tuple[float, float]:
 
 def is_date(text: str) -> bool:
     """Whether a text spells a date. A bare number does not."""
-    if not np.isnan(plain_number(text)):
-        return False
-    return not np.isnan(_readings(split_time(text)[0])).all()
+    return isnan(plain_number(text)) and not np.isnan(_readings(split_time(text)[0])).all()
 
 
 def is_date_heading(name: str) -> bool:
@@ -181,8 +173,15 @@ def counts_days(column: Column) -> bool:
 
 
 def _is_serial(text: str) -> bool:
-    value = plain_number(text.replace(",", "."))
-    return 20_000 < value < 80_000 or 18_000_000 < value < 22_000_000 or _is_unix_time(value)
+    compact = 18_000_000 < plain_number(text.replace(",", ".")) < 22_000_000
+    return compact or not np.isnan(_serial_day(text))
+
+
+def _serial_day(text: str) -> float:
+    """A spreadsheet's serial number or a Unix time in days since 1970. Any other text is NaN."""
+    if _is_unix_time(value := plain_number(text.replace(",", "."))):
+        return value / 86_400
+    return value - _SPREADSHEET_EPOCH if 20_000 < value < 80_000 else np.nan
 
 
 def _is_unix_time(value: float) -> bool:
@@ -190,41 +189,32 @@ def _is_unix_time(value: float) -> bool:
     return 1e9 < value < 1.9e9
 
 
+@remembered
 def _level_readings(column: Column) -> np.ndarray:
     """(levels, 2): both readings of each level, with the time of day as a fraction."""
-    if "days" not in column.memo:
-        # Devices write one form, and many thousands of it.
-        stamps = [text[:19] if _ISO_STAMP.fullmatch(text) else "" for text in column.levels]
-        seconds = pd.to_datetime(stamps, format="ISO8601", errors="coerce").as_unit("s")
-        days = np.repeat(seconds.asi8[:, None] / 86_400, 2, axis=1)
-        days[seconds.isna()] = _spelled_readings(column.levels[seconds.isna()], column.levels)
-        column.memo["days"] = days
-    return column.memo["days"].copy()
-
-
-def _spelled_readings(texts: np.ndarray, whole_column: np.ndarray) -> np.ndarray:
-    years = (re.search(r"\b(19|20)\d\d\b", split_time(text)[0]) for text in whole_column)
+    # Devices write one form, and many thousands of it.
+    stamps = [text[:19] if _ISO_STAMP.fullmatch(text) else "" for text in column.levels]
+    seconds = pd.to_datetime(stamps, format="ISO8601", errors="coerce").as_unit("s")
+    days = np.repeat(seconds.asi8[:, None] / 86_400, 2, axis=1)
+    years = (re.search(r"\b(19|20)\d\d\b", split_time(text)[0]) for text in column.levels)
     usual_year = next((int(year[0]) for year in years if year), _NO_YEAR)
-    parts, known = [split_time(text) for text in texts], {}
-    for date in {date for date, _ in parts}:
-        serial = plain_number(date.replace(",", "."))
-        if 20_000 < serial < 80_000:
-            known[date] = (serial - _SPREADSHEET_EPOCH,) * 2
-        elif _is_unix_time(serial):
-            known[date] = (serial / 86_400,) * 2
-        else:
-            known[date] = _readings(date, usual_year)
-    days = np.array([known[date] for date, _ in parts]).reshape(-1, 2)
-    return days + np.nan_to_num([hours / 24 for _, hours in parts])[:, None]
+
+    @cache
+    def both(date: str) -> tuple[float, float]:
+        return _readings(date, usual_year) if np.isnan(day := _serial_day(date)) else (day, day)
+
+    parts = [split_time(text) for text in column.levels[seconds.isna()]]
+    times = np.nan_to_num([hours / 24 for _, hours in parts])[:, None]
+    days[seconds.isna()] = np.array([both(date) for date, _ in parts]).reshape(-1, 2) + times
+    return days
 
 
 def read_dates(columns: Sequence[Column], recipe: Recipe, notes: list[Note]) -> list[np.ndarray]:
     """Each cell as days since 1970, or NaN. One order of day and month serves all the columns."""
-    readings = [_level_readings(column) for column in columns]
-    skipped = {folded(str(code)) for code, meaning in recipe.codes.items() if meaning is None}
-    for column, days in zip(columns, readings, strict=True):
-        absent = column.missing | [bool(skipped) and folded(t) in skipped for t in column.levels]
-        days[absent] = np.nan
+    readings = []
+    for column in columns:
+        absent = column.missing | column.spelled(recipe.waived)
+        readings.append(days := np.where(absent[:, None], np.nan, _level_readings(column)))
         if (unread := np.isnan(days).all(axis=1) & ~absent).any():
             raise _not_a_date(column, unread)
     order = _order(columns, readings, recipe, notes)
@@ -234,7 +224,7 @@ def read_dates(columns: Sequence[Column], recipe: Recipe, notes: list[Note]) -> 
 def _not_a_date(column: Column, unread: np.ndarray) -> InputError:
     """A few slips can be left out. If most cells are unread, the fault is in their spelling."""
     texts = column.levels[unread]
-    message = f"{column.describe(column.first(unread))}, which is not a date."
+    message = f"{column.describe_first(unread)}, which is not a date."
     if len(texts) > 1:
         message += f" Nor is {listed(texts[1:], 3, last='or')}."
     message += " Write it like 2024-05-31."
@@ -248,41 +238,31 @@ def _order(
     columns: Sequence[Column], readings: list[np.ndarray], recipe: Recipe, notes: list[Note]
 ) -> int:
     """0 if the day comes first, and 1 if the month does."""
-    against: list[str | None] = [None, None]
-    doubtful = None
+    against, doubtful = dict[int, str](), []
     for column, days in zip(columns, readings, strict=True):
         for order in (0, 1):
             if (fails := np.isnan(days[:, order]) & ~np.isnan(days[:, 1 - order])).any():
-                against[order] = against[order] or column.describe(column.first(fails))
+                against.setdefault(order, column.describe_first(fails))
         if (differ := abs(days[:, 0] - days[:, 1]) > 0).any():
-            doubtful = doubtful or (column, column.first(differ))
-
-    if against[0] and against[1]:
+            doubtful.append((column, column.first(differ)))
+    if len(against) == 2:
         raise InputError(
             f"{against[0]}, with the month first. {against[1]}, with the day first. "
             "Write all dates in one way, such as 2024-05-31."
         )
-    if recipe.day_first is not None:
-        order = 0 if recipe.day_first else 1
-        if against[order]:
-            raise InputError(
-                f"{against[order]}, where the {('day', 'month')[order]} cannot be first."
-            )
-    elif doubtful and not any(against):
-        raise Question(
-            f"{doubtful[0].describe(doubtful[1])}. Which comes first in these dates, the day or "
-            "the month?",
-            {"The day": {"day_first": True}, "The month": {"day_first": False}},
-        )
-    else:
-        order = 1 if against[0] else 0
+    order = int(0 in against if recipe.day_first is None else not recipe.day_first)
+    first = ("day", "month")[order]
+    if order in against:
+        raise InputError(f"{against[order]}, where the {first} cannot be first.")
     if doubtful:
-        example = quoted(doubtful[0].text(doubtful[1]))
-        notes.append(
-            info(
-                "date_order", f"Dates such as {example} were read {('day', 'month')[order]} first."
+        column, row = doubtful[0]
+        if recipe.day_first is None and not against:
+            raise Question(
+                f"{column.describe(row)}. Which comes first in these dates, the day or the month?",
+                {"The day": {"day_first": True}, "The month": {"day_first": False}},
             )
-        )
+        text = f"Dates such as {quoted(column.text(row))} were read {first} first."
+        notes.append(info("date_order", text))
     return order
 
 

@@ -153,10 +153,8 @@ def is_dated(heading: str) -> bool:
 def heading_days(headings: Sequence[str], recipe: Recipe) -> np.ndarray | None:
     """The day of each visit whose heading holds a date, a month with its year, or a year."""
     headings = _with_full_years(headings)
-    texts = np.array([_date_in(heading[:80]) for heading in headings], dtype=object)
-    if (texts != "").sum() > 1:
-        places = np.arange(len(texts))
-        return rough_days(Column("headings", texts, places, places), recipe)
+    if sum(map(bool, texts := [_date_in(heading[:80]) for heading in headings])) > 1:
+        return rough_days(column_of("headings", texts, np.arange(len(texts))), recipe)
     years = [YEAR.search(heading) for heading in headings]
     if sum(map(bool, years)) < 2:
         return None
