@@ -100,6 +100,9 @@ class Part(_Checked):
     transposed: bool | None = None
     checksum: int | None = None
 
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
 
 @dataclass(frozen=True)
 class Derived(_Checked):

@@ -11,7 +11,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.apply.headings import heading_of, spread_names
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.cells.column import Column, column_of, compacted
+from occupancy_core.reading.cells.column import Column, column_of, compacted, remembered
 from occupancy_core.reading.cells.spelling import detection_value, folded, plain_number, plain_whole
 from occupancy_core.reading.recipe import Part, Question, Recipe, Use
 from occupancy_core.reading.sources.files import Sheet, unreadable
@@ -57,18 +57,17 @@ def part_of(sheet: Sheet, recipe: Recipe, *, main: bool) -> Part:
 
 def table_of(sheet: Sheet, recipe: Recipe, *, main: bool = False, top: bool = False) -> Table:
     """One sheet's table. Messages about any but the `main` one name it."""
-    part, top = part_of(sheet, recipe, main=main), top and not sheet.is_short
-    skip = recipe.skip_rows if main else ()
-    key = repr(replace(part, use=None, keys=None, checksum=None)), skip, main, top
-    if key not in sheet.memo:
-        try:
-            grid = sheet.grid(part, top=top)
-            sheet.memo[key] = _table(grid, part, skip, sheet.name, "" if main else sheet.label)
-        except InputError as problem:
-            raise (problem if main else unreadable(sheet.label, problem)) from None
-    return sheet.memo[key]
+    part = replace(part_of(sheet, recipe, main=main), use=None, keys=None, checksum=None)
+    try:
+        grid = sheet.grid(part, top=top)
+        if main:
+            return _table(grid, part, recipe.skip_rows, sheet.name, "")
+        return _table(grid, part, (), sheet.name, sheet.label)
+    except InputError as problem:
+        raise (problem if main else unreadable(sheet.label, problem)) from None
 
 
+@remembered
 def _table(grid: Grid, part: Part, skip_rows: Sequence[int], name: str, label: str) -> Table:
     """The named columns under the header, without the rows that are not data."""
     header, notes = header_position(grid, part), list(grid.notes)

@@ -13,6 +13,7 @@ import zipfile
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -23,6 +24,7 @@ import pandas as pd
 from occupancy_core.errors import InputError
 from occupancy_core.reading import limits
 from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import remembered
 from occupancy_core.reading.recipe import Part
 from occupancy_core.reading.sources.grid import (
     Grid,
@@ -33,7 +35,7 @@ from occupancy_core.reading.sources.grid import (
     transposed,
 )
 from occupancy_core.reading.sources.programs import program_of
-from occupancy_core.reading.sources.workbook import is_workbook, read_workbook
+from occupancy_core.reading.sources.workbook import SIGNATURES, read_workbook
 from occupancy_core.wording import quoted
 
 Source = str | os.PathLike[str] | IO[Any] | pd.DataFrame
@@ -54,6 +56,12 @@ class _Allowance:
 
     unpacked: int = 0
     cells: int = 0
+
+    @property
+    def room(self) -> int:
+        """The size of the largest file that can still be taken whole."""
+        left = limits.MAX_UNPACKED_MB * limits.MEGABYTE - self.unpacked
+        return min(limits.MAX_FILE_MB * limits.MEGABYTE, left)
 
     def spend(self, size: int) -> None:
         if self.unpacked + size > limits.MAX_UNPACKED_MB * limits.MEGABYTE:
@@ -111,30 +119,25 @@ class Sheet:
 
     def grid(self, part: Part, *, top: bool = False) -> Grid:
         """All the cells, or with `top` enough rows to tell what the table is."""
-        top = top and not self.is_short and bool(part.separator or isinstance(self.content, Grid))
-        top = top and not part.transposed
-        key = part.encoding, part.separator, bool(part.loose), bool(part.transposed), top
-        if key not in self.memo:
-            self.memo[key] = (
-                transposed(self._read(part, top)) if part.transposed else self._read(part, top)
-            )
-        return self.memo[key]
+        cuttable = bool(part.separator or isinstance(self.content, Grid)) and not part.transposed
+        top = top and cuttable and not self.is_short
+        grid = self._read(part.encoding, part.separator, bool(part.loose), top)
+        return transposed(grid) if part.transposed else grid
 
-    def _read(self, part: Part, top: bool) -> Grid:
+    @remembered
+    def _read(self, encoding: str | None, separator: str | None, loose: bool, top: bool) -> Grid:
         if isinstance(grid := self.content, Grid):
-            cut = slice(_TOP_ROWS if top else None)
-            return replace(
-                grid, cells=grid.cells[cut], lengths=grid.lengths[cut], rows=grid.rows[cut]
-            )
+            cut = {name: getattr(grid, name)[:_TOP_ROWS] for name in ("cells", "lengths", "rows")}
+            return replace(grid, **cut) if top else grid
         if self.refusal and not top:
             raise self.refusal
-        text = self.text(part.encoding, top=top)
-        if part.separator is None and (read := program_of(text)):
+        text = self.text(encoding, top=top)
+        if separator is None and (read := program_of(text)):
             return read(text)
         text = table_text(text)[0]
         if top:
             text = "\n".join(text.split("\n", _TOP_ROWS)[:_TOP_ROWS])
-        grid = read_delimited(text, part.separator or ",", loose=bool(part.loose))
+        grid = read_delimited(text, separator or ",", loose=loose)
         return grid if top else self.allowance.holding(grid)
 
 
@@ -187,35 +190,32 @@ def unreadable(label: str, problem: InputError) -> InputError:
 
 def _contents(file: _File, allowance: _Allowance) -> Mapping[str, bytes | str | Grid]:
     """The sheets that hold anything, by name."""
-    content = file.content
-    if isinstance(content, pd.DataFrame):
+    if isinstance(content := file.content, pd.DataFrame):
         grids = {"": read_frame(content)}
-    elif isinstance(content, bytes) and is_workbook(content):
+    elif isinstance(content, bytes) and content.startswith(SIGNATURES):
         if file.refusal:
             raise file.refusal
         if archive := _archive(content):
             allowance.spend(sum(member.file_size for member in archive.infolist()))
         grids = read_workbook(content)
     else:
-        start = (
-            content[:200] if isinstance(content, str) else content[:200].decode(errors="replace")
+        return {"": _text_or_names(content)}
+    if not (filled := {name: allowance.holding(g) for name, g in grids.items() if g.cells.any()}):
+        raise InputError("The file is empty.")
+    return filled
+
+
+def _text_or_names(content: bytes | str) -> bytes | str | Grid:
+    start = content[:200] if isinstance(content, str) else content[:200].decode(errors="replace")
+    start = start.lstrip("\ufeff \r\n\t").lower()
+    if not start and len(content) <= 200:
+        raise InputError("The file is empty.")
+    if start.startswith(("<!doctype", "<html", "<?xml", "<table", "{\\rtf")):
+        raise InputError(
+            "This is a web page or a document, not a table. Open it in your spreadsheet "
+            "program and save it as .xlsx or CSV."
         )
-        start = start.lstrip("\ufeff \r\n\t").lower()
-        if start.startswith(("<!doctype", "<html", "<?xml", "<table", "{\\rtf")):
-            raise InputError(
-                "This is a web page or a document, not a table. Open it in your spreadsheet "
-                "program and save it as .xlsx or CSV."
-            )
-        if start.startswith("{"):
-            return {"": _common_names(content)}
-        if start or len(content) > 200:
-            return {"": content}
-        grids = {}
-    if filled := {
-        name: allowance.holding(grid) for name, grid in grids.items() if grid.cells.any()
-    }:
-        return filled
-    raise InputError("The file is empty.")
+    return _common_names(content) if start.startswith("{") else content
 
 
 def _each_file(sources: list[Source], allowance: _Allowance) -> Iterator[_File]:
@@ -224,21 +224,20 @@ def _each_file(sources: list[Source], allowance: _Allowance) -> Iterator[_File]:
         if isinstance(source, pd.DataFrame):
             yield _File(path, source)
         elif len(sources) == 1 or not _is_companion(path):
-            content = _read(source)
-            archive = _archive(content) if isinstance(content, bytes) else None
+            archive = _archive(content := _read(source))
             if content[:2] == b"PK" or len(sources) == 1:
                 limits.check_file(len(content))
             if archive and not any(n.startswith(_PARTS_OF_WORKBOOKS) for n in archive.namelist()):
-                yield from _members(archive, allowance)
+                yield from _members(archive, allowance, _may_be_table)
             else:
                 yield _unpacked(path, content, len(content), allowance)
 
 
 def _unpacked(path: str, content: bytes | str, size: int, allowance: _Allowance) -> _File:
     """A file of `size` bytes, of which `content` may be only the top. It may be gzipped."""
-    if isinstance(content, bytes) and content.startswith(b"\x1f\x8b") and size <= _room(allowance):
+    if isinstance(content, bytes) and content.startswith(b"\x1f\x8b") and size <= allowance.room:
         try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_room(allowance) + 1)
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(allowance.room + 1)
         except (OSError, EOFError, zlib.error):
             raise InputError(_DAMAGED) from None
         path, size = path.removesuffix(".gz"), len(content)
@@ -249,12 +248,6 @@ def _unpacked(path: str, content: bytes | str, size: int, allowance: _Allowance)
         allowance.spend(len(content := content[:_TOP_BYTES]) // 4)
         return _File(path, content, refusal)
     return _File(path, content)
-
-
-def _room(allowance: _Allowance) -> int:
-    """The size of the largest file that can still be taken whole."""
-    left = limits.MAX_UNPACKED_MB * limits.MEGABYTE - allowance.unpacked
-    return min(limits.MAX_FILE_MB * limits.MEGABYTE, left)
 
 
 def _read(source: Any) -> bytes | str:
@@ -291,14 +284,12 @@ def _is_companion(name: str) -> bool:
     return path.suffix in _COMPANIONS and not path.name.startswith("datapackage")
 
 
-def _archive(content: bytes) -> zipfile.ZipFile | None:
+def _archive(content: bytes | str) -> zipfile.ZipFile | None:
     """The bytes as a ZIP, which a workbook may be too."""
-    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return None
-    try:
-        return zipfile.ZipFile(io.BytesIO(content))
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
-        return None
+    if isinstance(content, bytes) and content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with suppress(zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+            return zipfile.ZipFile(io.BytesIO(content))
+    return None
 
 
 def zip_members(content: bytes) -> dict[str, bytes]:
@@ -306,17 +297,16 @@ def zip_members(content: bytes) -> dict[str, bytes]:
     if (archive := _archive(content)) is None:
         raise InputError(_DAMAGED)
     files = list(_members(archive, _Allowance(), lambda name: not name.endswith("/")))
-    for file in files:
-        if file.refusal:
-            raise file.refusal
+    if refusals := [file.refusal for file in files if file.refusal]:
+        raise refusals[0]
     return {file.path: cast(bytes, file.content) for file in files}
 
 
 def _members(
-    archive: zipfile.ZipFile, allowance: _Allowance, wanted: Callable[[str], bool] | None = None
+    archive: zipfile.ZipFile, allowance: _Allowance, wanted: Callable[[str], bool]
 ) -> Iterator[_File]:
     """The smallest come first, so that it is the largest that miss the allowance."""
-    members = [each for each in archive.infolist() if (wanted or _may_be_table)(each.filename)]
+    members = [each for each in archive.infolist() if wanted(each.filename)]
     _check_count(len(members))
     for member in sorted(members, key=lambda each: each.file_size):
         if member.flag_bits & 1:
@@ -327,7 +317,7 @@ def _members(
         size = member.file_size
         try:
             with archive.open(member) as file:
-                content = file.read(size if size <= _room(allowance) else _TOP_BYTES)
+                content = file.read(size if size <= allowance.room else _TOP_BYTES)
         except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError):
             raise InputError(_DAMAGED) from None
         yield _unpacked(member.filename.replace("\\", "/"), content, size, allowance)

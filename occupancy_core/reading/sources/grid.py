@@ -14,6 +14,7 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
+from occupancy_core.reading.cells.column import remembered
 from occupancy_core.reading.cells.spelling import tidy
 from occupancy_core.reading.limits import check_table
 from occupancy_core.reading.recipe import Role
@@ -32,16 +33,15 @@ class Grid:
     as a spreadsheet would. `merged` holds the top, left, bottom and right of each merged cell, and
     `as_text` the columns in which an apostrophe marks a cell as text.
 
-    A program's own format names its `preset`, and sets `has_header` and `roles`.
-    `counts_or_covariates` names its columns that could be either, `season_visits` counts the
-    columns of results in each season, and `methods` those in each visit.
+    A program's own format sets `has_header` and `roles`. `counts_or_covariates` names its columns
+    that could be either, `season_visits` counts the columns of results in each season, and
+    `methods` those in each visit.
     """
 
     words: np.ndarray
     cells: np.ndarray
     lengths: np.ndarray
     rows: np.ndarray
-    preset: str = ""
     methods: int = 1
     on_its_side: bool = False
     as_text: Sequence[int] = ()
@@ -103,10 +103,14 @@ def read_delimited(text: str, separator: str, *, loose: bool = False) -> Grid:
     return replace(grid_from_rows(split_rows(text, separator, loose=loose)), separator=separator)
 
 
+def lines_of(text: str) -> Iterator[str]:
+    """As from a file. `io.StringIO` would take four bytes for each character."""
+    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+
+
 def split_rows(text: str, separator: str, *, loose: bool = False) -> Iterator[list[str]]:
     """The cells of each row. A stray quotation mark is an error, since it swallows rows."""
-    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
-    source = map(str.strip, lines) if separator == " " else lines
+    source = map(str.strip, lines_of(text)) if separator == " " else lines_of(text)
     split = partial(csv.reader, delimiter=separator, skipinitialspace=True, strict=not loose)
     reader, done, joined = split(source), 0, 0
     try:
@@ -136,19 +140,16 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
 def read_frame(frame: pd.DataFrame) -> Grid:
     check_table(*frame.shape)
     labelled = list(frame.columns) != list(range(frame.shape[1]))
-    names = [
-        " ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns
-    ]
-    columns = [_texts(frame.iloc[:, j]) for j in range(frame.shape[1])]
+    names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
+    columns: list[pd.Series | pd.Index] = [column for _, column in frame.items()]
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        levels = [frame.index.get_level_values(j) for j in range(frame.index.nlevels)]
-        names = [str(name or "") for name in frame.index.names] + names
-        columns = [_texts(pd.Series(level)) for level in levels] + columns
-    grid = grid_from_rows(chain([names] if labelled else [], zip(*columns, strict=True)))
-    if labelled:
-        grid.rows -= 1
-        grid.has_header = True
-    return grid
+        names[:0] = [str(name or "") for name in frame.index.names]
+        columns[:0] = map(frame.index.get_level_values, range(frame.index.nlevels))
+    rows = zip(*(_texts(pd.Series(column)) for column in columns), strict=True)
+    if not labelled:
+        return grid_from_rows(rows)
+    grid = grid_from_rows(chain([names], rows))
+    return replace(grid, rows=grid.rows - 1, has_header=True)
 
 
 def _texts(values: pd.Series) -> np.ndarray:
@@ -156,22 +157,14 @@ def _texts(values: pd.Series) -> np.ndarray:
         codes, distinct = pd.factorize(values)
     except TypeError:
         codes, distinct = pd.factorize(values.map(str))
-    texts = [
-        str(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in distinct.tolist()
-    ]
+    texts = (str(v).removesuffix(".0" if isinstance(v, float) else "") for v in distinct.tolist())
     return np.array([*texts, ""], dtype=object)[codes]
 
 
+@remembered
 def transposed(grid: Grid) -> Grid:
     """The grid on its side. Its rows are numbered as the columns were."""
     check_table(*(shape := grid.cells.shape[::-1]))
     lengths, rows = np.full(shape[0], shape[1]), np.arange(1, shape[0] + 1)
-    return Grid(
-        grid.words,
-        grid.cells.T.copy(),
-        lengths,
-        rows,
-        separator=grid.separator,
-        notes=grid.notes,
-        on_its_side=True,
-    )
+    turned = Grid(grid.words, grid.cells.T.copy(), lengths, rows, on_its_side=True)
+    return replace(turned, separator=grid.separator, notes=grid.notes)

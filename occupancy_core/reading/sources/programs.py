@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,16 +53,14 @@ def _read_mark(text: str) -> Grid:
     if len({"", "history", *labels.values()}) == len(labels) + 2:
         frequencies = [labels.get(j, name) for j, name in enumerate(frequencies, 1)]
     covariates = [f"covariate {_letters(j)}" for j in range(values.shape[1] - len(frequencies))]
-    grid = grid_from_rows([["history", *frequencies, *covariates], *records])
-    grid.rows, grid.has_header, grid.preset = np.array([0, *lines]), True, "MARK"
-    grid.roles = (
-        {"history": Role.HISTORY}
-        | dict.fromkeys(frequencies, Role.FREQUENCY)
-        | dict.fromkeys(covariates, Role.SITE_COVARIATE)
+    roles = {"history": Role.HISTORY} | dict.fromkeys(frequencies, Role.FREQUENCY)
+    return replace(
+        grid_from_rows([["history", *frequencies, *covariates], *records]),
+        rows=np.array([0, *lines]),
+        has_header=True,
+        roles=roles | dict.fromkeys(covariates, Role.SITE_COVARIATE),
+        counts_or_covariates=frequencies if groups is None else (),
     )
-    if groups is None:
-        grid.counts_or_covariates = frequencies
-    return grid
 
 
 def _letters(index: int) -> str:
@@ -183,10 +182,8 @@ def _read_presence(text: str) -> Grid:
             for row, name in zip(rows, ["site", *names], strict=True):
                 row.append(name)
     grid = grid_from_rows(rows)
-    grid.rows, grid.preset = first_row + np.arange(sites + 1), "PRESENCE"
-    if re.fullmatch(r" *[1-9]\d?", methods) and not any(
-        n % int(methods) for n in (visits, *seasons)
-    ):
+    grid.rows += first_row - 1
+    if re.fullmatch(r" *[1-9]\d?", methods) and not (np.r_[visits, seasons] % int(methods)).any():
         grid.methods = int(methods)
     grid.has_header, grid.roles, grid.notes, grid.season_visits = True, roles, notes, seasons
     return grid

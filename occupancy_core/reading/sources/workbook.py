@@ -1,7 +1,6 @@
 """Excel and OpenDocument workbooks, opened where a hostile one can do no harm."""
 
 import csv
-import io
 import json
 import os
 import signal
@@ -11,17 +10,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import python_calamine
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
 from occupancy_core.reading import limits
-from occupancy_core.reading.sources.grid import Grid, grid_from_rows
+from occupancy_core.reading.sources.grid import Grid, grid_from_rows, lines_of
 from occupancy_core.wording import counted, listed, quoted
 
 # A busy host may take many times the processor's time. This only ends a process that hangs.
 _PATIENCE = 20
-_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+"""How xlsx and ods files begin, and how xls files do."""
+
 _PROBLEMS = {
     "damaged": "The file is damaged, or is not a workbook. Open it in your spreadsheet program "
     "and save it again, as .xlsx or CSV.",
@@ -36,11 +38,6 @@ _PROBLEMS = {
 }
 
 
-def is_workbook(data: bytes) -> bool:
-    """Whether the bytes begin as xlsx, ods or xls files do."""
-    return data.startswith((_ZIP, _COMPOUND_FILE))
-
-
 def read_workbook(data: bytes) -> dict[str, Grid]:
     """Every worksheet by its name, the hidden ones last."""
     answer = _convert(data)
@@ -49,44 +46,35 @@ def read_workbook(data: bytes) -> dict[str, Grid]:
         raise InputError(_PROBLEMS[answer["problem"]])
     grids = {}
     for sheet in answer["sheets"]:
-        grid = grid_from_rows(_rows(sheet["csv"]))
+        grid = grids[sheet["name"]] = grid_from_rows(_rows(sheet["csv"]))
         top, left = sheet["start"]
         grid.rows += top
-        grid.merged = [
-            (first[0] - top, first[1] - left, last[0] - top, last[1] - left)
-            for first, last in sheet["merged"]
-            if first[0] >= top and first[1] >= left
-        ]
-        grid.notes = _doubts(sheet)
-        grids[sheet["name"]] = grid
+        merged = np.array(sheet["merged"], dtype=int).reshape(-1, 4) - [top, left, top, left]
+        grid.merged, grid.notes = merged[(merged >= 0).all(axis=1)].tolist(), list(_doubts(sheet))
     return grids
 
 
 def _rows(text: str) -> Iterator[list[str]]:
     try:
-        yield from csv.reader(
-            io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
-        )
+        yield from csv.reader(lines_of(text))
     except csv.Error:
-        raise InputError(
-            f"A cell is past the limit of {csv.field_size_limit():,} characters."
-        ) from None
+        most = csv.field_size_limit()
+        raise InputError(f"A cell is past the limit of {most:,} characters.") from None
 
 
-def _doubts(sheet: dict[str, Any]) -> list[Note]:
+def _doubts(sheet: dict[str, Any]) -> Iterator[Note]:
     """What the user must be told if this sheet is used."""
-    notes, name = [], quoted(sheet["name"])
+    name = quoted(sheet["name"])
     if sheet["hidden"]:
         text = f"Sheet {name} is hidden in the workbook, but was used. Check that it is up to date."
-        notes.append(Note("hidden_sheet", text))
+        yield Note("hidden_sheet", text)
     if cells := sheet["unsaved"]:
-        text = (
+        yield Note(
+            "formulas_without_values",
             f"Sheet {name} has {counted(len(cells), 'formula')} with no saved value, which counted "
             f"as blank: {listed(cells, quote=False)}. Open the workbook in your spreadsheet "
-            "program and save it again."
+            "program and save it again.",
         )
-        notes.append(Note("formulas_without_values", text))
-    return notes
 
 
 def _convert(data: bytes) -> dict[str, Any]:
