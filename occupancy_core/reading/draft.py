@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,8 +51,8 @@ class Draft:
 
     def copy(self) -> "Draft":
         """The copy shares the arrays, so a step replaces an array and never writes into it."""
-        fields = vars(self).items()
-        return Draft(**{n: copy(v) if isinstance(v, list | dict) else v for n, v in fields})
+        own: dict[str, Any] = {n: v for n, v in vars(self).items() if isinstance(v, list | dict)}
+        return replace(self, **{name: container.copy() for name, container in own.items()})
 
     @property
     def site_names(self) -> np.ndarray:

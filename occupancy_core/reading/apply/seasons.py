@@ -117,6 +117,7 @@ def time_seasons(draft: Draft) -> None:
         return
     codes, labels = pd.factorize(draft.seasons)
     stated = draft.site_covariates.get(SEASON_TIME)
+    times: np.ndarray | None
     if stated is not None and stated.dtype == float and not np.isnan(stated).any():
         times = pd.Series(draft.site_covariates.pop(SEASON_TIME)).groupby(codes).last().to_numpy()
     elif (times := _times(draft, codes, list(labels))) is None:
