@@ -32,7 +32,7 @@ OWLS = Programme.of(*DESIGN, persistence=0.87)
 
 def simulated_survey() -> Survey:
     rng = np.random.default_rng(0)
-    counts = OWLS.draw(OWLS.truth.draw(1), rng)[0].counts.reshape(-1, 1)
+    counts = OWLS.draw(OWLS.truth.draw(1), rng)[0][0].counts.reshape(-1, 1)
     return Survey(
         rng.permuted(np.arange(VISITS) < counts, axis=1) * 1.0,
         places=tuple(map(str, range(SITES))) * YEARS,

@@ -14,10 +14,10 @@ from occupancy_ui.shell import links
 with st.sidebar:
     asked = controls.sidebar()
 
-plan, part = asked.plan(), report.plan_part(asked)
+part = report.plan_part(asked)
 screen.headline(part, answer=True)
-controls.remedy(asked, plan)
-widgets.allowance(report.without_allowance(plan))
+controls.remedy(asked)
+widgets.allowance(report.without_allowance(asked.plan))
 screen.evidence(part)
 keep.this(report.QUESTION)
 

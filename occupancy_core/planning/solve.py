@@ -8,7 +8,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,11 +17,17 @@ from occupancy_core.design import MAX_PLAN_SITES
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.goal import Goal
-from occupancy_core.planning.study import RUNS, Diagnosis, Study, critical_value, diagnose
+from occupancy_core.planning.study import (
+    RUNS,
+    AnyStudy,
+    Diagnosis,
+    Option,
+    Study,
+    critical_value,
+    diagnose,
+)
 from occupancy_core.progress import Progress
 from occupancy_core.wording import amount_text, counted, listed
-
-AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 SLACK = 0.03
 """The share by which an answer may be too high. The Monte Carlo error is larger."""
@@ -72,15 +78,6 @@ class Family(NamedTuple, Generic[AnyStudy]):
     study: Callable[[int], AnyStudy]
     low: int = 1
     high: int = MAX_PLAN_SITES
-
-
-class Option(NamedTuple, Generic[AnyStudy]):
-    """A design, its cost, its simulated power, and whether it reaches the goal."""
-
-    study: AnyStudy
-    cost: float
-    power: float
-    reached: bool
 
 
 class Solution(NamedTuple, Generic[AnyStudy]):

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from threading import Lock
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -165,6 +165,18 @@ class Study(ABC):
     def outcomes(self) -> Listing | None:
         """The outcomes, if the study has a better way to them than random draws."""
         return None
+
+
+AnyStudy = TypeVar("AnyStudy", bound=Study)
+
+
+class Option(NamedTuple, Generic[AnyStudy]):
+    """A design, its cost, its simulated power, and whether it reaches the goal."""
+
+    study: AnyStudy
+    cost: float
+    power: float
+    reached: bool
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import streamlit as st
 
 from occupancy_core.fitting.terms import Term, term_label
 from occupancy_core.notes import codes
-from occupancy_core.planning.questions.effect.plan import EffectPlan
 from occupancy_core.truth import Pilot
 from occupancy_core.wording import counted, quoted
 from occupancy_ui import text, widgets
@@ -112,9 +111,9 @@ def _more(asked: EffectQuestion, typed: bool) -> None:
     widgets.draw(s.ALPHA)
 
 
-def remedy(asked: EffectQuestion, plan: EffectPlan) -> None:
+def remedy(asked: EffectQuestion) -> None:
     """A button for the warning that matters most, if one click can mend it."""
-    found, effect = codes(plan.remarks), asked.effect
+    found, effect = codes(asked.plan.remarks), asked.effect
     if "detection_shared" in found:
         widgets.button("Estimate detection in each habitat", {s.OWN_P: True})
     elif found & {"no_number_of_sites", "effect_unsure"} and effect.ends:
@@ -130,7 +129,7 @@ def remedy(asked: EffectQuestion, plan: EffectPlan) -> None:
 
 def own_design(asked: EffectQuestion) -> None:
     """Boxes for a design of the visitor's, which start from the plan."""
-    groups = asked.plan().groups
+    groups = asked.plan.groups
     places = [f" {place}" for place in asked.places] if asked.two_groups else [""]
     boxes: list[tuple[Number, str, str]] = [
         (setting, f"Your sites{place}", str(group.sites))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from occupancy_core.fitting.terms import Term, names_in, term_label
@@ -19,6 +20,7 @@ from occupancy_core.planning.questions.effect.plan import EffectPlan, cheapest_d
 from occupancy_core.truth import Truth
 from occupancy_core.wording import quoted
 from occupancy_ui import compute
+from occupancy_ui.budget.question import cost_inputs
 from occupancy_ui.effect import settings as s
 from occupancy_ui.settings import Setting, Work, shared
 
@@ -185,22 +187,24 @@ class EffectQuestion:
         work = self.work
         used: list[Setting[Any]] = [s.SOURCE] if from_pilot(work) else [s.KIND, s.LOW, s.HIGH]
         used += [s.TYPED_P if work.pilot and work[s.TYPED_P] else shared.P]
-        used += [s.POWER, s.ALPHA, shared.UNIT]
-        in_visits = work[shared.UNIT] == shared.SITE_VISITS
-        used += [shared.SETUP] if in_visits else [shared.SITE_COST, shared.VISIT_COST]
+        used += [s.POWER, s.ALPHA, *cost_inputs(work)]
         optional: list[Setting[Any]] = [s.OWN_P, s.MAX_SITES_FIRST, s.MOST_VISITS]
         optional += [*shared.TRUTH[2:], *[s.SECOND_P] * (not from_pilot(work))]
         optional += [s.SECOND_COST, s.MAX_SITES_SECOND] if self.two_groups else [s.LAYOUT]
         return (*used, *(each for each in optional if work[each] != each.default))
 
-    def plan(self, layout: str | None = None) -> EffectPlan:
+    @cached_property
+    def plan(self) -> EffectPlan:
+        return self.plan_for(self.layout)
+
+    def plan_for(self, layout: str) -> EffectPlan:
         effect, work = self.effect, self.work
         allowed = effect.doubt is not None or effect.spread
         return compute.job(
             "Simulating surveys, to find the cheapest that shows the effect",
             cheapest_design,
             effect,
-            layout or self.layout,
+            layout,
             self.goals,
             effect_of(work, work.truth.plain) if allowed else None,
             shared=work.pilot is None,

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 
 from occupancy_core import InputError
-from occupancy_core.fitting.pilot import conditions_to_note
 from occupancy_core.notes import codes, doubts_in
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, SiteGroup
 from occupancy_core.planning.questions.effect.habitat import ENDS, EVEN, PILOT
@@ -16,6 +15,7 @@ from occupancy_ui.budget.wording import spending
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.figures.power import by_sites
+from occupancy_ui.power.report import priced
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
@@ -142,7 +142,7 @@ def _part(title: str, finding: str, asked: EffectQuestion, plan: EffectPlan) -> 
 
 
 def plan_part(asked: EffectQuestion) -> Part:
-    plan = asked.plan()
+    plan = asked.plan
     design, chance = _design(asked, plan), _chance(asked, plan)
     finding = f"Survey {design}, for {chance}"
     if not plan.reached:
@@ -168,7 +168,7 @@ def plan_part(asked: EffectQuestion) -> Part:
 
 
 def checks_part(asked: EffectQuestion) -> Part:
-    figures = _figures(asked.work, asked.judged(asked.plan()))[2:]
+    figures = _figures(asked.work, asked.judged(asked.plan))[2:]
     return Part(CHECKS_TITLE, "", key_figures=figures, explanation=_FIGURES_EXPLAINED)
 
 
@@ -183,7 +183,7 @@ def _proposal(asked: EffectQuestion) -> Part:
 
 
 def layouts_part(asked: EffectQuestion) -> Part:
-    plans = {layout: asked.judged(asked.plan(layout)) for layout in asked.effect.layouts}
+    plans = {layout: asked.judged(asked.plan_for(layout)) for layout in asked.effect.layouts}
     cells = pd.DataFrame(
         {
             "Sites are placed": s.LAYOUT.label_of(layout),
@@ -210,7 +210,7 @@ def layouts_part(asked: EffectQuestion) -> Part:
 
 
 def own_part(asked: EffectQuestion) -> Part:
-    plan, target = asked.judged(asked.plan(), own=True), f"the target of {asked.work[s.POWER]:g}%"
+    plan, target = asked.judged(asked.plan, own=True), f"the target of {asked.work[s.POWER]:g}%"
     verdict = f"That meets {target}." if plan.reached else f"That misses {target}."
     finding = f"A survey of {_design(asked, plan)}, has {_chance(asked, plan)} {verdict}"
     inputs = (*asked.inputs, *(each for each in s.OWN if asked.work[each]))
@@ -218,27 +218,19 @@ def own_part(asked: EffectQuestion) -> Part:
 
 
 def fieldwork(work: Work) -> Fieldwork:
-    asked, (unit, site_cost, visit_cost) = EffectQuestion.of(work), work.costs
-    plan = asked.plan()
-    found = Fieldwork(
-        (SiteGroup(*plan.groups[0]),),
-        visit_days=work.visit_days,
-        unit=unit,
-        site_cost=site_cost,
-        visit_cost=visit_cost,
-        conditions=conditions_to_note(work.pilot),
-    )
+    asked, (_, site_cost, visit_cost) = EffectQuestion.of(work), work.costs
+    plan = asked.plan
     if not asked.two_groups:
         ends = " Its ends are {} and {}.".format(*asked.places) * bool(asked.effect.labels[0])
-        return replace(found, instructions=(f"The sites are to be {_PLACED[plan.layout]}.{ends}",))
+        placed = f"The sites are to be {_PLACED[plan.layout]}.{ends}"
+        return replace(priced(work, (SiteGroup(*plan.groups[0]),)), instructions=(placed,))
+    groups = tuple(SiteGroup(*g, name) for g, name in zip(plan.groups, asked.names, strict=True))
     (sites, visits), extra = plan.groups[1], work[s.SECOND_COST] - 1
-    each = extra * (site_cost + visits * visit_cost)
-    return replace(
-        found,
-        groups=tuple(SiteGroup(*g, name) for g, name in zip(plan.groups, asked.names, strict=True)),
-        grouping=asked.effect.name or "Habitat",
-        other_costs=(Cost(f"Difference in cost {asked.places[1]}", sites, each),) * bool(extra),
+    dearer = Cost(
+        f"Difference in cost {asked.places[1]}", sites, extra * (site_cost + visits * visit_cost)
     )
+    found = priced(work, groups, asked.effect.name or "Habitat")
+    return replace(found, other_costs=(dearer,) * bool(extra))
 
 
 def _is_gradient(work: Work) -> bool:

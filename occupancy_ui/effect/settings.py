@@ -1,7 +1,10 @@
 """The settings of the Habitat effect page."""
 
+from dataclasses import replace
+
 from occupancy_core.planning.questions.effect.habitat import ENDS, EVEN, GROUPS, PILOT
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
+from occupancy_ui.power import settings as power
 from occupancy_ui.settings import Choice, Number, Rows, Switch, Text, shared
 
 FROM_PILOT, TYPED, GRADIENT = "pilot", "typed", "gradient"
@@ -93,22 +96,10 @@ LAYOUT = Choice(
     options=(EVEN, PILOT, ENDS),
     labels={EVEN: "Evenly", PILOT: "As in the pilot", ENDS: "At both ends"},
 )
-POWER = Number(
-    "effect.power",
-    "Target power",
-    "The chance that the survey shows the effect, if it is real. 80% is usual.",
-    80.0,
-    limits=(50.0, 99.0),
-    slider=(50, 99, 1),
-    unit="%",
+POWER = replace(
+    power.TARGET, name="effect.power", label="Target power", default=80.0, limits=(50.0, 99.0)
 )
-ALPHA = Number(
-    "effect.alpha",
-    "Significance level (α)",
-    "The chance of a false alarm that you accept. The test is two-sided.",
-    0.05,
-    limits=(0.001, 0.3),
-)
+ALPHA = replace(power.ALPHA, name="effect.alpha", slider=None)
 SECOND_COST = Number(
     "effect.second_cost",
     "Cost in the second group, as a multiple",
@@ -116,26 +107,13 @@ SECOND_COST = Number(
     1.0,
     limits=(0.01, 100.0),
 )
-_AVAILABLE = "The most sites that you could survey."
-MAX_SITES_FIRST = Number(
-    "effect.max_sites", "Sites available", _AVAILABLE, None, limits=_SITES, placeholder="No limit"
+MAX_SITES_FIRST, MAX_SITES_SECOND = (
+    replace(
+        power.MAX_CONTROL, name=f"effect.{name}", label=f"Sites available{where}", limits=_SITES
+    )
+    for name, where in (("max_sites", ""), ("second_max_sites", " in the second group"))
 )
-MAX_SITES_SECOND = Number(
-    "effect.second_max_sites",
-    "Sites available in the second group",
-    _AVAILABLE,
-    None,
-    limits=_SITES,
-    placeholder="No limit",
-)
-MOST_VISITS = Number(
-    "effect.max_visits",
-    "Most visits to a site",
-    "As many as fit into one season.",
-    None,
-    limits=(2, MAX_VISITS),
-    placeholder="No limit",
-)
+MOST_VISITS = replace(power.MAX_VISITS_A_SURVEY, name="effect.max_visits")
 _AS_PLANNED = "An empty box keeps the plan's number."
 OWN_SITES = Number("effect.own_sites", "Your sites", _AS_PLANNED, None, limits=_SITES)
 OWN_SECOND = Number(

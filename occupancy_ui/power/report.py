@@ -9,20 +9,20 @@ import pandas as pd
 from occupancy_core.design import days_text
 from occupancy_core.fitting.pilot import conditions_to_note
 from occupancy_core.monte_carlo import monte_carlo_margin
-from occupancy_core.planning.fieldwork import Fieldwork
+from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.questions import monitoring_advice as advice
-from occupancy_core.planning.questions.impact import more_years_or_sites
 from occupancy_core.planning.questions.monitoring import Programme
 from occupancy_core.planning.questions.monitoring_advice import Appraisal, Schedule
-from occupancy_core.planning.solve import Option
+from occupancy_core.planning.study import Option
 from occupancy_core.wording import amount_text, rounded_up
 from occupancy_ui import compute, text
+from occupancy_ui.budget.question import cost_inputs
 from occupancy_ui.budget.wording import spending
 from occupancy_ui.figures import power as figures
 from occupancy_ui.power import settings, wording
 from occupancy_ui.report.part import Chart, Document, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2012, MACKENZIE_2002
-from occupancy_ui.settings import Work, shared
+from occupancy_ui.settings import Work
 from occupancy_ui.settings.assumed import allowance_sentence, without_allowance
 from occupancy_ui.shell import links
 
@@ -47,7 +47,10 @@ def planned(work: Work) -> Programme:
 
 
 def appraisal(work: Work) -> Appraisal:
-    return asked(advice.appraise, work, settings.study_of(without_allowance(work)))
+    allowed = work.truth.doubt or work.truth.spread
+    return asked(
+        advice.appraise, work, settings.study_of(without_allowance(work)) if allowed else None
+    )
 
 
 def _table(rows: Iterable[tuple[str, ...]], *columns: str) -> tuple[TextTable]:
@@ -58,14 +61,8 @@ def _power(option: Option) -> str:
     return text.simulated_percent(option.power) + ", short of the target" * (not option.reached)
 
 
-def _priced(cost: float, work: Work) -> str:
+def _cost(cost: float, work: Work) -> str:
     return spending(rounded_up(cost), work.costs.unit)
-
-
-def _with_costs(work: Work) -> settings.Settings:
-    in_visits = work.costs.unit == shared.SITE_VISITS
-    costs = (shared.SETUP,) if in_visits else (shared.SITE_COST, shared.VISIT_COST)
-    return (*settings.inputs(work), shared.UNIT, *costs)
 
 
 def allowance_effect(found: Appraisal) -> str:
@@ -152,14 +149,19 @@ def _cheapest_sentence(best: Option | None, work: Work) -> str:
             if best.reached
             else f"The nearest that you can come is to {design}. Its power is {_power(best)}, and "
             "it costs"
-        ) + f" {_priced(best.cost, work)}."
-    return f"{said} The study as you set it costs {_priced(own, work)}."
+        ) + f" {_cost(best.cost, work)}."
+    return f"{said} The study as you set it costs {_cost(own, work)}."
 
 
 def cheapest_part(work: Work) -> Part:
     best, remarks = asked(advice.cheapest, work)
     finding = _cheapest_sentence(best, work)
-    return Part("The cheapest design", finding, notes=remarks, inputs=_with_costs(work))
+    return Part(
+        "The cheapest design",
+        finding,
+        notes=remarks,
+        inputs=settings.inputs(work) + cost_inputs(work),
+    )
 
 
 def best_schedule(found: Iterable[Schedule]) -> Option | None:
@@ -189,12 +191,12 @@ def schedules_part(work: Work) -> Part:
         "few." * (len(found) > 1),
         methods="For each schedule, the sites and visits that reach the target power at the least "
         "cost were searched for by simulation. The sites are good to a few percent.",
-        inputs=_with_costs(work),
+        inputs=settings.inputs(work) + cost_inputs(work),
     )
 
 
 def additions_part(work: Work) -> Part:
-    found = asked(more_years_or_sites, work)
+    found = asked(advice.more_years_or_sites, work)
     finding = "The limits allow no more sites, so only years can be added."
     if {"before", "sites"} <= found.keys():
         year, sites = found["before"].power, found["sites"].power
@@ -218,7 +220,7 @@ def additions_part(work: Work) -> Part:
         finding,
         tables=_table(rows, "Design", "Sites", f"Cost ({work.costs.unit})", "Power"),
         explanation="Years before the event cannot be added later.",
-        inputs=_with_costs(work),
+        inputs=settings.inputs(work) + cost_inputs(work),
     )
 
 
@@ -247,10 +249,15 @@ def examples_part(work: Work) -> Part:
 
 
 def fieldwork(work: Work) -> Fieldwork:
+    return priced(work, planned(work).site_groups(), "Group" if settings.is_impact(work) else "")
+
+
+def priced(work: Work, groups: tuple[SiteGroup, ...], grouping: str = "") -> Fieldwork:
+    """These groups of sites, with the costs and the kind of visit that are set."""
     unit, site_cost, visit_cost = work.costs
     return Fieldwork(
-        planned(work).site_groups(),
-        grouping="Group" if settings.is_impact(work) else "",
+        groups,
+        grouping=grouping,
         visit_days=work.visit_days,
         unit=unit,
         site_cost=site_cost,

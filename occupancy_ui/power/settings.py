@@ -110,10 +110,10 @@ FLUCTUATION = Number(
     limits=(0.0, MAX_FLUCTUATION),
     placeholder="The usual amount",
 )
-TARGET = Number(
+TARGET: Number[Any] = Number(
     "power.power",
     "Target power (%)",
-    "How sure you want to be of detecting the change if it is real. 80% is usual.",
+    "How sure you want to be of detecting the effect if it is real. 80% is usual.",
     80,
     limits=(50, 99),
     slider=(50, 99, 1),
@@ -122,7 +122,7 @@ TARGET = Number(
 ALPHA = Number(
     "power.alpha",
     "Risk of a false alarm (α)",
-    "The chance of reporting a change when there is none: the test's significance level. Where a "
+    "The chance of reporting an effect when there is none: the test's significance level. Where a "
     "missed decline is costly, 0.1 or 0.2 may suit better than 0.05.",
     0.05,
     limits=(0.001, 0.3),

@@ -6,15 +6,16 @@ import streamlit as st
 
 from occupancy_core.notes import codes
 from occupancy_core.planning.questions import monitoring_advice as advice
-from occupancy_core.planning.questions.impact import more_years_or_sites
 from occupancy_core.planning.questions.monitoring_advice import Appraisal
-from occupancy_core.planning.solve import Option
-from occupancy_ui import compute, show, widgets
+from occupancy_core.planning.study import Option
+from occupancy_ui import show, widgets
 from occupancy_ui.power import report, settings, wording
 from occupancy_ui.report import keep, screen
 from occupancy_ui.settings import Work
 from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import session
+
+_WORKED_OUT = "_power_sites_asked_for"
 
 
 def controls() -> Work:
@@ -34,7 +35,7 @@ def controls() -> Work:
 def answer(work: Work) -> None:
     found = report.appraisal(work)
     screen.headline(part := report.answer_part(work, found), answer=True)
-    if found.power < settings.goal_of(work).power:
+    if found.power < work[settings.TARGET] / 100:
         _remedy(work, found)
     screen.evidence(part)
     widgets.allowance(report.allowance_effect(found))
@@ -46,14 +47,19 @@ def _remedy(work: Work, found: Appraisal) -> None:
     if "no_number_of_sites" in codes(found.remarks):
         _more_surveys(work)
         return
-    label = f"Work out the sites for {work[settings.TARGET]}% power"
-    help = "At these visits and years. One more click then sets them."
-    asked = settings.study_of(work), settings.goal_of(work)
-    if needed := compute.on_request(label, help, advice.sites_needed, *asked, shared=True):
-        screen.draw(report.sites_part(work))
-        _use_sites(work, key="remedy")
-        if "near_the_ceiling" in codes(needed.remarks):
-            _more_surveys(work)
+    asked = found.study, settings.goal_of(work)
+    if st.session_state.get(_WORKED_OUT) != asked:
+        st.button(
+            f"Work out the sites for {work[settings.TARGET]}% power",
+            help="At these visits and years. One more click then sets them.",
+            on_click=lambda: st.session_state.update({_WORKED_OUT: asked}),
+            type="primary",
+        )
+        return
+    screen.draw(part := report.sites_part(work))
+    _use_sites(work, key="remedy")
+    if "near_the_ceiling" in codes(part.notes):
+        _more_surveys(work)
 
 
 def _more_surveys(work: Work) -> None:
@@ -78,7 +84,7 @@ def _use_cheapest(work: Work) -> None:
 
 
 def _use_addition(work: Work) -> None:
-    for key, option in report.asked(more_years_or_sites, work).items():
+    for key, option in report.asked(advice.more_years_or_sites, work).items():
         if key != "own":
             _use(f"Use: {report.ADDITIONS[key].lower()}", option)
 

@@ -1,17 +1,27 @@
 """The trend, an impact and the turnover of a survey, for the screen and for documents."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from occupancy_core import InputError
-from occupancy_core.fitting.seasons.dynamics import Dynamics, dynamics
+from occupancy_core.fitting.seasons.dynamics import Dynamics, dynamics, spoken
 from occupancy_core.fitting.seasons.estimates import of_one_season
 from occupancy_core.fitting.seasons.impact import impact
-from occupancy_core.fitting.seasons.line import ALPHA
+from occupancy_core.fitting.seasons.line import ALPHA, Change
 from occupancy_core.fitting.seasons.records import calendar, has_seasons
-from occupancy_core.fitting.seasons.trend import Change, Trend, group_names, groups_of, trend
-from occupancy_core.fitting.terms import names_in, term_label
+from occupancy_core.fitting.seasons.strata import unweighted
+from occupancy_core.fitting.seasons.trend import (
+    SurveyedChange,
+    Trend,
+    group_names,
+    groups_of,
+    trend,
+)
+from occupancy_core.fitting.terms import Model, names_in, term_label
+from occupancy_core.notes import codes
 from occupancy_core.survey import Survey
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import compute, text
@@ -32,8 +42,12 @@ from occupancy_ui.report.part import (
 from occupancy_ui.report.references import MACKENZIE_2002, MACKENZIE_2003
 from occupancy_ui.seasons import settings
 from occupancy_ui.seasons.settings import BY_SEASON, FLUCTUATION
-from occupancy_ui.settings import Choice, Work
+from occupancy_ui.settings import Choice, Setting, Work
 from occupancy_ui.shell import links
+from occupancy_ui.sites import region
+from occupancy_ui.sites.settings import SIZES, STRATA
+
+Result = TypeVar("Result", bound=SurveyedChange)
 
 
 def survey_of(work: Work) -> Survey:
@@ -41,9 +55,21 @@ def survey_of(work: Work) -> Survey:
     return work.loaded.survey
 
 
-def _detection(work: Work) -> dict[str, Any]:
-    model = of_one_season(survey_of(work), chosen_model(work))
-    return {"detection": model.detection, "categories": model.categories}
+def _detection(work: Work) -> Model:
+    return of_one_season(survey_of(work), chosen_model(work))
+
+
+def _fitted(test: Callable[..., Result], work: Work, *given: Any, **more: Any) -> Result:
+    """With the model's terms for detection, and with the strata if their sizes are known."""
+    model, remarks = _detection(work), []
+    try:
+        column, sizes = region.strata(work)
+        more["strata"] = (column, sizes) if sizes else None
+    except InputError as error:
+        remarks.append(unweighted(error))
+    more |= {"detection": model.detection, "categories": model.categories}
+    found = compute.job("Fitting each season", test, survey_of(work), *given, **more)
+    return replace(found, remarks=(*remarks, *found.remarks))
 
 
 def _group(work: Work) -> str | None:
@@ -53,8 +79,7 @@ def _group(work: Work) -> str | None:
 
 
 def trend_of(work: Work) -> Trend:
-    given: dict[str, Any] = _detection(work) | {"group": _group(work)}
-    return compute.job("Fitting each season", trend, survey_of(work), work[FLUCTUATION], **given)
+    return _fitted(trend, work, work[FLUCTUATION], group=_group(work))
 
 
 def turnover_of(work: Work) -> Dynamics:
@@ -72,26 +97,27 @@ def _doubt(change: Change, decimals: int = 2) -> str:
 
 
 def _headline(found: Trend) -> str:
-    psi = found.seasons.psi
+    psi, what = found.seasons.psi, "occupancy"
+    if found.weighted:
+        what += " in the region"
+    elif "strata_not_weighted" in codes(found.remarks):
+        what += " at the surveyed sites"
     span = f"from {psi.index[0]} to {psi.index[-1]}"
-    ends = f"from {psi.iloc[0]:.2f} in {psi.index[0]} to {psi.iloc[-1]:.2f} in {psi.index[-1]}"
+    change = found.ends if found.finding == "sudden" else found.overall
+    moved = f"{what.capitalize()} {'fell' if change.estimate < 0 else 'rose'}"
     if found.finding == "trend":
         total = "" if found.change is None else f", or {abs(found.change):.0%} in all"
-        verb, size = "fell" if found.slope < 0 else "rose", abs(found.slope)
-        said = f"Occupancy {verb} by {size:.3f} a year {span} {_doubt(found, 3)}{total}."
-    elif found.finding == "sudden":
-        verb, size = "fell" if found.ends.estimate < 0 else "rose", found.ends.estimate
-        said = f"Occupancy {verb} {ends}, a change of {_signed(size)} {_doubt(found.ends)}."
-    elif len(psi) == 2:
-        verb = ("fell" if found.slope < 0 else "rose") if found.significant else "went"
+        said = f"{moved} by {abs(found.slope):.3f} a year {span} {_doubt(found, 3)}{total}."
+    elif found.finding == "none" and len(psi) > 2:
         said = (
-            f"{'Occupancy' if found.significant else 'There is no clear change: occupancy'} {verb} "
-            f"{ends}, a change of {_signed(found.overall.estimate)} {_doubt(found.overall)}."
+            f"There is no clear trend in {what} {span}: it changed by {_signed(found.slope, 3)} a "
+            f"year {_doubt(found, 3)}."
         )
     else:
+        moved = f"There is no clear change: {what} went" if found.finding == "none" else moved
         said = (
-            f"There is no clear trend in occupancy {span}: it changed by {_signed(found.slope, 3)} "
-            f"a year {_doubt(found, 3)}."
+            f"{moved} from {psi.iloc[0]:.2f} in {psi.index[0]} to {psi.iloc[-1]:.2f} in "
+            f"{psi.index[-1]}, a change of {_signed(change.estimate)} {_doubt(change)}."
         )
     if found.last_detected:
         said = f"The species has not been detected since {found.last_detected}. {said}"
@@ -111,12 +137,14 @@ def _each_season(seasons: pd.DataFrame, caption: str = "") -> TextTable:
 
 
 def _own_detection(work: Work) -> str:
-    terms = [term_label(term) for term in _detection(work)["detection"]]
+    terms = [term_label(term) for term in _detection(work).detection]
     return "its own detection" + (f", which depends on {listed(terms)}" if terms else "")
 
 
-def _methods(work: Work, found: Change, fitted: str, slope: str) -> str:
+def _methods(work: Work, found: SurveyedChange, fitted: str, slope: str) -> str:
     against = "the normal distribution" if found.df > 1e4 else f"t with {found.df:.1f} df"
+    if found.weighted:
+        slope = f"Each stratum was fitted apart, and weighted by its number of sites. {slope}"
     return (
         f"{fitted} was fitted alone with the single-season occupancy model ({MACKENZIE_2002}), "
         f"with {_own_detection(work)}. Where there were fewer than five repeat detections, logit "
@@ -127,13 +155,18 @@ def _methods(work: Work, found: Change, fitted: str, slope: str) -> str:
     )
 
 
-def _allowance(found: Change) -> str:
-    if not found.fluctuation:
-        return "The test makes no allowance for good and bad years."
-    return (
-        "The test allows for good and bad years, in which occupancy strays by about "
-        f"{found.fluctuation:.2g}."
-    )
+def _allowance(found: SurveyedChange) -> str:
+    said = "The test makes no allowance for good and bad years."
+    if found.fluctuation:
+        said = (
+            "The test allows for good and bad years, in which occupancy strays by about "
+            f"{found.fluctuation:.2g}."
+        )
+    return "Each stratum is weighted by its size. " * found.weighted + said
+
+
+def _sizes(work: Work) -> tuple[Setting[Any], ...]:
+    return (STRATA, SIZES) if work[SIZES] else ()
 
 
 def trend_part(work: Work) -> Part:
@@ -163,7 +196,7 @@ def trend_part(work: Work) -> Part:
         + " The last season was also compared with the first, at α = 0.01." * (not two),
         references=(MACKENZIE_2002,),
         assumptions=("Each season's sites stand for the same area.",),
-        inputs=(FLUCTUATION,),
+        inputs=(FLUCTUATION, *_sizes(work)),
     )
 
 
@@ -204,8 +237,7 @@ def impact_part(work: Work) -> Part:
         raise InputError("Choose the impact sites, and the first season after the event.")
     plan = next(iter(work[settings.PLAN]), ())
     floor, alpha = plan[-2:] or (work[FLUCTUATION], ALPHA)
-    given = survey_of(work), group, impacted, first, floor
-    found = compute.job("Fitting each season", impact, *given, **_detection(work))
+    found = _fitted(impact, work, group, impacted, first, floor)
     means = found.seasons.groupby("after")[["impact", "control"]].mean()
     if found.p_value >= alpha:
         finding = (
@@ -244,7 +276,7 @@ def impact_part(work: Work) -> Part:
         assumptions=(
             "But for the event, the impact sites would have changed as the controls did.",
         ),
-        inputs=(*settings.CHOICES, settings.PLAN if plan else FLUCTUATION),
+        inputs=(*settings.CHOICES, settings.PLAN if plan else FLUCTUATION, *_sizes(work)),
     )
 
 
@@ -255,7 +287,7 @@ def turnover_part(work: Work) -> Part:
     gain, loss = text.percent(found.colonisation), text.percent(found.extinction)
     rates, seasons = found.rates, found.seasons
     estimates = {
-        "Chance": [_spoken(name) for name in rates.index],
+        "Chance": [name[0].upper() + name[1:] for name in map(spoken, rates.index)],
         "Estimate": [text.number(value, 2) for value in rates.estimate],
         "95% interval": list(map(text.interval, rates.lower, rates.upper)),
     }
@@ -281,12 +313,6 @@ def turnover_part(work: Work) -> Part:
         assumptions=("All sites have the same chances of colonisation and extinction.",),
         inputs=(BY_SEASON,),
     )
-
-
-def _spoken(coefficient: str) -> str:
-    part, _, season = coefficient.partition("(")
-    name = {"psi": "Occupancy at first", "p": "Detection"}.get(part, part.capitalize())
-    return f"{name} {'in' if part == 'p' else 'after'} {season[:-1]}" if season else name
 
 
 def _has_seasons(work: Work) -> bool:

@@ -6,6 +6,7 @@ from occupancy_core.fitting.seasons.dynamics import PARTS
 from occupancy_core.fitting.seasons.line import ALPHA, MAX_FLUCTUATION
 from occupancy_core.fitting.seasons.records import MAX_YEARS
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
+from occupancy_ui.power.settings import QUESTION
 from occupancy_ui.settings import Choice, Number, Picks, Rows, Switch, Text
 
 TREND, IMPACT = "trend", "impact"
@@ -13,8 +14,7 @@ TREND, IMPACT = "trend", "impact"
 ASKED = Choice(
     "analysis.question",
     "Question",
-    "An impact study compares sites at a development, or a restoration, with control sites, "
-    "before and after it.",
+    QUESTION.help,
     TREND,
     options=(TREND, IMPACT),
     labels={TREND: "Has occupancy changed?", IMPACT: "Did a development or restoration change it?"},

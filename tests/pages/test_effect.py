@@ -28,10 +28,14 @@ def ponds():
 
 
 def test_the_first_view_has_the_public_functions_power():
-    app = open_page(EFFECT)
+    app = open_page(EFFECT, checks="true")
     first, second = cheapest_design(typed_effect(0.4, 0.7, 0.3), GROUPS, [Goal()] * 2).groups
     asked = [0] * first.sites + [1] * second.sites, logit(0.4), logit(0.7) - logit(0.4), 0.3
-    assert marked(app) == (len(asked[0]), effect_power(*asked, first.visits).simulated)
+    power = effect_power(*asked, first.visits)
+    assert marked(app) == (len(asked[0]), power.simulated)
+    shown = "".join(html.proto.body for html in app.get("html"))
+    assert f"{power.false_alarms:.0%}</b> false alarms" in shown
+    assert f"{power.exaggeration:.1f}×</b> exaggeration" in shown
     assert f"{first.sites} sites in each group" in words(app)
     assert shared.P.label in [slider.label for slider in app.slider]
     assert (len(app.slider), len(app.warning)) == (4, 0)

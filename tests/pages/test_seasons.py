@@ -5,7 +5,10 @@ import pytest
 
 from occupancy_core import dynamics, impact, trend
 from occupancy_core.examples import monitoring_programme
+from occupancy_core.files.project import Loaded
+from occupancy_core.notes import codes
 from occupancy_ui.power import settings as power
+from occupancy_ui.seasons.report import trend_part
 from occupancy_ui.seasons.settings import (
     ASKED,
     BY_SEASON,
@@ -14,8 +17,10 @@ from occupancy_ui.seasons.settings import (
     FOLLOW,
     IMPACTED,
 )
+from occupancy_ui.settings import Work
 from occupancy_ui.shell.links import ANALYSIS, POWER
-from tests.core.fitting.seasons.surveys import occupied, stacked, study, visited
+from tests.core.fitting.seasons.surveys import occupied, stacked, study, two_groups, visited
+from tests.core.fitting.seasons.test_strata import SIZES, opposed
 from tests.pages.running import click, enter, figures, open_page, words, work_of
 
 SURVEY = monitoring_programme()
@@ -82,6 +87,20 @@ def test_an_impact_follows_the_plan_that_was_kept():
     assert f"P = {impact(survey, 'area', 'turbines', 2023, 0.2).p_value:.2g})" in words(app)
     assert "not 500" in app.warning[0].value
     assert "fell 0.38 more than at controls" in words(enter(app, FOLLOW, False))
+
+
+@pytest.mark.parametrize(("slip", "subject"), [(0, "in the region"), (1, "at the surveyed sites")])
+def test_a_stratified_surveys_trend_is_the_regions_or_says_that_it_is_not(slip, subject):
+    survey = two_groups(*opposed(sites=(40, 40)))
+    strata = survey.site_covariates.rename(columns={"area": "stratum"})
+    strata["stratum_sites"] = strata["stratum"].map(SIZES)
+    strata.loc[0, "stratum_sites"] += slip
+    survey = replace(survey, site_covariates=strata)
+    part = trend_part(Work(loaded=Loaded(survey, "sheet.csv")))
+    found = trend(survey, strata=None if slip else ("stratum", SIZES), intervals=False)
+    assert f"ccupancy {subject}" in part.finding
+    assert f"{abs(found.slope):.3f} a year" in part.finding
+    assert ("strata_not_weighted" in codes(part.notes)) == slip
 
 
 def test_no_clear_impact_says_how_large_one_could_be():

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -171,8 +170,10 @@ def _chain(records: Records, steps: np.ndarray, varying: set[str]) -> tuple[Chai
             "Let fewer of its parts vary by season."
         )
     blank, empty = by_step(np.maximum(kinds, 0)), np.where(by_step(kinds < 0), 0.0, 1.0)
-    hits, missed = by_step(records.hits), by_step(records.missed)
-    return Chain(blank, empty, places.astype(float), records.lengths, hits, missed, *owners), names
+    hits, missed = by_step(records.totals.hits), by_step(records.totals.missed)
+    return Chain(
+        blank, empty, places.astype(float), records.totals.lengths, hits, missed, *owners
+    ), names
 
 
 def _highest_peak(records: Records, chain: Chain, k: int) -> Peaks:
@@ -182,11 +183,11 @@ def _highest_peak(records: Records, chain: Chain, k: int) -> Peaks:
         return climb(lambda theta, _: chain.expansion(theta), starts, _TOLERANCE)
 
     gain, loss, hidden = _STARTS.T[..., None]
-    detections, seen = records.hits.sum(), records.found.sum() / records.surveyed.sum()
+    detections, seen = records.totals.hits.sum(), records.found.sum() / records.surveyed.sum()
     starts = np.empty((len(_STARTS), k))
     starts[:, chain.gain], starts[:, chain.loss] = gain, loss
     starts[:, :1] = seen + hidden * (1 - seen)
-    effort = detections + records.missed.sum() + hidden * records.blank.sum()
+    effort = detections + records.totals.missed.sum() + hidden * records.blank.sum()
     starts[:, chain.detection] = detections / effort
     starts = logit(np.clip(starts, 0.01, 0.97))
     peaks = ascend(starts)
@@ -221,23 +222,25 @@ def _occupancy(chain: Chain, chance: Floats) -> tuple[Floats, Floats]:
     return np.array(psi[1:]), np.array(gradients[1:])
 
 
+def spoken(coefficient: str) -> str:
+    """Such as "detection in 1998", for "p(1998)"."""
+    part, _, season = coefficient.partition("(")
+    name = {"psi": "occupancy at first", "p": "detection"}.get(part, part)
+    return f"{name} {'in' if part == 'p' else 'after'} {season[:-1]}" if season else name
+
+
 def _fit_notes(
     names: list[str], chance: Floats, edge: Flags, loose: Flags, peak: Peaks
 ) -> Iterator[Note]:
-    words = {"psi": "first occupancy", "p": "detection"}
-    spoken = [
-        words.get(part, part) + (f" ({season}" if season else "")
-        for part, _, season in (name.partition("(") for name in names)
-    ]
     if edge.any():
-        ends = [f"{spoken[at]} at {chance[at]:.0f}" for at in np.flatnonzero(edge)]
+        ends = [f"{spoken(names[at])} at {chance[at]:.0f}" for at in np.flatnonzero(edge)]
         yield Note(
             "turnover_on_boundary",
             f"The turnover model puts {listed(ends, quote=False)}. Such an estimate has no "
             "standard error, and usually means that too few sites were seen to change, not that "
             "the true value is so extreme.",
         )
-    if unknown := [spoken[at] for at in np.flatnonzero(loose & ~edge)]:
+    if unknown := [spoken(names[at]) for at in np.flatnonzero(loose & ~edge)]:
         yield Note(
             "turnover_undetermined",
             f"The survey does not determine {listed(unknown, quote=False)}: other values fit as "
@@ -254,7 +257,7 @@ def _step_notes(records: Records, step: float, steps: np.ndarray) -> Iterator[No
             "Some seasons are less than a year apart, so colonisation and extinction are the "
             f"chances in {12 * step:.1f} months.",
         )
-    if any(later - earlier > 1 for earlier, later in pairwise(steps)):
+    if (np.diff(steps) > 1).any():
         yield info(
             "skipped_years",
             f"The {len(records.names)} seasons have gaps between them. The model lets sites be "

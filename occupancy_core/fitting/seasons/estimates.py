@@ -14,7 +14,7 @@ from occupancy_core.fitting.matrices import Matrices, build_matrices, usable_vis
 from occupancy_core.fitting.places import site_scores
 from occupancy_core.fitting.seasons.line import Change, covariance_of, fit_line, usual_fluctuation
 from occupancy_core.fitting.seasons.records import Records, has_seasons, records_of
-from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior, Totals
+from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior
 from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.newton import Peaks
@@ -94,19 +94,20 @@ def estimate_seasons(
         text = f"Left out for lack of a covariate of detection: {counted(lacking, 'visit')}."
         remarks.append(Note("visits_lack_covariates", text))
         records = records_of(survey, usable)
-    each, surveyed = Totals.of(records), records.surveyed
-    borrow &= bool(each.repeats.sum() < FEWEST_REPEATS)
-    if not (borrow or each.repeats.any()):
+    each, surveyed = records.totals, records.surveyed
+    repeats = each.hits.sum(axis=1) - each.detected
+    borrow &= bool(repeats.sum() < FEWEST_REPEATS)
+    if not (borrow or repeats.any()):
         raise InputError(
             "The species was never detected twice at one site in one season, so a missed species "
             "cannot be told from an absent one. More visits to each site would tell them apart."
         )
     sites = surveyed.sum(axis=1)
-    thin = (each.repeats < FEWEST_REPEATS) & (sites > 0)
+    thin = (repeats < FEWEST_REPEATS) & (sites > 0)
     psi, p, variance = np.zeros((3, len(thin)))
     lower, upper = np.full((2, len(thin)), np.nan)
     influence, plain = np.zeros(surveyed.shape), np.zeros(len(thin), bool)
-    for at in np.flatnonzero(each.repeats >= FEWEST_REPEATS):
+    for at in np.flatnonzero(repeats >= FEWEST_REPEATS):
         visits = usable & (records.season == at)[:, None]
         matrices, peak, psi[at], p[at] = _fitted(survey, model, visits)
         if model.detection and not _determines_psi(peak):

@@ -6,6 +6,7 @@ for that part.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,24 @@ _LENGTH_STEPS = 840
 """Lengths are rounded, so that few differ. Days of a week or a fortnight stay exact."""
 
 
+class Totals(NamedTuple):
+    """Each season's sufficient statistics.
+
+    Attributes
+    ----------
+    detected, missed : (seasons,) the sites with a detection, and the length of their blank visits
+    efforts, blanks : the total lengths of visits to blank sites, and (seasons, efforts) such sites
+    lengths, hits : the lengths of visits, and (seasons, lengths) the detections on them
+    """
+
+    detected: Floats
+    missed: Floats
+    efforts: Floats
+    blanks: Floats
+    lengths: Floats
+    hits: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """Arrays have a row for each season, in order, but for those that follow the survey's rows.
@@ -32,8 +51,6 @@ class Records:
     ----------
     season, place, made : of each row of the survey, with (rows, visits) those that count
     found, blank : (seasons, places) whether there was a detection, and if not, the visits' length
-    hits : (seasons, lengths) the detections on visits of each of `lengths`
-    missed : the length of the blank visits to places with a detection
     """
 
     names: tuple[str, ...]
@@ -43,9 +60,7 @@ class Records:
     made: Flags
     found: Flags
     blank: Floats
-    lengths: Floats
-    hits: Floats
-    missed: Floats
+    totals: Totals
     remarks: tuple[Note, ...]
 
     @property
@@ -91,9 +106,10 @@ def records_of(survey: Survey, within: Flags | None = None) -> Records:
     cell, cells = season * shape[1] + place, shape[0] * shape[1]
     found = (np.bincount(cell, seen.sum(axis=1), cells) > 0).reshape(shape)
     missed = np.bincount(cell, (each * (made & ~seen)).sum(axis=1), cells).reshape(shape)
-    lengths, kind = np.unique(each[seen], return_inverse=True)
-    hits = np.zeros((shape[0], len(lengths)))
-    np.add.at(hits, (season[seen.nonzero()[0]], kind), 1)
+    blank = np.where(found, 0, missed).round(6)
+    blanks = _tabulated(blank.nonzero()[0], blank[blank > 0], len(names))
+    hits = _tabulated(season[seen.nonzero()[0]], each[seen], len(names))
+    totals = Totals(found.sum(axis=1), (missed * found).sum(axis=1), *blanks, *hits)
     remarks = doubts_in(survey.remarks)
     if uneven := int((each != 1).sum()):
         text = (
@@ -101,8 +117,15 @@ def records_of(survey: Survey, within: Flags | None = None) -> Records:
             "Each counts for the days that the unit worked, as if days were independent."
         )
         remarks += (info("short_visits_weighed", text),)
-    blank, missed = np.where(found, 0, missed).round(6), (missed * found).sum(axis=1)
-    return Records(names, times, season, place, made, found, blank, lengths, hits, missed, remarks)
+    return Records(names, times, season, place, made, found, blank, totals, remarks)
+
+
+def _tabulated(season: np.ndarray, values: Floats, seasons: int) -> tuple[Floats, Floats]:
+    """The different values, and (seasons, values) how often each occurs."""
+    distinct, kind = np.unique(values, return_inverse=True)
+    counts = np.zeros((seasons, len(distinct)))
+    np.add.at(counts, (season, kind), 1)
+    return distinct, counts
 
 
 def calendar(survey: Survey) -> tuple[tuple[str, ...], Floats]:

@@ -4,14 +4,13 @@ The likelihood is that of MacKenzie et al. (2002). `Tally` has it too, but not f
 length, nor split into the parts that thousands of simulated seasons share.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy.special import expit, logit
 
 from occupancy_core.arrays import Floats
-from occupancy_core.fitting.seasons.records import Records
+from occupancy_core.fitting.seasons.records import Totals
 
 FEWEST_REPEATS = 5
 """A season with fewer repeat detections is thin."""
@@ -21,39 +20,6 @@ _PRIOR_ENDS = 0.02, 0.98
 _LOGIT_STEP = 0.15
 _SURE = 1 - 1e-12
 _QUANTILE_POINTS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Totals:
-    """Each season's sufficient statistics.
-
-    Attributes
-    ----------
-    detected : (seasons,) the sites with a detection
-    efforts, blanks : the total lengths of visits to blank sites, and (seasons, efforts) such sites
-    lengths, hits, missed : as in `Records`
-    """
-
-    detected: Floats
-    efforts: Floats
-    blanks: Floats
-    lengths: Floats
-    hits: Floats
-    missed: Floats
-
-    @classmethod
-    def of(cls, records: Records) -> "Totals":
-        season, place = records.blank.nonzero()
-        efforts, kind = np.unique(records.blank[season, place], return_inverse=True)
-        blanks = np.zeros((len(records.names), len(efforts)))
-        np.add.at(blanks, (season, kind), 1)
-        detected = records.found.sum(axis=1)
-        return cls(detected, efforts, blanks, records.lengths, records.hits, records.missed)
-
-    @property
-    def repeats(self) -> Floats:
-        """Each season's detections at sites that had one already."""
-        return self.hits.sum(axis=1) - self.detected
 
 
 class Posterior:

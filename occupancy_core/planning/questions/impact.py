@@ -21,10 +21,8 @@ from occupancy_core.planning.questions.monitoring import (
     last_occupancy,
     source_truth,
 )
-from occupancy_core.planning.questions.monitoring_advice import judge, step
-from occupancy_core.planning.solve import Family, Option
+from occupancy_core.planning.solve import Family
 from occupancy_core.planning.study import RUNS, Power, diagnose
-from occupancy_core.progress import Progress
 from occupancy_core.truth import plannable
 
 _MOST_LOPSIDED = 10
@@ -130,30 +128,6 @@ class ImpactStudy(Programme):
 
     def site_groups(self, name: str = "") -> tuple[SiteGroup, ...]:
         return *self.controls.site_groups("Control"), *super().site_groups("Impact")
-
-
-def more_years_or_sites(
-    study: ImpactStudy, goal: Goal, progress: Progress | None = None
-) -> dict[str, Option]:
-    """The study as it is, with a year more on each side, and with that year's cost spent on sites.
-
-    The keys are "own", "before", "after" and "sites". What the limits rule out is missing.
-    """
-    study, designs = study.within(goal), {}
-    if len(study.years) < MAX_YEARS:
-        designs["before"] = study.with_years(study.before + 1, study.after)
-        designs["after"] = study.with_years(study.before, study.after + 1)
-    times = designs.get("before", study).cost(goal) / study.cost(goal)
-    # Where one group runs out, the other takes its share.
-    total = int((study.control + study.sites[0]) * times + 1e-9)
-    impact = min(max(round(study.sites[0] * times), total - study.most_controls), goal.most_sites)
-    if (larger := study.with_groups(total - impact, impact)) != study:
-        designs["sites"] = larger
-    designs = {"own": study} | designs
-    return {
-        key: judge(each, goal, step(progress, at, len(designs)))
-        for at, (key, each) in enumerate(designs.items())
-    }
 
 
 def impact_power(

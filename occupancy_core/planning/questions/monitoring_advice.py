@@ -12,11 +12,13 @@ from scipy.special import ndtr, ndtri
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
+from occupancy_core.fitting.seasons.records import MAX_YEARS
 from occupancy_core.notes import Note
 from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme, survey_years
-from occupancy_core.planning.solve import Family, Option, solve
-from occupancy_core.planning.study import RUNS, Power, critical_value, diagnose
+from occupancy_core.planning.solve import Family, solve
+from occupancy_core.planning.study import RUNS, Option, Power, critical_value, diagnose
 from occupancy_core.progress import Progress
 
 GAPS = (1, 2, 3, 5)
@@ -175,6 +177,30 @@ def schedules(
         best = cheapest(same, goal, step(progress, at, len(options))).best
         found.append(Schedule(every, judge(same, goal), best))
     return tuple(found)
+
+
+def more_years_or_sites(
+    study: ImpactStudy, goal: Goal, progress: Progress | None = None
+) -> dict[str, Option]:
+    """The study as it is, with a year more on each side, and with that year's cost spent on sites.
+
+    The keys are "own", "before", "after" and "sites". What the limits rule out is missing.
+    """
+    study, designs = study.within(goal), {}
+    if len(study.years) < MAX_YEARS:
+        designs["before"] = study.with_years(study.before + 1, study.after)
+        designs["after"] = study.with_years(study.before, study.after + 1)
+    times = designs.get("before", study).cost(goal) / study.cost(goal)
+    # Where one group runs out, the other takes its share.
+    total = int((study.control + study.sites[0]) * times + 1e-9)
+    impact = min(max(round(study.sites[0] * times), total - study.most_controls), goal.most_sites)
+    if (larger := study.with_groups(total - impact, impact)) != study:
+        designs["sites"] = larger
+    designs = {"own": study} | designs
+    return {
+        key: judge(each, goal, step(progress, at, len(designs)))
+        for at, (key, each) in enumerate(designs.items())
+    }
 
 
 def smallest_changes(

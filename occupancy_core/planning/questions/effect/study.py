@@ -158,7 +158,7 @@ class EffectStudy(Study):
         effect, (_, se, doubt) = self.truth, self.formula()
         alike = not (np.ptp(self.assumed.p) or np.ptp(self.sites.visits))
         firm = math.hypot(se, doubt) * np.ptp(self.sites.tested) < _FIRM_SLOPE
-        return firm and not effect.name and (alike or not effect.spread)
+        return bool(firm) and not effect.name and (alike or not effect.spread)
 
     def guide(self) -> float:
         return self.formula().signal if self.signal is None else self.signal

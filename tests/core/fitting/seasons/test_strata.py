@@ -1,14 +1,17 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from occupancy_core import impact, trend
+import occupancy_core
 from occupancy_core.notes import codes
 from tests.core.fitting.seasons.surveys import along, stacked, two_groups, visited
 
 SIZES = {"far": 900, "near": 100}
+trend = partial(occupancy_core.trend, intervals=False)
+impact = partial(occupancy_core.impact, intervals=False)
 
 
 def opposed(seed=0, sites=(100, 100)):
@@ -20,7 +23,8 @@ def opposed(seed=0, sites=(100, 100)):
 
 def test_the_regions_trend_weights_each_stratums_by_its_size():
     survey = two_groups(*opposed())
-    sites, region = trend(survey, group="area"), trend(survey, strata=("area", SIZES))
+    sites = trend(survey, group="area")
+    region = trend(survey, strata=("area", SIZES), intervals=True)
     far, near = (sites.groups[name].seasons for name in SIZES)
     assert (sites.finding, region.finding, region.weighted) == ("none", "trend", True)
     assert region.seasons.psi.to_numpy() == pytest.approx(0.9 * far.psi + 0.1 * near.psi)

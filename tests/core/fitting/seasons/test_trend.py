@@ -86,9 +86,9 @@ def test_the_fluctuation_is_the_larger_of_the_given_and_the_seen():
     rng = np.random.default_rng(3)
     psi = 0.5 + 0.15 * np.array([1, -1, -1, 1] * 3)
     survey = stacked(visited(rng, rng.random((12, 2000)) < psi[:, None], 0.6, 4))
-    seen, given = trend(survey), trend(survey, 0.3)
+    seen, given, low = (trend(survey, floor, intervals=False) for floor in (None, 0.3, 0.05))
     assert seen.fluctuation == pytest.approx(0.15 * (12 / 10) ** 0.5, abs=0.01)
-    assert trend(survey, 0.05).se == seen.se
+    assert low.se == seen.se
     assert given.se**2 - seen.se**2 == pytest.approx((0.3**2 - seen.fluctuation**2) / 143)
 
 

@@ -8,7 +8,7 @@ from occupancy_core.notes import codes
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions import monitoring_advice as advice
-from occupancy_core.planning.questions.impact import ImpactStudy, more_years_or_sites
+from occupancy_core.planning.questions.impact import ImpactStudy
 from tests.core.fitting.seasons.surveys import two_groups
 from tests.core.planning.questions.test_monitoring import agrees, design_of, drawn
 from tests.core.planning.questions.test_monitoring_advice import afresh
@@ -27,7 +27,9 @@ def test_the_simulation_runs_the_very_test_of_impact():
     tested = STUDY.analyse(groups)
     for run in range(5):
         struck, controls = (1.0 * (np.arange(4) < g.counts[run, ..., None]) for g in groups)
-        found = impact(two_groups(controls, struck), "area", "near", 2, STUDY.sigma)
+        found = impact(
+            two_groups(controls, struck), "area", "near", 2, STUDY.sigma, intervals=False
+        )
         assert tested.estimate[run] == pytest.approx(found.effect, abs=1e-4)
         assert tested.p_value[run] == pytest.approx(found.p_value, abs=1e-3)
 
@@ -44,7 +46,7 @@ def test_the_sites_available_in_each_group_bind():
     best, remarks = advice.cheapest(scarce, goal)
     assert (best.study.control, best.study.size, best.reached) == (15, (20, 4), False)
     assert codes(remarks) == {"out_of_reach"}
-    assert list(more_years_or_sites(scarce, goal)) == ["own", "before", "after"]
+    assert list(advice.more_years_or_sites(scarce, goal)) == ["own", "before", "after"]
     assert advice.appraise(scarce, goal).study == best.study
 
 
@@ -57,7 +59,7 @@ def test_no_number_of_sites_shows_a_small_loss_in_one_year_on_each_side():
 
 
 def test_another_year_is_set_against_sites_of_the_same_cost():
-    found = more_years_or_sites(STUDY, Goal(site_cost=3))
+    found = advice.more_years_or_sites(STUDY, Goal(site_cost=3))
     assert found["sites"].cost == pytest.approx(found["before"].cost, rel=0.01)
     assert (found["before"].study.before, found["before"].study.after) == (3, 3)
     assert min(found["before"].power, found["sites"].power) > found["own"].power

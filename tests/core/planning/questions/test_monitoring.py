@@ -89,7 +89,7 @@ def test_the_simulation_runs_the_very_test_of_trend(kept, p, fluctuation):
         if (counts[run] < 2).all():
             assert np.isnan(tested.p_value[run])
             continue
-        found = trend(stacked(each, years, places), fluctuation)
+        found = trend(stacked(each, years, places), fluctuation, intervals=False)
         assert psi[run] == pytest.approx(found.seasons.psi.to_numpy(), abs=1e-4)
         assert tested.estimate[run] == pytest.approx(found.overall.estimate, abs=1e-4)
         assert tested.p_value[run] == pytest.approx(found.p_value, abs=1e-3)
@@ -104,7 +104,7 @@ def test_thin_surveys_with_different_visits_borrow_the_p_that_trend_does():
     new = np.array([counts > 0, counts, counts**2]).sum(axis=-1)
     sightings = yearly_surveys.Sightings(new, np.zeros((8, 2, 0)))
     psi = yearly_surveys.estimates(Programme.of(0.6, 0.1, 0.3, 40, (6, 3)).layout, sightings)[0]
-    expected = [trend(stacked(each)).seasons.psi.to_numpy() for each in histories]
+    expected = [trend(stacked(each), intervals=False).seasons.psi.to_numpy() for each in histories]
     assert psi == pytest.approx(np.array(expected), abs=1e-3)
 
 
