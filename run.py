@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -25,7 +26,7 @@ def call(*command: object) -> None:
         sys.exit(status)
 
 
-def install(requirements: str) -> None:
+def install(requirements: str, *flags: str) -> None:
     """Install the pinned packages, unless this list is installed: later starts work offline."""
     stamp = ENVIRONMENT / f"{requirements}.installed"
     wanted = hashlib.sha256((ROOT / requirements).read_bytes()).hexdigest()
@@ -34,37 +35,60 @@ def install(requirements: str) -> None:
     print("Installing the packages. This takes a few minutes, the first time only.", flush=True)
     if not (PYTHON.exists() and shutil.which("pip", path=PYTHON.parent)):
         venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--requirement", requirements)
+    call(PYTHON, "-m", "pip", "install", "--quiet", *flags, "--requirement", requirements)
     stamp.write_text(wanted)
 
 
-def install_test_programs() -> None:
-    """Chromium for the browser tests and, as root on Debian, nginx for the proxy test."""
+def has_browser() -> bool:
     first = os.environ.get("CHROMIUM", HEADLESS)
-    browsers = (first, "chromium", "chromium-browser", "google-chrome")
-    missing = [] if any(map(shutil.which, browsers)) else ["chromium"]
-    if shutil.which("apt-get") and os.geteuid() == 0:
-        missing += [] if shutil.which("nginx") else ["nginx-light"]
-        if missing:
-            call("apt-get", "update", "-qq")
-            if subprocess.run(["apt-cache", "show", HEADLESS], capture_output=True).stdout:
-                missing = [HEADLESS if name == "chromium" else name for name in missing]
-            call("apt-get", "install", "-qq", "--yes", *missing)
-    elif missing:
-        call(PYTHON, "-m", "playwright", "install", "chromium")
+    return any(map(shutil.which, (first, "chromium", "chromium-browser", "google-chrome")))
+
+
+def install_debian_programs() -> None:
+    """As root on Debian: Chromium for the browser tests, and nginx for the proxy test."""
+    if not shutil.which("apt-get") or os.geteuid() != 0:
+        return
+    missing = [] if shutil.which("nginx") else ["nginx-light"]
+    if has_browser() and not missing:
+        return
+    call("apt-get", "update", "-qq")
+    if not has_browser():
+        has_shell = subprocess.run(["apt-cache", "show", HEADLESS], capture_output=True).stdout
+        missing += [HEADLESS if has_shell else "chromium", "fonts-liberation"]
+    # Chromium recommends a whole desktop's services. Of those, the tests need only the fonts.
+    call("apt-get", "install", "-qq", "--yes", "--no-install-recommends", *missing)
+
+
+def test(flags: list[str]) -> None:
+    """Steps that do not need each other run side by side, so that no core is idle."""
+    # The tests start many servers and workers, and none should compile the modules anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    with ThreadPoolExecutor() as background:
+        programs = background.submit(install_debian_programs)
+        # Most modules of the packages are never imported, so each is compiled when it first is.
+        install("requirements-dev.txt", "--no-compile")
+        call(PYTHON, "-m", "ruff", "check")
+        call(PYTHON, "-m", "ruff", "format", "--check")
+        mypy = background.submit(
+            subprocess.run, [PYTHON, "-m", "mypy"], cwd=ROOT, capture_output=True, text=True
+        )
+        programs.result()
+        if not has_browser():
+            call(PYTHON, "-m", "playwright", "install", "chromium")
+        # Two processes, each with one thread for linear algebra; "-n 0" runs the tests in one.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        pytest = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *flags]
+        status = subprocess.call(pytest, cwd=ROOT)
+    types = mypy.result()
+    print("mypy:", types.stdout + types.stderr, end="")
+    sys.exit(status or types.returncode)
 
 
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Occupancy Planner needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("requirements-dev.txt")
-        install_test_programs()
-        for check in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]):
-            call(PYTHON, "-m", *check)
-        # Two processes, each with one thread for linear algebra; "-n 0" runs the tests in one.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        call(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
+        test(arguments[1:])
     elif arguments[:1] == ["calibrate"]:
         install("requirements-dev.txt")
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

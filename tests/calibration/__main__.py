@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from occupancy_core.planning.study import monte_carlo_margin
+from occupancy_core.monte_carlo import monte_carlo_margin
 from tests.calibration.claims import topics
 
 

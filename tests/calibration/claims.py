@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from occupancy_core.planning.study import monte_carlo_margin
+from occupancy_core.monte_carlo import monte_carlo_margin
 
 
 @dataclass(frozen=True)

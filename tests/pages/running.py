@@ -4,12 +4,14 @@ import base64
 import json
 import re
 from dataclasses import replace
+from functools import cache
 from html import unescape
 from unittest import mock
 
 import plotly.graph_objects as go
+from streamlit.components.v2 import manifest_scanner
 from streamlit.runtime.pages_manager import PagesManager
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 from occupancy_core.files.project import Loaded
 from occupancy_ui.settings import Number, Work
@@ -19,6 +21,8 @@ from occupancy_ui.widgets.state import key_of
 from tests.support import ROOT
 
 _WORDS = ("markdown", "caption", "warning", "error", "info", "success", "text", "subheader")
+# AppTest would search every installed package again for each page that is opened.
+_installed_components = cache(manifest_scanner.scan_component_manifests)
 
 
 def open_page(page, survey=None, work=None, **address):
@@ -44,13 +48,26 @@ def rerun(app):
     with (
         mock.patch("streamlit.App", lambda main, **_: main()),
         mock.patch.object(PagesManager, "is_pages_directory_enabled", False),
+        mock.patch.object(manifest_scanner, "scan_component_manifests", _installed_components),
+        mock.patch.object(local_script_runner, "require_widgets_deltas", _await_run),
     ):
         app.run()
     assert not app.exception, app.exception[0].value
     assert not re.search(r"\b(nan|inf)\b", words(app), re.IGNORECASE)
-    for figure in figures(app):
-        go.Figure(figure)
+    for chart in app.get("plotly_chart"):
+        _validate(chart.proto.spec)
     return app
+
+
+def _await_run(runner, timeout, poll=local_script_runner.require_widgets_deltas):
+    """AppTest would poll a thousand times a second, and take the interpreter from the page."""
+    runner._script_thread.join(timeout)
+    poll(runner, 1)
+
+
+@cache
+def _validate(spec):
+    go.Figure(json.loads(spec))
 
 
 def work_of(app):
