@@ -17,6 +17,7 @@ from scipy.special import expit, log_expit
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import fit
+from occupancy_core.fitting.estimation import fit_methods
 from occupancy_core.fitting.resampling import resample, site_weights
 from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.simulate import draw_histories
@@ -122,11 +123,15 @@ def refit_gaps(seeds: range, samples: int) -> pd.DataFrame:
         except InputError:
             continue
         weights = site_weights(np.random.default_rng(0), samples, len(case.x))
-        for method, draws in resample(fitted, samples).items():
-            for i in np.flatnonzero(draws.status != Status.NO_ESTIMATE):
-                fresh = fit(
-                    resampled(case.survey, weights[i]), case.occupancy, case.detection, method
-                )
+        refits = resample(fitted, samples)
+        for i, row in enumerate(weights):
+            methods = [m for m, draws in refits.items() if draws.status[i] != Status.NO_ESTIMATE]
+            if not methods:
+                continue
+            for method, fresh in fit_methods(
+                resampled(case.survey, row), fitted.model, methods
+            ).items():
+                draws = refits[method]
                 gap = fresh.log_likelihood - draws.log_likelihood[i]
                 rows.append((seed, method, fresh.on_boundary, gap, abs(fresh.psi - draws.psi[i])))
     return pd.DataFrame(rows, columns=["seed", "method", "on_boundary", "gap", "psi_gap"])

@@ -1,5 +1,7 @@
 """The MLE against the penalized MPLE, and the study that compared them."""
 
+from functools import partial
+
 import streamlit as st
 
 from occupancy_ui import show, text, widgets
@@ -10,7 +12,6 @@ from occupancy_ui.shell import links, session
 with st.sidebar:
     truth = widgets.species()
     sites, visits = widgets.draw(settings.SITES), widgets.draw(settings.VISITS)
-    seed = widgets.draw(settings.SEED)
 setting = truth.psi, truth.mean_p, sites, visits
 
 with show.explained("There is nothing to compare at this setting."):
@@ -23,17 +24,26 @@ with show.explained("There is nothing to compare at this setting."):
     show.chart(*part.charts[0])
     keep.this(report.ESTIMATORS)
 
-st.subheader("Go further", anchor=False)
-for key, label, draw in (
-    ("figures", "Bias and error in figures (Table 1)", lambda: choosing.figures(*setting)),
-    ("map", "Which to use: a map over ψ and p", lambda: choosing.where_each_wins(*setting)),
-    ("pull", "How the penalty pulls one estimate", lambda: choosing.pull(*setting, seed)),
-    ("intervals", "Which interval to trust (Table 2)", lambda: studies.intervals(*setting, seed)),
-    ("covariates", "With covariates (Table 3)", lambda: studies.covariates(seed)),
-    ("pairs", "One survey, two visits at a time (Table 4)", lambda: studies.visit_pairs(seed)),
-    ("trend", "A decline over three years, simulated (Table 5)", lambda: studies.decline(seed)),
-):
-    with show.section(label, key) as is_open:
-        if is_open:
-            draw()
+with show.section("Bias and error in figures (Table 1)", "figures") as is_open:
+    if is_open:
+        choosing.figures(*setting)
+
+SECTIONS = {
+    "map": ("Which to use: a map over ψ and p", lambda _: choosing.where_each_wins(*setting)),
+    "pull": ("How the penalty pulls one estimate", partial(choosing.pull, *setting)),
+    "intervals": ("Which interval to trust (Table 2)", partial(studies.intervals, *setting)),
+    "covariates": ("With covariates (Table 3)", studies.covariates),
+    "pairs": ("One survey, two visits at a time (Table 4)", studies.visit_pairs),
+    "trend": ("A decline over three years, simulated (Table 5)", studies.decline),
+}
+if SECTIONS.keys() & set(st.query_params):  # A link to one of them opens the section around it.
+    st.session_state.setdefault("further", True)
+with show.section("Go further: where each wins, and the paper's Tables 2 to 5", "further") as more:
+    if more:
+        with st.sidebar:
+            seed = widgets.draw(settings.SEED)
+        for key, (label, draw) in SECTIONS.items():
+            with show.section(label, key) as is_open:
+                if is_open:
+                    draw(seed)
 links.link(links.BUDGET, "Find the sites and visits that would be precise enough")

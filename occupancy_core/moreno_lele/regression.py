@@ -19,7 +19,7 @@ from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.solver.likelihood import means, occupancy_likelihood
 from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.moreno_lele import monte_carlo, published
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import Survey
 
@@ -172,14 +172,12 @@ def study_piece(
             f"limit is {MAX_WORK:,}. Lower one of them."
         )
     first, last = (data_sets * end // pieces for end in (piece, piece + 1))
-    done: list[FittedSet] = []
     rng = np.random.default_rng(whole_number("seed", seed, 0))
+    # The earlier pieces' surveys are drawn too, so that the study is the same in any pieces.
     drawn = ((draw_survey(sites, visits, mean_p, rng), rng.integers(2**31)) for _ in range(last))
-    for survey, resample_seed in islice(drawn, first, None):
-        if progress:
-            progress(len(done) / (last - first))
-        done.append(_fitted(survey, resamples, int(resample_seed)))
-    return Piece((sites, visits, mean_p), done)
+    own = zip(reporting(range(first, last), progress), islice(drawn, first, None), strict=True)
+    fitted = [_fitted(survey, resamples, int(resample_seed)) for _, (survey, resample_seed) in own]
+    return Piece((sites, visits, mean_p), fitted)
 
 
 def joined(pieces: Sequence[Piece]) -> RegressionStudy:

@@ -15,7 +15,7 @@ from occupancy_core.fitting.uncertainty import chance_interval
 from occupancy_core.moreno_lele import monte_carlo, published
 from occupancy_core.moreno_lele.monte_carlo import Measure, covers
 from occupancy_core.planning.precision import standard_error
-from occupancy_core.progress import Progress, in_batches
+from occupancy_core.progress import Progress, in_batches, reporting
 from occupancy_core.simulate import draw_histories
 from occupancy_core.survey import check_size
 
@@ -102,14 +102,11 @@ def simulate_paper(
     data_sets: int = 100, resamples: int = 100, seed: int = 0, *, progress: Progress | None = None
 ) -> pd.DataFrame:
     """`simulate_scenario` for the paper's six settings, with the setting as the quantity."""
-    tables = []
-    for done, (psi, p) in enumerate(published.SCENARIOS):
-        if progress:
-            progress(done / len(published.SCENARIOS))
-        design = published.SITES, published.VISITS, data_sets, resamples, published.LEVEL
-        table = simulate_scenario(psi, p, *design, seed)
-        tables.append(table.rename(index={"occupancy": scenario_name(psi, p)}))
-    return pd.concat(tables)
+    design = published.SITES, published.VISITS, data_sets, resamples, published.LEVEL, seed
+    return pd.concat(
+        simulate_scenario(*each, *design).rename(index={"occupancy": scenario_name(*each)})
+        for each in reporting(published.SCENARIOS, progress)
+    )
 
 
 def scenario_name(psi: float, p: float) -> str:
@@ -173,10 +170,10 @@ def exact_coverage(
     level = probability("level", level, one=False)
     outcomes = standard_outcomes(psi, p, sites, visits, _MAX_OUTCOMES)
     tally, chance = outcomes.tally, outcomes.probability
-    parts, done = [], 0
-    for size in in_batches(len(chance), _AT_ONCE, progress):
-        parts.append(_model_intervals(tally[np.arange(done, done + size)], sites, visits, level))
-        done += size
+    batches = np.split(np.arange(len(chance)), range(_AT_ONCE, len(chance), _AT_ONCE))
+    parts = [
+        _model_intervals(tally[rows], sites, visits, level) for rows in reporting(batches, progress)
+    ]
     ends = dict(zip(("wald", "profile"), np.concatenate(parts, axis=2), strict=True))
     if visits == 2 and sites <= MAX_BOOTSTRAP_SITES:
         detected, twice = np.array([tally.detected, tally.detections - tally.detected], int)

@@ -15,7 +15,7 @@ from occupancy_core.fitting.resampling import resample
 from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.moreno_lele import monte_carlo, published
 from occupancy_core.moreno_lele.monte_carlo import Measure
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import Survey, survey_from_counts
 
@@ -46,9 +46,7 @@ def _compare(
     progress: Progress | None,
 ) -> pd.DataFrame:
     rows = []
-    for done, (name, survey) in enumerate(surveys.items()):
-        if progress:
-            progress(done / len(surveys))
+    for name, survey in reporting(surveys.items(), progress):
         repeated = (~np.isnan(survey.detections)).sum(axis=1) > 1
         results = None
         if name == "all" or (repeated.any() and (survey.detections == 1).any()):

@@ -35,7 +35,6 @@ from occupancy_ui.analysis.fitted import chosen_model
 from occupancy_ui.analysis.settings import STANDARDISE
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
-from occupancy_ui.widgets.state import showing
 
 _EXAMPLE = "_example_models"
 _EXAMPLE_MODEL = Model((("elevation",), ("habitat",)), (("wind",),))
@@ -156,17 +155,14 @@ def _extras(part: str, terms: tuple[Term, ...], curved: Sequence[str]) -> None:
 
 
 def _pick(label: str, help: str, options: list[str], picked: Sequence[str], change: Change) -> None:
-    key = showing(f"model-{label}", [name for name in picked if name in options])
-
-    def changed() -> None:
-        update(model=change(chosen_model(work()), st.session_state[key]))
-
-    st.multiselect(
+    widgets.control(
+        st.multiselect,
         label,
-        options,
-        key=key,
+        f"model-{label}",
+        [name for name in picked if name in options],
+        lambda names: update(model=change(chosen_model(work()), names)),
+        options=options,
         help=help,
-        on_change=changed,
         max_selections=max(_MOST_COVARIATES, len(picked)),
         placeholder="Nothing" if options else "Nothing to choose from",
         disabled=not options,

@@ -101,3 +101,13 @@ def test_the_same_woods_in_six_years_are_not_six_times_as_many_sites():
 def test_the_verdict_can_be_kept():
     app = click(open_page(MPLE, psi=0.3, p=0.1), "Keep this")
     assert "is 0.238" in work_of(enter(app, settings.SITES, 80)).findings[0].answer
+
+
+def test_the_study_and_its_seed_are_drawn_only_when_asked_for():
+    def drawn(**address):
+        app = open_page(MPLE, **address)
+        return {block.key for block in app.expander if block.key}, len(app.slider)
+
+    assert drawn() == ({"figures", "further"}, 4)
+    sections, sliders = drawn(further="true")
+    assert (len(sections), sliders) == (8, 5)

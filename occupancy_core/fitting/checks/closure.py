@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
@@ -100,7 +99,7 @@ def closure_check(
     everything = np.vstack([observed, simulated])
     shifts = np.round(everything[:, 1:] - everything[:, :1], 4)
     # Each survey is scored by its most extreme run, in either direction.
-    tails = np.min([rankdata(side * shifts, "max", axis=0) for side in (1, -1)], axis=(0, 2))
+    tails = pd.DataFrame(np.hstack([shifts, -shifts])).rank(method="max").to_numpy().min(axis=1)
     ends = np.quantile(shifts[1:], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
     lower, upper = np.clip(observed[0] + ends, 0, 1)
     names = solution.survey.visit_names

@@ -22,7 +22,7 @@ from occupancy_core.fitting.solver.likelihood import means
 from occupancy_core.fitting.solver.maximum import search, search_effort
 from occupancy_core.fitting.terms import Model, covariate_values
 from occupancy_core.notes import Note, info
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.survey import Survey
 from occupancy_core.wording import listed
 
@@ -75,9 +75,7 @@ def compare(
     common = usable_visits(survey, values)
     rows, repeats = {}, []
     seen: list[Floats] = []
-    for done, model in enumerate(models):
-        if progress:
-            progress(done / len(models))
+    for done, model in enumerate(reporting(models, progress)):
         matrices = build_matrices(survey, model, common)
         limits.check_models(len(models), search_effort(matrices))
         mark = _fingerprint(matrices)

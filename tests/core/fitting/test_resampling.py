@@ -6,7 +6,9 @@ from numpy.testing import assert_allclose
 from benchmarks.global_maximum import MISSED_BY, refit_gaps, resampled
 from occupancy_core import InputError, bootstrap, fit
 from occupancy_core.examples import with_covariates
+from occupancy_core.fitting.intervals import Interval, occupied_share
 from occupancy_core.fitting.resampling import resample, site_weights
+from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.solver import refitting
 from occupancy_core.fitting.solver.refitting import Status
 from occupancy_core.simulate import simulate
@@ -23,8 +25,10 @@ def test_each_draw_is_a_fresh_fit_to_the_resampled_sites(terms):
         assert (draws.status == Status.FINE).all()
         for i, row in enumerate(weights):
             fresh = fit(resampled(SURVEY, row), *terms, method)
+            # `Fit.by_site` would run the test of fit, on which only its intervals depend.
+            conditional, _ = occupied_share(solution_of(fresh), 0.95, Interval(0, 1))
             assert_allclose(draws.coefficients[i], fresh.coefficients["estimate"], atol=1e-4)
-            means = fresh.psi, fresh.p, fresh.by_site()["conditional"].mean()
+            means = fresh.psi, fresh.p, conditional
             assert_allclose((draws.psi[i], draws.p[i], draws.conditional[i]), means, atol=1e-5)
 
 

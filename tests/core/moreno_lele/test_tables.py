@@ -22,9 +22,11 @@ def test_exact_coverage(row):
 
 
 def test_wald_coverage_matches_fits_of_simulated_surveys():
-    ends = np.array(
-        [fit(simulate(0.6, 0.3, 40, 3, seed).survey).wald(0.9).loc["psi"] for seed in range(400)]
-    )
+    surveys = [simulate(0.6, 0.3, 40, 3, seed).survey for seed in range(400)]
+    # Surveys with the same four counts have the same fit.
+    different = {survey.totals: survey for survey in surveys}
+    wald = {totals: fit(survey).wald(0.9).loc["psi"] for totals, survey in different.items()}
+    ends = np.array([wald[survey.totals] for survey in surveys])
     exact = exact_coverage(0.6, 0.3, 40, 3).loc["wald"]
     assert ((ends[:, 0] <= 0.6) & (ends[:, 1] >= 0.6)).mean() == pytest.approx(
         exact["coverage"], abs=0.05
