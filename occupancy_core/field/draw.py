@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from itertools import chain, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -59,10 +60,16 @@ def draw_sites(
     points = _points(candidates, x, y)
     stratum, names = _strata(candidates, strata)
     sizes = np.bincount(stratum)
-    main = allot("sites", sites, names, sizes, sizes, least=1)
+
+    def allot(what: str, wanted: Any, weights: Positions, room: Positions, least: int) -> Positions:
+        if isinstance(wanted, Mapping | pd.Series):
+            return _as_given(what, dict(wanted), names, room, least)
+        return share_out(what, wanted, weights, room, least)
+
+    main = allot("sites", sites, sizes, sizes, least=1)
     if not main.any():
         raise InputError("sites must be at least 1.")
-    reserve = allot("spares", spares, names, main, sizes - main)
+    reserve = allot("spares", spares, main, sizes - main, least=0)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     chosen, spare = balanced_sample(points, stratum, main, reserve, rng)
     if amount("spacing", spacing, zero=True):
@@ -102,30 +109,24 @@ def _strata(candidates: pd.DataFrame, column: str | None) -> tuple[Positions, li
     return codes, names.tolist()
 
 
-def allot(
-    what: str,
-    wanted: int | Mapping[Hashable, int],
-    names: list,
-    weights: np.ndarray,
-    room: np.ndarray,
-    least: int = 0,
-) -> Positions:
-    """Each stratum's number: as given, or a total shared out by `weights` within its `room`."""
-    if isinstance(wanted, Mapping | pd.Series):
-        given = dict(wanted)
-        if names == [None]:
-            raise InputError(f"To give {what} by stratum, name the column of strata.")
-        if unknown := [name for name in given if name not in names]:
-            raise InputError(f"No candidate is in {listed(unknown)}. They are in {listed(names)}.")
-        if least and (missing := [name for name in names if name not in given]):
-            raise InputError(f"Give the {what} of {listed(missing)} too, or 0 for none.")
-        numbers = np.array([whole_number(what, given.get(name, 0), 0) for name in names])
-        for name, number, most in zip(names, numbers, room, strict=True):
-            if number > most:
-                raise InputError(
-                    f"{quoted(name)} has {counted(most, 'candidate')} for its {number:,} {what}."
-                )
-        return numbers
+def _as_given(what: str, given: dict, names: list, room: Positions, least: int) -> Positions:
+    if names == [None]:
+        raise InputError(f"To give {what} by stratum, name the column of strata.")
+    if unknown := [name for name in given if name not in names]:
+        raise InputError(f"No candidate is in {listed(unknown)}. They are in {listed(names)}.")
+    if least and (missing := [name for name in names if name not in given]):
+        raise InputError(f"Give the {what} of {listed(missing)} too, or 0 for none.")
+    numbers = np.array([whole_number(what, given.get(name, 0), 0) for name in names])
+    for name, number, most in zip(names, numbers, room, strict=True):
+        if number > most:
+            raise InputError(
+                f"{quoted(name)} has {counted(most, 'candidate')} for its {number:,} {what}."
+            )
+    return numbers
+
+
+def share_out(what: str, wanted: int, weights: NDArray, room: Positions, least: int) -> Positions:
+    """Each stratum's part of a total, by the largest remainders and within its `room`."""
     total, room = whole_number(what, wanted, least), room * (weights > 0)
     if total > room.sum():
         raise InputError(f"The list has {counted(room.sum(), 'candidate')} for {total:,} {what}.")

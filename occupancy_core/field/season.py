@@ -13,7 +13,7 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.field.calendar import MAX_CREWS, MAX_VISITS, Crews, schedule, tour
-from occupancy_core.field.draw import allot
+from occupancy_core.field.draw import share_out
 from occupancy_core.field.selection import Selection
 from occupancy_core.fitting.region import STRATUM
 from occupancy_core.notes import Note, info
@@ -119,6 +119,24 @@ def error_of(truth: Truth, groups: Sequence[tuple[int, int]], protocol: str = "s
     return assess(truth, groups=groups, design=protocol).typical_error
 
 
+def _shorter_stays(
+    selection: Selection, points: Floats, crews: Crews, truth: Truth
+) -> tuple[Fieldwork, float] | None:
+    plan = selection.fieldwork
+    assert plan.rounds
+    length, stops = math.ceil(plan.visit_days or 1), _stops(plan, selection.roster, points)
+
+    def too_long(visits: int) -> bool:
+        waits = stops["wait"].mask(stops["visit"] == COLLECT, visits * length - 1)
+        return bool(dated(stops.assign(wait=waits), points, crews)["date"].isna().any())
+
+    if (visits := bisect_left(range(plan.visits), True, 2, key=too_long) - 1) < 2:
+        return None
+    groups = tuple(replace(group, visits=visits, mean_visits=None) for group in plan.groups)
+    rounds = replace(plan.rounds, days_at_site=visits * length)
+    return replace(plan, groups=groups, rounds=rounds), error_of(truth, [(plan.sites, visits)])
+
+
 def best_that_fits(
     selection: Selection, points: Floats, crews: Crews, truth: Truth
 ) -> tuple[Fieldwork, float] | None:
@@ -127,19 +145,8 @@ def best_that_fits(
     Groups and years keep their proportions. Cameras keep their sites, and stay for fewer days.
     """
     plan = selection.fieldwork
-    if rounds := plan.rounds:
-        length, stops = math.ceil(plan.visit_days or 1), _stops(plan, selection.roster, points)
-        low, high = 1, plan.visits - 1
-        while low < high:
-            visits = (low + high + 1) // 2
-            shorter = stops["wait"].mask(stops["visit"] == COLLECT, visits * length - 1)
-            fits = dated(stops.assign(wait=shorter), points, crews)["date"].notna().all()
-            low, high = (visits, high) if fits else (low, visits - 1)
-        if low < 2:
-            return None
-        groups = tuple(replace(group, visits=low, mean_visits=None) for group in plan.groups)
-        plan = replace(plan, groups=groups, rounds=replace(rounds, days_at_site=low * length))
-        return plan, error_of(truth, [(plan.sites, low)])
+    if plan.rounds:
+        return _shorter_stays(selection, points, crews, truth)
     seasons = {year: crews.for_visits_of(plan.visit_days).later(year - 1) for year in plan.years}
     yearly = selection.roster.groupby("year")["visits"].agg(["size", "sum"])
     sites, effort = (int(each) for each in yearly.iloc[yearly["size"].argmax()])
@@ -196,14 +203,10 @@ def precision(selection: Selection, truth: Truth) -> tuple[pd.Series, float]:
         return float(sum(1 / each for each in variances)) ** -0.5 if counts else math.nan
 
     strata = selection.strata[selection.strata["value"].notna()]
-    errors = pd.Series(
-        [
-            formula(_assumed(selection, truth, value)[0], first["visits"][first[STRATUM] == name])
-            for name, value in strata["value"].items()
-        ],
-        strata.index,
-        float,
-    )
+    errors = pd.Series(math.nan, strata.index)
+    for name, value in strata["value"].items():
+        own, _ = _assumed(selection, truth, value)
+        errors[name] = formula(own, first["visits"][first[STRATUM] == name])
     if errors.notna().any():
         groups = [(n, k) for k, n in sorted(Counter(first["visits"].tolist()).items())[::-1]]
         errors *= error_of(truth, groups, plan.protocol.name) / formula(truth, first["visits"])
@@ -212,12 +215,12 @@ def precision(selection: Selection, truth: Truth) -> tuple[pd.Series, float]:
 
 def precise_shares(selection: Selection, truth: Truth) -> tuple[tuple[str, float], ...]:
     """The split with nₕ ∝ Nₕ √(vₕ / cₕ), for a site's variance v and cost c (Cochran 1977, 5.5)."""
-    plan, weights = selection.fieldwork, {}
-    for value, size in selection.strata.groupby("value")["size"].sum().items():
+    plan, weights = selection.fieldwork, []
+    drawn = selection.strata.groupby("value")[["size", "sites"]].sum()
+    for value, size in drawn["size"].items():
         own, cost = _assumed(selection, truth, str(value))
         variance = plan.protocol.site_variance(own.psi, own.mean_p, max(plan.visits, 2))
-        weights[str(value)] = size * math.sqrt(variance / cost)
-    sites = selection.strata["sites"][selection.strata["value"].notna()].sum()
-    room = selection.strata.groupby("value")["size"].sum().to_numpy()
-    numbers = allot("sites", sites, [], np.array(list(weights.values())), room, least=1)
-    return tuple(zip(weights, numbers.tolist(), strict=True))
+        weights.append(size * math.sqrt(variance / cost))
+    room = drawn["size"].to_numpy()
+    numbers = share_out("sites", drawn["sites"].sum(), np.array(weights), room, least=1)
+    return tuple(zip(drawn.index, numbers.tolist(), strict=True))

@@ -1,7 +1,6 @@
 """A plan's sites among the candidates: its strata, its draw, and spares for unusable sites."""
 
 import hashlib
-from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.field.candidates import Candidates, Placing, as_text
-from occupancy_core.field.draw import Positions, allot, balanced_sample, keep_apart
+from occupancy_core.field.draw import Positions, balanced_sample, keep_apart, share_out
 from occupancy_core.field.sources import SiteList
 from occupancy_core.fitting.region import STRATUM, STRATUM_SITES
 from occupancy_core.notes import Note, info
@@ -106,67 +105,77 @@ def select(
         raise InputError(f"At most {MAX_DRAWN:,} sites and spares can be drawn.")
     notes: list[Note] = []
     rules = matched_groups(candidates, fieldwork, rules)
-    names = pd.Index(candidates.table["site"])
     frame = _frame(candidates, fieldwork, rules, notes)
-    stratum, labels = pd.factorize(frame[STRATUM], sort=True)
-    strata = frame.groupby(stratum).agg(
+    strata = frame.groupby(STRATUM).agg(
         group=("group", "first"), value=("value", "first"), size=("group", "size")
     )
-    strata["sites"] = _numbers(strata.set_axis(labels), fieldwork, rules, notes)
-    main, room = strata["sites"].to_numpy(), (strata["size"] - strata["sites"]).to_numpy()
+    main = _numbers(strata, fieldwork, rules, notes)
+    room = strata["size"].to_numpy() - main
     wanted = -(-fieldwork.sites // 4) if rules.spares is None else rules.spares
-    open_ = (main > 0) & (room > 0)
-    total = min(wanted, room[open_].sum())
-    reserve = allot("spares", total, [], main, room, least=int(total >= open_.sum() > 0))
+    has_room = (main > 0) & (room > 0)
+    total = min(wanted, room[has_room].sum())
+    reserve = share_out("spares", total, main, room, least=int(total >= has_room.sum() > 0))
 
-    points, members = candidates.points[frame.index], names[frame.index]
-    placing = candidates.placing
-    placed = placing.x, placing.y, placing.crs, placing.swap, float(placing.cell or 0)
-    basis = hashlib.sha256(stratum.astype("<i8").tobytes())
-    basis.update(repr((list(members), *main.tolist(), *reserve.tolist())).encode())
-    basis.update(repr((float(rules.spacing), rules.seed, *placed)).encode())
-    fixed = np.flatnonzero(frame["value"].isna())
-    if not (drawn and drawn.basis == basis.hexdigest() and _is_whole(drawn, members, main.sum())):
-        rng = np.random.default_rng(rules.seed)
+    # From here on, a site is its place in the frame.
+    rows, stratum = frame.index.to_numpy(), strata.index.get_indexer(pd.Index(frame[STRATUM]))
+    points, names = candidates.points[rows], pd.Index(candidates.table["site"])[rows]
+    basis = _basis(names, stratum, [*main.tolist(), *reserve.tolist()], rules, candidates.placing)
+    if not (drawn and drawn.basis == basis and _is_whole(drawn, names, main.sum())):
+        rng, fixed = np.random.default_rng(rules.seed), np.flatnonzero(frame["value"].isna())
         free = main * strata["value"].notna().to_numpy()
         chosen, spare = balanced_sample(points, stratum, free, reserve, rng)
         if rules.spacing:
             chosen, spare = keep_apart(points, stratum, chosen, spare, rules.spacing, rng, fixed)
-        chosen = np.append(fixed, chosen)
-        drawn = Drawn(basis.hexdigest(), tuple(members[chosen]), tuple(members[spare]))
-    first, spare = (members.get_indexer(pd.Index(each)) for each in (drawn.main, drawn.spares))
-    lost = [int(at) for at in members.get_indexer(pd.Index(unusable)) if at >= 0]
+        drawn = Drawn(basis, tuple(names[np.append(fixed, chosen)]), tuple(names[spare]))
+    first, spare = (names.get_indexer(pd.Index(each)) for each in (drawn.main, drawn.spares))
+    lost = [int(at) for at in names.get_indexer(pd.Index(unusable)) if at >= 0]
     now, spare, swaps = _replaced(first, spare, lost, stratum, points, rules, notes)
 
-    sites = candidates.table.assign(role="left out")
-    role = np.full(len(frame), "candidate", object)
-    role[spare], role[now], role[lost] = "spare", "site", "unusable"
-    sites.loc[frame.index, "role"] = role
+    strata["sites"] = np.bincount(stratum[now[now >= 0]], minlength=len(strata))
+    strata["spares"] = np.bincount(stratum[spare], minlength=len(strata))
+    sites, role = candidates.table.copy(), np.full(len(candidates.table), "left out", object)
+    role[rows] = "candidate"
+    role[rows[spare]], role[rows[now[now >= 0]]] = "spare", "site"
+    role[rows[lost]] = "unusable"
     sites.insert(3, STRATUM, frame[STRATUM])
-    sizes = frame.groupby(STRATUM)[STRATUM].transform("size")
-    sites.insert(4, STRATUM_SITES, sizes.reindex(sites.index, fill_value=0))
-    strata["sites"] = np.bincount(stratum[now[now >= 0]], minlength=len(labels))
-    strata["spares"] = np.bincount(stratum[spare], minlength=len(labels))
-    roster, rows = fieldwork.roster(), frame.index.to_numpy()
-    slots = roster.drop_duplicates("site").sort_values("site")
-    place: dict[str, int] = {}
-    for name, own in slots.groupby("group")["site"]:
-        place |= dict(zip(own, np.flatnonzero(frame["group"].array[first] == name), strict=True))
-    at = roster["site"].map(place).to_numpy()
-    roster = roster.assign(drawn=rows[first[at]]).set_axis(rows[now[at]])[now[at] >= 0]
-    real = sites.drop(columns="role")
-    columns = {name: values.array for name, values in real.loc[roster.index].items()}
+    sites.insert(4, STRATUM_SITES, sites[STRATUM].map(strata["size"]).fillna(0).astype(int))
+    standing = np.where(now >= 0, rows[now], -1)
     return Selection(
         fieldwork,
         replace(rules, spares=len(drawn.spares)),
         drawn,
-        sites,
-        roster.assign(**columns),  # type: ignore[arg-type]
-        real.loc[rows[spare]].assign(group=frame["group"].array[spare]),
-        strata.set_axis(labels),
-        tuple((members[old], members[new]) for old, new in swaps),
-        (*notes, *_remarks(strata.set_axis(labels), rules, wanted, len(drawn.spares))),
+        sites.assign(role=role),
+        _roster(fieldwork, sites, frame["group"].iloc[first], standing),
+        sites.loc[rows[spare]].assign(group=frame["group"].array[spare]),
+        strata,
+        tuple((names[old], names[new]) for old, new in swaps),
+        (*notes, *_remarks(strata, rules, wanted, len(drawn.spares))),
     )
+
+
+def _basis(
+    names: pd.Index, stratum: Positions, numbers: list[int], rules: Rules, placing: Placing
+) -> str:
+    """A digest of all that a draw rests on. Project files keep it, so it must not change."""
+    placed = placing.x, placing.y, placing.crs, placing.swap, float(placing.cell or 0)
+    basis = hashlib.sha256(stratum.astype("<i8").tobytes())
+    basis.update(repr((list(names), *numbers)).encode())
+    basis.update(repr((float(rules.spacing), rules.seed, *placed)).encode())
+    return basis.hexdigest()
+
+
+def _roster(plan: Fieldwork, sites: pd.DataFrame, drawn: pd.Series, now: Positions) -> pd.DataFrame:
+    """The plan's numbered sites take those of their group, in the order of the draw.
+
+    `drawn` has the group of each candidate first drawn, and `now` the one in its place, or −1.
+    """
+    roster, place = plan.roster(), dict[str, int]()
+    for group, own in roster.groupby("group")["site"]:
+        place |= dict(zip(sorted(set(own)), np.flatnonzero(drawn == group), strict=True))
+    at = roster["site"].map(place).to_numpy()
+    roster = roster.assign(drawn=drawn.index[at]).set_axis(now[at])[now[at] >= 0]
+    columns = {name: values.array for name, values in sites.loc[roster.index].items()}
+    return roster.assign(**columns)  # type: ignore[arg-type]
 
 
 def matched_groups(candidates: Candidates, fieldwork: Fieldwork, rules: Rules) -> Rules:
@@ -226,13 +235,8 @@ def _frame(
     label = value.fillna(INCLUDED)
     if len(groups) > 1:
         label = (group + " / " + label).str.removesuffix(" / ")
-    frame = pd.DataFrame(
-        {
-            "group": group,
-            "value": value,
-            STRATUM: label.replace("", "Others" if include.any() else "All"),
-        }
-    )
+    label = label.replace("", "Others" if include.any() else "All")
+    frame = pd.DataFrame({"group": group, "value": value, STRATUM: label})
     return frame[group.notna() & ~exclude]
 
 
@@ -255,7 +259,7 @@ def _numbers(strata: pd.DataFrame, plan: Fieldwork, rules: Rules, notes: list[No
         if left < 0:
             raise InputError(f"More sites must be included than the plan's {sites:,}{whose}.")
         if left:
-            numbers[free] = allot("sites", left, [], weights[free], size[free], least=1)
+            numbers[free] = share_out("sites", left, weights[free], size[free], least=1)
     given = np.rint(weights)[~fixed]
     if shares and (given == weights[~fixed]).all() and (given != numbers[~fixed]).any():
         text = (
@@ -279,7 +283,7 @@ def _replaced(
 
     When a stratum's spares run out, its other candidates follow in a random order.
     """
-    now, swaps, used, beyond = first.copy(), [], np.zeros(len(points), bool), Counter[bool]()
+    now, swaps, used, beyond = first.copy(), [], np.zeros(len(points), bool), 0
     used[first] = True
     queue = np.append(spares, np.random.default_rng([rules.seed, 1]).permutation(len(points)))
     for site in unusable:
@@ -292,13 +296,13 @@ def _replaced(
                 if (is_spare := new in spares) or gaps.min(initial=np.inf) >= rules.spacing:
                     now[place], used[new] = new, True
                     swaps.append((site, int(new)))
-                    beyond[not is_spare] += 1
+                    beyond += not is_spare
                     break
     if lacking := int((now < 0).sum()):
         text = f"The survey is {counted(lacking, 'site')} short, with no candidate left to step in."
         notes.append(Note("no_replacement", text))
-    if beyond[True]:
-        text = f"Spares ran out, so {counted(beyond[True], 'replacement')} came from a plain draw."
+    if beyond:
+        text = f"Spares ran out, so {counted(beyond, 'replacement')} came from a plain draw."
         notes.append(info("spares_ran_out", text))
     return now, spares[~used[spares]], swaps
 

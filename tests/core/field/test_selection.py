@@ -73,6 +73,12 @@ def test_a_census_that_loses_a_site_says_so():
     assert "no_replacement" in codes(chosen.remarks)
 
 
+def test_a_lost_site_that_none_can_replace_makes_no_other_candidate_a_site():
+    chosen = select(ponds(), PLAN, Rules(include=("Pond 001",)), ("Pond 001",))
+    assert set(chosen.sites["site"][chosen.sites["role"] == "site"]) == set(chosen.roster["site"])
+    assert len(chosen.roster) == 39
+
+
 def test_each_group_of_a_plan_is_drawn_from_its_own_candidates():
     plan = Fieldwork((SiteGroup(12, 3, "Wood"), SiteGroup(20, 3, "Open")))
     with pytest.raises(InputError):
