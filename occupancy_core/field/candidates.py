@@ -1,7 +1,8 @@
 """The sites that could be surveyed: named, placed and checked, or laid as a grid in a boundary."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,10 +12,10 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, amount
 from occupancy_core.field import coordinates
-from occupancy_core.field.coordinates import DEGREES, WGS84, moved
+from occupancy_core.field.coordinates import WGS84, moved
 from occupancy_core.field.draw import MAX_CANDIDATES
 from occupancy_core.field.sources import LAYER, SHAPE, SiteList
-from occupancy_core.fitting.region import MAX_STRATA
+from occupancy_core.fitting.region import MAX_STRATA, as_name
 from occupancy_core.notes import Note, info
 from occupancy_core.wording import counted, listed, quoted, rows_named
 
@@ -59,6 +60,11 @@ class Placing:
     boundary: bool | None = None
     cell: float | None = None
 
+    def columns(self, names: Collection[str]) -> tuple[str, str]:
+        """Of these, the two that run east and north, or "" where none is stated or seems to."""
+        x, y = coordinates.position_columns(names) or ("", "")
+        return self.x if self.x in names else x, self.y if self.y in names else y
+
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
@@ -76,81 +82,44 @@ class Candidates:
     on_map: Floats
     placing: Placing
     remarks: tuple[Note, ...]
-    outline: Floats = field(default_factory=lambda: np.zeros((0, 2)))
-
-    @property
-    def covariates(self) -> list[str]:
-        return list(self.table.columns[3:])
+    outline: Floats
 
     @cached_property
     def categories(self) -> list[str]:
         """The columns that could be strata or groups."""
         most = min(MAX_STRATA, len(self.table) // 2)
-        return [name for name in self.covariates if 1 < self.table[name].nunique() <= most]
+        return [name for name in self.table.columns[3:] if 1 < self.table[name].nunique() <= most]
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    """The number 7.0 is the name 7."""
+    """Each value's name, and "" for a missing one."""
     codes, levels = pd.factorize(column)
-    labels = [f"{each:.15g}" if isinstance(each, float) else str(each) for each in levels]
-    return pd.Series(np.array([*labels, ""], object)[codes], column.index, dtype="str")
+    return pd.Series(np.array([*map(as_name, levels), ""], object)[codes], column.index, "str")
 
 
 def locate(sites: SiteList, placing: Placing) -> Candidates:
     """The list's rows that have a position, each once, or a grid in its polygons."""
-    table, notes = sites.table, list[Note]()
-    is_area = table[SHAPE].notna() if SHAPE in table else pd.Series(False, table.index)
-    layers = placing.layers
-    if LAYER in table:
-        every = as_text(table[LAYER])
-        usual = every[is_area == bool(placing.boundary)].unique()
-        layers = tuple(each for each in layers if each in set(every)) or tuple(usual)
-        used = every.isin(layers or set(every)).to_numpy()
-        if not used.all():
-            text = f"The layers {listed(every[~used].unique())} are not used."
-            notes.append(info("layers_unused", text))
-        table, is_area = table[used].dropna(axis=1, how="all"), is_area[used]
-    boundary = bool(is_area.any()) and _is_boundary(table[SHAPE], placing.boundary)
-    if is_area.any() and not boundary:
+    notes: list[Note] = []
+    table, layers = _in_layers(sites.table, placing, notes)
+    has_areas = SHAPE in table and table[SHAPE].notna().any()
+    boundary = bool(has_areas) and _is_boundary(table[SHAPE], placing.boundary)
+    if has_areas and not boundary:
         notes.append(info("polygons_as_sites", "Each polygon is one candidate, not a boundary."))
-    usual_x, usual_y = coordinates.position_columns(table.columns) or ("", "")
-    x, y = (
-        (placing.x, usual_x)[placing.x not in table],
-        (placing.y, usual_y)[placing.y not in table],
-    )
-    if not (x and y) or x == y:
-        raise InputError("Say which two columns hold the sites' positions.")
-    raw = np.column_stack([coordinates.numbers(table[name]) for name in (x, y)])
-    raw[(raw == 0).all(axis=1)] = np.nan
-    if not np.isfinite(raw).all(axis=1).any():
-        raise InputError(f"No row has a number in both {quoted(x)} and {quoted(y)}.")
-    in_degrees = np.nanmedian(np.abs(raw), axis=0).max() <= 360
-    # Latitude and longitude need no system, and one that was typed for another list is not theirs.
-    crs_name = WGS84 if coordinates.is_degrees(x) and in_degrees else placing.crs
-    if not crs_name:
-        raise NeedsSystem(
-            f"The file does not say which coordinate system {quoted(x)} and {quoted(y)} are in. "
-            + ("For longitude and latitude, give 4326." if in_degrees else "Your GIS shows it.")
-        )
-    crs = coordinates.system(crs_name)
-    if crs.is_projected and in_degrees:
-        raise NeedsSystem(f"These look like degrees, not like {crs.name}. For degrees, give 4326.")
+    x, y = placing.columns(table.columns)
+    raw, crs_name, crs = _coordinates(table, x, y, placing.crs)
     raw, degrees, swap = _on_earth(raw, crs, placing.swap, notes)
     placed = np.isfinite(degrees.sum(axis=1))
     if not placed.all():
         text = f"Left out, with no usable position: {rows_named(table.index[~placed])}."
         notes.append(Note("no_position", text))
-    name = (
-        placing.name
-        if placing.name in table
-        else coordinates.name_column(table.drop(columns=[LAYER, SHAPE], errors="ignore"))
-    )
-    table, raw, degrees = table.iloc[np.flatnonzero(placed)], raw[placed], degrees[placed]
+    own = table.drop(columns=[LAYER, SHAPE], errors="ignore")
+    name = placing.name if placing.name in table else coordinates.name_column(own)
+    table, raw, degrees = table[placed], raw[placed], degrees[placed]
     local = coordinates.local_map(degrees)
     metres, outline, cell = coordinates.metric(local, crs), np.zeros((0, 2)), None
     if boundary:
-        table = table.iloc[np.flatnonzero(is_area.to_numpy()[placed])].drop(columns=[x, y])
-        table, points, outline, cell = _grid(table, crs, metres, swap, placing.cell)
+        areas = table.dropna(subset=SHAPE).drop(columns=[x, y])
+        table, points, outline, cell = _grid(areas, crs, metres, swap, placing.cell)
         degrees, outline, name = moved(points, metres, WGS84), moved(outline, metres, local), ""
         outline[~np.isfinite(outline)] = np.nan
         text = f"The candidates are the points of a {cell:,.10g} m grid in the boundary."
@@ -163,6 +132,44 @@ def locate(sites: SiteList, placing: Placing) -> Candidates:
     applied = Placing(x, y, name, crs_name, placing.swap, layers, boundary, cell)
     on_map = moved(degrees[kept], WGS84, local)
     return Candidates(table, points[kept], on_map, applied, tuple(notes), outline)
+
+
+def _in_layers(
+    table: pd.DataFrame, placing: Placing, notes: list[Note]
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The rows of the chosen layers, or else of those with points, or with a boundary's areas."""
+    if LAYER not in table:
+        return table, placing.layers
+    every, is_area = as_text(table[LAYER]), table.filter([SHAPE]).notna().any(axis=1)
+    usual = every[is_area == bool(placing.boundary)].unique()
+    layers = tuple(each for each in placing.layers if each in set(every)) or tuple(usual)
+    used = every.isin(layers or set(every)).to_numpy()
+    if not used.all():
+        text = f"The layers {listed(every[~used].unique())} are not used."
+        notes.append(info("layers_unused", text))
+    return table[used].dropna(axis=1, how="all"), layers
+
+
+def _coordinates(table: pd.DataFrame, x: str, y: str, stated: str) -> tuple[Floats, str, "CRS"]:
+    """The numbers in these columns, and the name and the definition of their system."""
+    if not (x and y) or x == y:
+        raise InputError("Say which two columns hold the sites' positions.")
+    raw = np.column_stack([coordinates.numbers(table[name]) for name in (x, y)])
+    raw[(raw == 0).all(axis=1)] = np.nan
+    if not np.isfinite(raw).all(axis=1).any():
+        raise InputError(f"No row has a number in both {quoted(x)} and {quoted(y)}.")
+    in_degrees = np.nanmedian(np.abs(raw), axis=0).max() <= 360
+    # Latitude and longitude need no system, and one that was typed for another list is not theirs.
+    name = WGS84 if coordinates.is_degrees(x) and in_degrees else stated
+    if not name:
+        raise NeedsSystem(
+            f"The file does not say which coordinate system {quoted(x)} and {quoted(y)} are in. "
+            + ("For longitude and latitude, give 4326." if in_degrees else "Your GIS shows it.")
+        )
+    crs = coordinates.system(name)
+    if crs.is_projected and in_degrees:
+        raise NeedsSystem(f"These look like degrees, not like {crs.name}. For degrees, give 4326.")
+    return raw, name, crs
 
 
 def _is_boundary(polygons: pd.Series, said: bool | None) -> bool:
@@ -253,10 +260,8 @@ def _named(
         notes.append(Note("same_name", text))
     while (count := names.groupby(names.str.casefold()).cumcount()).any():
         names = names.where(count == 0, names + " (" + (count + 1).astype(str) + ")")
-    columns = {
-        "site": names,
-        **dict(zip(DEGREES[::-1], degrees[kept].round(6).T[::-1], strict=True)),
-    }
+    longitude, latitude = degrees[kept].round(6).T
+    columns = {"site": names, "latitude": latitude, "longitude": longitude}
     for key, values in table.drop(columns=[name, SHAPE], errors="ignore").items():
         if values.dtype == float or values.nunique() <= MAX_STRATA:
             columns[LISTED + str(key) if _SHEET_COLUMNS.fullmatch(str(key)) else str(key)] = values

@@ -9,14 +9,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.field import coordinates
 from occupancy_core.field.candidates import LISTED, as_text
 from occupancy_core.field.coordinates import DEGREES, WGS84
-from occupancy_core.fitting.estimation import fit_model
-from occupancy_core.fitting.region import (
-    Prediction,
-    Stratified,
-    by_stratum,
-    predict_by_stratum,
-    strata_of,
-)
+from occupancy_core.fitting.region import Prediction, by_stratum, strata_of
 from occupancy_core.fitting.terms import Model, names_in
 from occupancy_core.notes import Note
 from occupancy_core.survey import Survey
@@ -54,20 +47,15 @@ def region_map(
 
     `strata` is the survey's column of strata, if it was drawn by them.
     """
-    fitted = (
-        by_stratum(survey, model, strata, method)
-        if strata
-        else Stratified(fit_model(survey, model, method), [])
-    )
-    fit = fitted.fit
-    names, notes = names_in(fit.model.occupancy), []
+    fitted = by_stratum(survey, model, strata, method)
+    model, notes = fitted.fit.model, []
+    names = names_in(model.occupancy)
     found = pd.Series((survey.detections == 1).any(axis=1)).groupby(list(survey.places)).any()
     if candidates is not None:
         columns = {name: _column_for(name, candidates) for name in names}
         if strata in columns:
-            columns[strata] = _column_with(
-                set(strata_of(survey, strata).dropna()), candidates, columns[strata]
-            )
+            wanted = set(strata_of(survey, strata).dropna())
+            columns[strata] = _column_with(wanted, candidates, columns[strata])
         if lacking := [name for name, column in columns.items() if not column]:
             text = f"The candidates have no column {listed(lacking)}, so they cannot be predicted."
             notes.append(Note("candidates_lack_covariate", text))
@@ -75,16 +63,16 @@ def region_map(
     if candidates is None:
         table = _own_rows(survey, names)
     else:
-        table = candidates[["site", *DEGREES[::-1]]]
+        table = candidates[["site", "latitude", "longitude"]]
         table = table.assign(**{name: candidates[column] for name, column in columns.items()})
         if not table["site"].isin(found.index).any():
             text = "No surveyed site is among these candidates. Check that they are its region."
             notes.append(Note("other_candidates", text))
-    prediction = predict_by_stratum(fitted, strata, table)
+    prediction = fitted.predict(table)
     state = table["site"].map(found.map({True: "detected", False: "not detected"}))
     table = table.assign(**prediction.sites, survey=state.fillna("not surveyed"))
     remarks = (*notes, *prediction.remarks)
-    return RegionMap(table, _points(table), prediction, candidates is not None, fit.model, remarks)
+    return RegionMap(table, _points(table), prediction, candidates is not None, model, remarks)
 
 
 def _column_for(name: str, candidates: pd.DataFrame) -> str:

@@ -11,12 +11,12 @@ import re
 import sqlite3
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import PurePosixPath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,11 +62,8 @@ class SiteList:
         object.__setattr__(self, "memory", 4 * int(self.table.memory_usage(deep=True).sum()))
 
 
-class _Layer(NamedTuple):
-    name: str
-    table: pd.DataFrame
-    shapes: np.ndarray
-    crs: str
+_Layer = tuple[str, pd.DataFrame]
+"""A layer's name, if it has one, and its rows with their positions."""
 
 
 def read_sites(files: Sequence[tuple[str, bytes]]) -> SiteList:
@@ -77,13 +74,13 @@ def read_sites(files: Sequence[tuple[str, bytes]]) -> SiteList:
         packed = content.startswith(b"PK") and name.lower().endswith((".zip", ".kmz"))
         members |= zip_members(content) if packed else {name: content}
     tables: dict[str, pd.DataFrame] = {}
-    for name, content in _of_sites(members).items():
+    for name in _of_sites(members):
         stem = PurePosixPath(name).stem
-        if (layers := _gis_layers(name, content, members)) is None:
-            tables[name] = _table(content)
-        for layer in layers or ():
-            key = layer.name or stem
-            tables[f"{stem}: {key}" if key in tables else key] = _located(layer)
+        if (layers := _gis_layers(name, members)) is None:
+            tables[name] = _table(members[name])
+        for layer, table in layers or ():
+            key = layer or stem
+            tables[f"{stem}: {key}" if key in tables else key] = table
         _check_count(sum(map(len, tables.values())))
     if not (tables := {name: table for name, table in tables.items() if len(table)}):
         raise InputError(
@@ -93,7 +90,7 @@ def read_sites(files: Sequence[tuple[str, bytes]]) -> SiteList:
         tables = {name: table.assign(**{LAYER: name}) for name, table in tables.items()}
     table = pd.concat(tables.values()).dropna(axis=1, how="all")
     names = [name for name, _ in files]
-    return SiteList(next(iter(_of_sites(dict.fromkeys(names, b""))), names[0]), _typed(table))
+    return SiteList((_of_sites(names) or names)[0], _typed(table))
 
 
 def example_ponds() -> SiteList:
@@ -125,14 +122,14 @@ def is_gis_file(name: str, content: bytes) -> bool:
     return any(each.lower().endswith(_GIS) for each in (name, *names))
 
 
-def _of_sites(members: dict[str, bytes]) -> dict[str, bytes]:
+def _of_sites(names: Collection[str]) -> list[str]:
     """The files that may list sites, without those that only go with a GIS file."""
-    shown = {n: c for n, c in members.items() if not PurePosixPath(n).name.startswith(".")}
+    shown = [name for name in names if not PurePosixPath(name).name.startswith(".")]
     if len(shown) == 1:
         return shown
-    gis = {name: content for name, content in shown.items() if name.lower().endswith(_GIS)}
+    gis = [name for name in shown if name.lower().endswith(_GIS)]
     tables = ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", *[".txt"] * (not gis)
-    return gis | {n: content for n, content in shown.items() if n.lower().endswith(tables)}
+    return gis + [name for name in shown if name.lower().endswith(tables)]
 
 
 def _check_count(rows: int) -> None:
@@ -161,13 +158,13 @@ def _typed(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, table.index).replace([np.inf, -np.inf], np.nan)
 
 
-def _gis_layers(name: str, content: bytes, members: dict[str, bytes]) -> list[_Layer] | None:
+def _gis_layers(name: str, members: dict[str, bytes]) -> list[_Layer] | None:
     """None for a file that is not one of a GIS."""
     from pyogrio import errors
     from shapely.errors import ShapelyError
 
+    content, kind = members[name], "a GIS file"
     head = content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    kind = "a GIS file"
     try:
         if content.startswith(b"SQLite format 3\0"):
             kind = "a GeoPackage"
@@ -177,12 +174,12 @@ def _gis_layers(name: str, content: bytes, members: dict[str, bytes]) -> list[_L
             return _shapefile(name, members)
         if head.startswith(b"{"):
             kind = "GeoJSON"
-            return [_geojson(content)]
+            return [("", _geojson(content))]
         if head.startswith(b"<") and (root := re.search(rb"<(?:\w+:)?(kml|gpx)\b", head)):
             kind = root[1].decode().upper()
-            layers = [layer._replace(crs=coordinates.WGS84) for layer in _by_gdal(content)]
+            layers = list(_by_gdal(content, lambda _: coordinates.WGS84))
             # Beside waypoints, a GPS unit's tracks are only the way that was walked.
-            marked = [each for each in layers if each.name == "waypoints" and len(each.shapes)]
+            marked = [(layer, rows) for layer, rows in layers if layer == "waypoints" and len(rows)]
             return marked if marked and kind == "GPX" else layers
     except InputError:
         raise
@@ -209,7 +206,7 @@ def _gdal() -> Any:
     return pyogrio
 
 
-def _by_gdal(content: bytes, encoding: str | None = None) -> Iterator[_Layer]:
+def _by_gdal(content: bytes, system_of: Callable[[str], str]) -> Iterator[_Layer]:
     import shapely
 
     gdal, rows = _gdal(), 0
@@ -218,12 +215,13 @@ def _by_gdal(content: bytes, encoding: str | None = None) -> Iterator[_Layer]:
             if geometry is None or name in ("track_points", "route_points"):
                 continue
             meta, _, shapes, fields = gdal.raw.read(
-                content, name, encoding, force_2d=True, max_features=MAX_CANDIDATES + 1
+                content, name, force_2d=True, max_features=MAX_CANDIDATES + 1
             )
             _check_count(rows := rows + len(shapes))
             columns = zip(meta["fields"], fields, strict=True)
             table = {key: values for key, values in columns if key not in _KML_STYLE}
-            yield _Layer(name, pd.DataFrame(table), shapely.from_wkb(shapes, on_invalid="fix"), "")
+            shapes = shapely.from_wkb(shapes, on_invalid="fix")
+            yield name, _located(pd.DataFrame(table), shapes, system_of(name))
 
 
 def _geopackage(content: bytes) -> list[_Layer]:
@@ -245,7 +243,7 @@ def _geopackage(content: bytes) -> list[_Layer]:
         }
         database.execute("DELETE FROM gpkg_spatial_ref_sys")
         plain = database.serialize()
-    return [layer._replace(crs=systems.get(layer.name, "")) for layer in _by_gdal(plain)]
+    return list(_by_gdal(plain, lambda layer: systems.get(layer, "")))
 
 
 def _shapefile(name: str, members: dict[str, bytes]) -> list[_Layer]:
@@ -260,24 +258,27 @@ def _shapefile(name: str, members: dict[str, bytes]) -> list[_Layer]:
         for suffix in parts.keys() & {"shp", "shx", "dbf", "cpg"}:
             archive.writestr(f"sites.{suffix}", parts[suffix])
     crs = parts.get("prj", b"").decode("utf-8-sig", "replace")
-    return [layer._replace(name="", crs=crs) for layer in _by_gdal(packed.getvalue())]
+    return [("", rows) for _, rows in _by_gdal(packed.getvalue(), lambda _: crs)]
 
 
-def _geojson(content: bytes) -> _Layer:
+def _geojson(content: bytes) -> pd.DataFrame:
     """Read without GDAL, which fetches a coordinate system that is given as a link."""
     import shapely
 
     def compact(member: dict[str, Any]) -> Any:
-        is_shape = "type" in member and isinstance(member.get("coordinates"), list)
-        return json.dumps(member) if is_shape else member
+        """A geometry goes back to text at once, which takes far less memory."""
+        if "type" in member and isinstance(member.get("coordinates"), list):
+            return json.dumps(member)
+        if "type" in member and isinstance(parts := member.get("geometries"), list):
+            return f'{{"type": "GeometryCollection", "geometries": [{",".join(parts)}]}}'
+        return member
 
     document = json.loads(content, object_hook=compact)
     whole = document if isinstance(document, dict) else {"geometry": document}
     features = whole.get("features", [whole])
     _check_count(len(features))
-    texts = [json.dumps(None) if (g := each["geometry"]) is None else g for each in features]
-    texts = [text if isinstance(text, str) else _collection(text) for text in texts]
-    shapes = shapely.from_geojson(np.array(texts, object), on_invalid="ignore")
+    texts = np.array([each["geometry"] or "null" for each in features], object)
+    shapes = shapely.from_geojson(texts, on_invalid="ignore")
     properties = [
         ({"id": each["id"]} if "id" in each else {}) | (each.get("properties") or {})
         for each in features
@@ -287,25 +288,21 @@ def _geojson(content: bytes) -> _Layer:
     code = re.search(r'"name": "[^"]*EPSG[^"]*?(\d+)"', stated, re.IGNORECASE)
     in_degrees = not (np.abs(shapely.bounds(shapes)) > 360).any()
     usual = coordinates.WGS84 if in_degrees and (stated == "null" or "CRS84" in stated) else ""
-    return _Layer("", pd.DataFrame(properties), shapes, f"EPSG:{code[1]}" if code else usual)
+    return _located(pd.DataFrame(properties), shapes, f"EPSG:{code[1]}" if code else usual)
 
 
-def _collection(geometry: dict[str, Any]) -> str:
-    return f'{{"type": "GeometryCollection", "geometries": [{",".join(geometry["geometries"])}]}}'
-
-
-def _located(layer: _Layer) -> pd.DataFrame:
+def _located(table: pd.DataFrame, shapes: np.ndarray, system: str) -> pd.DataFrame:
     """A line stands at its middle, and a polygon at a point inside it."""
     import shapely
 
-    shapes, names = layer.shapes, ("x", "y")
-    if crs := coordinates.stated(layer.crs):
+    names = "x", "y"
+    if crs := coordinates.stated(system):
         move = coordinates.transformer(crs, coordinates.WGS84).transform
         shapes, names = shapely.transform(shapes, move, interleaved=False), coordinates.DEGREES
     shapes = np.where(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapes, np.array(None))
     points, is_line = shapely.point_on_surface(shapes), shapely.get_type_id(shapes) == 1
     points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
-    table = layer.table.reindex(range(len(shapes))).set_axis(np.arange(len(shapes)) + 1)
+    table = table.reindex(range(len(shapes))).set_axis(np.arange(len(shapes)) + 1)
     table = table.drop(columns=[each for each in table if coordinates.is_degrees(str(each))])
     table = table.assign(**{names[0]: shapely.get_x(points), names[1]: shapely.get_y(points)})
     if 0 < (is_area := shapely.get_dimensions(shapes) == 2).sum() <= MAX_BOUNDARIES:

@@ -125,19 +125,12 @@ def kml(points: pd.DataFrame) -> bytes:
 def geojson(points: pd.DataFrame) -> bytes:
     """RFC 7946, from any table with `latitude` and `longitude`. Other columns are properties."""
     properties = json.loads(points.drop(columns=_POSITION).to_json(orient="records"))
-    features = (
-        json.dumps(
-            {
-                "type": "Feature",
-                "geometry": {"type": "Point", "coordinates": at} if pd.notna(at).all() else None,
-                "properties": own,
-            }
-        )
-        for at, own in zip(points[_POSITION[::-1]].to_numpy().tolist(), properties, strict=True)
-    )
-    return (
-        '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}"
-    ).encode()
+    features = []
+    for at, own in zip(points[_POSITION[::-1]].to_numpy().tolist(), properties, strict=True):
+        point = {"type": "Point", "coordinates": at} if pd.notna(at).all() else None
+        features.append(json.dumps({"type": "Feature", "geometry": point, "properties": own}))
+    lines = ",\n".join(features)
+    return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}'.encode()
 
 
 def icalendar(calendar: Calendar) -> bytes:

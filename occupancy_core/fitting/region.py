@@ -4,11 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, ndtri
+from scipy.special import expit
 
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError, amount, probability
@@ -16,7 +15,7 @@ from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.result import Fit, checked_solution
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model, names_in
-from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
+from occupancy_core.fitting.uncertainty import chance_interval, logit_interval, wilson_interval
 from occupancy_core.notes import Note, info
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted, listed, quoted
@@ -80,19 +79,17 @@ def predict(fit: Fit, sites: pd.DataFrame, level: float = 0.95) -> Prediction:
         raise InputError(f"fit must come from fit(); got a {type(fit).__name__}.")
     if not isinstance(sites, pd.DataFrame) or not len(sites):
         raise InputError("sites must be a DataFrame with a row for each site.")
-    solution = checked_solution(fit)
-    data, known, outside = _coded(solution, sites)
+    data, known, outside = _coded(checked_solution(fit), sites)
     if not known.any():
         raise InputError(
             "No site can be predicted: each lacks a covariate of the model, or has a level of one "
             "that was not surveyed."
         )
     data = {name: values[known] for name, values in data.items()}
-    at = _Sites(solution, data, int(known.sum()), level, _reach(fit, level))
+    at = _Sites(fit, data, int(known.sum()), level)
     table = pd.DataFrame(np.nan, sites.index, ["psi", "lower", "upper"])
-    table.iloc[np.flatnonzero(known)] = np.column_stack(
-        [at.psi, at.lower, np.clip(at.psi * at.reach, at.upper, 1)]
-    )
+    highest = np.clip(at.psi * at.reach, at.upper, 1)
+    table.iloc[np.flatnonzero(known)] = np.column_stack([at.psi, at.lower, highest])
     mean, _, lower, upper = at.mean(np.ones(len(at.psi)))
     remarks = list(at.remarks)
     if lacking := int((~known).sum()):
@@ -111,25 +108,19 @@ def predict(fit: Fit, sites: pd.DataFrame, level: float = 0.95) -> Prediction:
     return Prediction(table, mean, lower, upper, len(at.psi), tuple(remarks))
 
 
-def _reach(fit: Fit, level: float) -> float:
-    """How many times its estimate ψ could be, where uneven detection hides occupied sites."""
-    if not fit.checks.is_uneven:
-        return 1.0
-    return float(fit.intervals(level)["upper"]["psi"] / fit.psi)
-
-
 def _missed(solution: Solution) -> Floats:
     """Each surveyed site's chance of no detection if it is occupied."""
     odds = solution.blank_logits()[0] - solution.occupancy_logits()[0]
     return np.exp(odds)[solution.matrices.row]
 
 
-def _label(value: object) -> str:
+def as_name(value: object) -> str:
+    """The number 7.0 is the name 7."""
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _folded(value: object) -> str:
-    return " ".join(_label(value).casefold().split())
+    return " ".join(as_name(value).casefold().split())
 
 
 def _coded(solution: Solution, sites: pd.DataFrame) -> tuple[dict[str, Floats], Flags, Flags]:
@@ -144,7 +135,7 @@ def _coded(solution: Solution, sites: pd.DataFrame) -> tuple[dict[str, Floats], 
             codes = {_folded(each): code for code, each in enumerate(levels)}
             codes |= {each: code for code, each in enumerate(levels)}
             index, labels = pd.factorize(column)
-            found = [codes.get(_label(each), codes.get(_folded(each), np.nan)) for each in labels]
+            found = [codes.get(as_name(each), codes.get(_folded(each), np.nan)) for each in labels]
             values = np.array([*found, np.nan])[index]
         else:
             values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
@@ -170,13 +161,13 @@ class _Sites:
     Where the fit puts ψ at 0 or 1, the delta method has no error to give. Such sites take Wilson's
     (1927) interval for the share with a detection among the surveyed sites in the same state and
     categories. Its upper end is divided by their chance of a detection if occupied.
+
+    `reach` is how many times its estimate ψ could be, where uneven detection hides occupied sites.
     """
 
-    def __init__(
-        self, solution: Solution, data: Mapping[str, Floats], n: int, level: float, reach: float
-    ):
-        self.solution, self.level = solution, probability("level", level, one=False)
-        self.reach = reach
+    def __init__(self, fit: Fit, data: Mapping[str, Floats], n: int, level: float):
+        self.solution, self.level = checked_solution(fit), probability("level", level, one=False)
+        self.reach = fit.intervals(level)["upper"]["psi"] / fit.psi if fit.checks.is_uneven else 1
         self.gradients, logits, se, self.kind = self._at(data, n)
         self.psi = expit(logits)
         self.lower, self.upper = logit_interval(logits, se, level)
@@ -204,20 +195,14 @@ class _Sites:
         return gradients, logits, se, np.where(np.isnan(se), kind, -1)
 
     def _bound(self) -> None:
-        solution, matrices = self.solution, self.solution.matrices
-        surveyed, found = (
-            self._at(matrices.data, len(matrices.sites))[3],
-            matrices.seen.sum(axis=1) > 0,
-        )
-        missed = _missed(solution)
-        z2 = ndtri((1 + self.level) / 2) ** 2
+        matrices, missed = self.solution.matrices, _missed(self.solution)
+        *_, surveyed = self._at(matrices.data, len(matrices.sites))
+        found = matrices.seen.sum(axis=1) > 0
         for kind in np.unique(self.kind[self.kind >= 0]):
             alike, ours, lower, upper = surveyed == kind, self.kind == kind, 0.0, 1.0
-            if n := alike.sum():
-                d = found[alike].sum()
-                half = np.sqrt(z2 * d * (n - d) / n + z2**2 / 4)
-                seen = max(1 - max(missed[alike].mean(), missed[found].mean()), 1e-9)
-                lower, upper = (d + z2 / 2 - half) / (n + z2), (d + z2 / 2 + half) / (n + z2) / seen
+            if alike.any():
+                lower, upper = wilson_interval(found[alike].mean(), alike.sum(), self.level)
+                upper /= max(1 - max(missed[alike].mean(), missed[found].mean()), 1e-9)
             self.lower[ours] = np.clip(lower, 0, self.psi[ours])
             self.upper[ours] = np.clip(upper, self.psi[ours], 1)
 
@@ -246,7 +231,7 @@ class _Sites:
 
 def strata_of(survey: Survey, column: str) -> pd.Series:
     """Each site's stratum as text, or NaN."""
-    return survey.site_covariates[column].map(_label, na_action="ignore").astype(object)
+    return survey.site_covariates[column].map(as_name, na_action="ignore").astype(object)
 
 
 def possible_strata(survey: Survey) -> list[str]:
@@ -268,30 +253,63 @@ def stated_sizes(survey: Survey, typed: Mapping[str, float] | None = None) -> di
         return typed
     rows = pd.concat([survey.site_covariates, survey.unsurveyed])
     sizes = pd.to_numeric(rows[STRATUM_SITES], errors="coerce")
-    ends = sizes.groupby(rows[STRATUM].map(_label, na_action="ignore").to_numpy()).agg(
-        ["min", "max"]
-    )
+    names = rows[STRATUM].map(as_name, na_action="ignore")
+    ends = sizes.groupby(names.to_numpy()).agg(["min", "max"])
     ends = ends[~ends.index.isin(typed)]
     if len(torn := ends.index[ends["min"] < ends["max"]]):
         raise InputError(f"{quoted(STRATUM_SITES)} gives {listed(torn)} more than one size.")
     return {str(name): size for name, size in ends["max"].dropna().items()} | typed
 
 
-class Stratified(NamedTuple):
-    """A fit with the stratum in it. `own` are the strata with a p of their own, scarcest first."""
+@dataclass(frozen=True)
+class Stratified:
+    """A fit with this column of strata in it. `own` have a p of their own, scarcest first."""
 
     fit: Fit
+    column: str
     own: list[str]
+
+    def region(self, sizes: Mapping[str, float], level: float = 0.95) -> Region:
+        """The estimates of each of several strata, and of them all."""
+        matrices = (solution := checked_solution(self.fit)).matrices
+        code, levels = matrices.data[self.column].astype(int), matrices.codings[self.column].levels
+        at = _Sites(self.fit, matrices.data, len(code), level)
+        size, used = np.array([sizes[name] for name in levels], float), np.bincount(code)
+        share = size / size.sum()
+        # With covariates, the surveyed sites' own values are a sample of the stratum's.
+        sampling = pd.Series(at.psi).groupby(code).var().fillna(0).to_numpy() / used
+        rows = [at.mean(1.0 * (code == h), sampling[h]) for h in range(len(levels))]
+        strata = pd.DataFrame(rows, list(levels), _ESTIMATES)
+        mean, se, lower, upper = at.mean((share / used)[code], float(share**2 @ sampling))
+        if (thin := ~strata.index.isin(self.own)).any():
+            # At half the rate of detection, a chance m of none becomes √m, and ψ grows by ψ√m.
+            hidden = np.bincount(code, at.psi * np.sqrt(_missed(solution))) / used
+            strata["upper"] = np.minimum(strata["upper"] + thin * hidden, 1)
+            # Few detections skew a stratum's error upwards, which the region's own logit hides.
+            upper = max(upper, mean + math.hypot(*share * (strata["upper"] - strata["psi"])))
+        return Region(mean, se, lower, upper, round(size.sum()), strata, at.remarks)
+
+    def predict(self, sites: pd.DataFrame) -> Prediction:
+        """`predict`, with as much room above the mean as `region` leaves for thin strata."""
+        found, solution = predict(self.fit, sites), checked_solution(self.fit)
+        if (self.column,) not in self.fit.model.occupancy:
+            return found
+        levels = solution.matrices.codings[self.column].levels
+        if set(levels) <= set(self.own):
+            return found
+        counts = Counter(_coded(solution, sites)[0][self.column].tolist())
+        whole = self.region({name: counts[code] for code, name in enumerate(levels)})
+        upper = np.clip(found.mean + whole.upper - whole.mean, found.upper, 1)
+        return replace(found, upper=float(upper))
 
 
 def by_stratum(survey: Survey, model: Model, column: str, method: str = "mle") -> Stratified:
-    """Fit the model with the stratum added for ψ and for p, in place of terms that only repeat it.
+    """Fit the model with any strata added for ψ and for p, in place of terms that only repeat them.
 
     A stratum that says little of p shares that of the one where the species is next scarcest.
     """
-    names = strata_of(survey, column)
-    if names.nunique() < 2:
-        return Stratified(fit_model(survey, model, method), [])
+    if not column or (names := strata_of(survey, column)).nunique() < 2:
+        return Stratified(fit_model(survey, model, method), column, [])
     repeats = pd.Series((survey.detections == 1).sum(axis=1) > 1).groupby(names.to_numpy())
     own = repeats.mean()[repeats.sum() >= _OWN_DETECTION].sort_values().index.tolist()
     sharing = names.where(names.isin(own), own[0] if own else "")
@@ -307,7 +325,8 @@ def by_stratum(survey: Survey, model: Model, column: str, method: str = "mle") -
         detection=((_DETECTED_AS,), *detection) if len(own) > 1 else detection,
     )
     covariates = survey.site_covariates.assign(**{column: names, _DETECTED_AS: sharing})
-    return Stratified(fit_model(replace(survey, site_covariates=covariates), model, method), own)
+    fit = fit_model(replace(survey, site_covariates=covariates), model, method)
+    return Stratified(fit, column, own)
 
 
 def regional(
@@ -322,14 +341,15 @@ def regional(
     names = strata_of(survey, column)
     places = pd.Series(survey.places).groupby(names.to_numpy()).nunique()
     _check_sizes(places, sizes)
-    fit, own = by_stratum(survey, model, column, method)
-    remarks: list[Note] = []
-    if len(places) == 1:
-        whole = fit.psi, fit.psi_se, *fit.intervals(level).loc["psi", ["lower", "upper"]]
-        strata = pd.DataFrame([whole], places.index, _ESTIMATES)
+    stratified = by_stratum(survey, model, column, method)
+    fit, own = stratified.fit, stratified.own
+    if len(places) > 1:
+        found = stratified.region(sizes, level)
     else:
-        strata, whole, remarks = _weighted(Stratified(fit, own), column, sizes, level)
-    levels = list(strata.index)
+        lower, upper = fit.intervals(level).loc["psi", ["lower", "upper"]].astype(float)
+        strata = pd.DataFrame([(fit.psi, fit.psi_se, lower, upper)], places.index, _ESTIMATES)
+        found = Region(fit.psi, fit.psi_se, lower, upper, round(sizes[places.index[0]]), strata, ())
+    levels, remarks = list(found.strata.index), list(found.remarks)
     if unvisited := [name for name in sizes if name not in levels]:
         text = f"No site of {listed(unvisited)} was surveyed, so the region here leaves that out."
         remarks.insert(0, Note("stratum_not_surveyed", text))
@@ -343,47 +363,8 @@ def regional(
             "interval allows for half that."
         )
         remarks.append(info("detection_shared", text))
-    strata = strata.assign(size=[sizes[name] for name in levels], surveyed=places)
-    mean, se, lower, upper = map(float, whole)
-    return Region(mean, se, lower, upper, round(strata["size"].sum()), strata, tuple(remarks))
-
-
-def predict_by_stratum(stratified: Stratified, column: str, sites: pd.DataFrame) -> Prediction:
-    """`predict`, with as much room above the mean as `regional` leaves for thin strata."""
-    found, fit = predict(stratified.fit, sites), stratified.fit
-    if (column,) not in fit.model.occupancy:
-        return found
-    solution = checked_solution(fit)
-    levels = solution.matrices.codings[column].levels
-    if set(levels) <= set(stratified.own):
-        return found
-    counts = Counter(_coded(solution, sites)[0][column].tolist())
-    sizes = {name: counts[code] for code, name in enumerate(levels)}
-    mean, _, _, upper = _weighted(stratified, column, sizes, 0.95)[1]
-    return replace(found, upper=float(np.clip(found.mean + upper - mean, found.upper, 1)))
-
-
-def _weighted(
-    stratified: Stratified, column: str, sizes: Mapping[str, float], level: float
-) -> tuple[pd.DataFrame, tuple[float, float, float, float], list[Note]]:
-    """The estimates of each of several strata, and of them all."""
-    matrices = (solution := checked_solution(stratified.fit)).matrices
-    code, levels = matrices.data[column].astype(int), list(matrices.codings[column].levels)
-    at = _Sites(solution, matrices.data, len(code), level, _reach(stratified.fit, level))
-    share, used = np.array([sizes[name] for name in levels], float), np.bincount(code)
-    share /= share.sum()
-    # With covariates, the surveyed sites' own values are a sample of the stratum's.
-    sampling = pd.Series(at.psi).groupby(code).var().fillna(0).to_numpy() / used
-    rows = [at.mean(1.0 * (code == h), sampling[h]) for h in range(len(levels))]
-    strata = pd.DataFrame(rows, levels, _ESTIMATES)
-    mean, se, lower, upper = at.mean((share / used)[code], float(share**2 @ sampling))
-    if (thin := ~strata.index.isin(stratified.own)).any():
-        # At half the rate of detection, a chance m of no detection becomes √m, and ψ grows by ψ√m.
-        hidden = np.bincount(code, at.psi * np.sqrt(_missed(solution))) / used
-        strata["upper"] = np.minimum(strata["upper"] + thin * hidden, 1)
-        # Few detections skew a stratum's error upwards, which the region's own logit hides.
-        upper = max(upper, mean + math.hypot(*share * (strata["upper"] - strata["psi"])))
-    return strata, (mean, se, lower, upper), list(at.remarks)
+    strata = found.strata.assign(size=[sizes[name] for name in levels], surveyed=places)
+    return replace(found, strata=strata, remarks=tuple(remarks))
 
 
 def unweighted(reason: InputError) -> Note:

@@ -4,18 +4,10 @@ The libraries that set one are imported where they are used, so that only a work
 """
 
 from base64 import b64encode
-from collections.abc import Iterator
 from pathlib import Path
 
-from occupancy_core.progress import Progress
-from occupancy_ui.documents.blocks import Block, Paper
-
-
-def _in_turn(paper: Paper, progress: Progress | None) -> Iterator[Block]:
-    for place, block in enumerate(paper.blocks):
-        if progress:
-            progress(place / len(paper.blocks))
-        yield block
+from occupancy_core.progress import Progress, reporting
+from occupancy_ui.documents.blocks import Paper
 
 
 def as_html(paper: Paper, progress: Progress | None = None) -> str:
@@ -28,10 +20,10 @@ def as_html(paper: Paper, progress: Progress | None = None) -> str:
     jinja.filters["kind"] = lambda block: type(block).__name__
     jinja.filters["png"] = lambda figure: b64encode(png(figure)).decode()
     template = Path(__file__).with_name("web_page.html").read_text(encoding="utf-8")
-    return jinja.from_string(template).render(paper=paper, blocks=_in_turn(paper, progress))
+    return jinja.from_string(template).render(paper=paper, blocks=reporting(paper.blocks, progress))
 
 
 def as_word(paper: Paper, progress: Progress | None = None) -> bytes:
     from occupancy_ui.documents.word import write
 
-    return write(paper, _in_turn(paper, progress))
+    return write(paper, reporting(paper.blocks, progress))

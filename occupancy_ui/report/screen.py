@@ -55,9 +55,11 @@ class Step(NamedTuple):
 
 
 def next_step(*steps: Step) -> None:
-    """The foot of a planning page: one or two natural next steps, the likeliest first."""
+    """The foot of a planning page: one or two natural next steps, the likeliest first.
+
+    The style writes “Next” before them.
+    """
     with st.container(key="next_step", horizontal=True, vertical_alignment="center"):
-        st.markdown("**Next**", width="content")
         for step in steps:
             label, icon = text.plain(step.question), ":material/arrow_forward:"
             if st.button(label, help=f"Opens the {step.page.title} page.", icon=icon):

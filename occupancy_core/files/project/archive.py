@@ -8,7 +8,6 @@ from typing import Any
 
 from occupancy_core.errors import InputError
 from occupancy_core.files.project import version_1
-from occupancy_core.files.project.arrays import Arrays
 from occupancy_core.files.project.contents import Project
 from occupancy_core.files.project.records import Reader, Writer
 from occupancy_core.progress import Progress
@@ -46,10 +45,10 @@ def write_project(project: Project) -> bytes:
     writer = Writer()
     document = writer.document(project, format=FORMAT, version=VERSION).encode(errors="replace")
     _within("its names and settings take", len(document), MAX_DOCUMENT_MB)
-    _within("its surveys take", writer.arrays.size, MAX_ARRAYS_MB)
+    _within("its surveys take", writer.size, MAX_ARRAYS_MB)
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        for name, content in {_DOCUMENT: document, **writer.arrays.members}.items():
+        for name, content in {_DOCUMENT: document, **writer.members}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
     _within("its file takes", file.tell(), MAX_FILE_MB)
     return file.getvalue()
@@ -89,17 +88,19 @@ def _opened(content: bytes, wrapped: bool = False) -> tuple[zipfile.ZipFile, str
 
 def read_project(content: bytes, progress: Progress | None = None) -> Project:
     """Raises `InputError` for a file that is damaged, too large, newer, or no project at all."""
+    unpacked = 0
+
+    def read(member: str) -> bytes:
+        nonlocal unpacked
+        unpacked += archive.getinfo(folder + member).file_size
+        _within("its surveys take at least", unpacked, MAX_ARRAYS_MB)
+        return _member(archive, folder + member)
+
     try:
         archive, folder = _opened(content)
-
-        def read(member: str, so_far: int) -> bytes:
-            size = so_far + archive.getinfo(folder + member).file_size
-            _within("its surveys take at least", size, MAX_ARRAYS_MB)
-            return _member(archive, folder + member)
-
-        return Reader(Arrays(read), progress).project(_document(archive, folder + _DOCUMENT))
-    except _RefusalError as refusal:
-        raise InputError(str(refusal)) from None
+        return Reader(read, progress).project(_document(archive, folder + _DOCUMENT))
+    except _RefusalError:
+        raise
     except _DAMAGE:
         if is_project(content):
             raise InputError(

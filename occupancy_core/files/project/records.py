@@ -1,11 +1,12 @@
-"""A project as JSON, and back. Pydantic holds each value to its field's annotation.
+"""A project as JSON and arrays, and back. Pydantic holds each value to its field's annotation.
 
 What JSON cannot hold is a record whose key `TAG` names one of a few kinds. Nothing else in a file
 can choose a type: only the classes that `Project` leads to are ever made.
 """
 
+import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
 from enum import Enum
@@ -16,7 +17,6 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.files.project.arrays import Arrays
 from occupancy_core.files.project.contents import Inputs, Project, same_survey
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.limits import MAX_FACTORS, MAX_MODELS
@@ -33,6 +33,8 @@ TAG = "occplan:kind"
 MAX_SURVEYS = 1_000
 
 _LARGEST = 1e9
+_STORED = np.dtype("<f8")
+_TYPES: dict[str, Any] = {"b": bool, "i": np.int64, "u": np.uint64, "M": "datetime64[s]"}
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,24 @@ def _fields(value: Any) -> dict[str, Any]:
     return {f.name: getattr(value, f.name) for f in fields(value) if f.init}
 
 
+def _level(level: Any) -> str | float:
+    """A category's name, which is text unless the survey was made in Python."""
+    level = level.item() if isinstance(level, np.generic) else level
+    if not isinstance(level, str | int | float):
+        raise TypeError("a category's name")
+    return level
+
+
 class Writer:
-    """A survey is recorded once in `surveys`, and everywhere else by its place there."""
+    """A survey is recorded once in `surveys`, and everywhere else by its place there.
+
+    Equal arrays share one of the `members`. Their `size` counts every use, since each takes memory
+    once the project is open.
+    """
 
     def __init__(self) -> None:
-        self.arrays = Arrays()
+        self.members: dict[str, bytes] = {}
+        self.size = 0
         self._surveys: dict[Survey, str] = {}
 
     def document(self, project: Project, **heading: object) -> str:
@@ -74,11 +89,11 @@ class Writer:
             case Protocol():
                 record = {TAG: "protocol", "name": value.name}
             case np.ndarray():
-                record = {TAG: "array", **self.arrays.record(value)}
+                record = {TAG: "array", **self._array(value)}
             case pd.DataFrame():
-                record = {TAG: "table", **self.arrays.table_record(value)}
+                record = {TAG: "table", **self._table(value)}
             case bytes():
-                record = {TAG: "file", **self.arrays.bytes_record(value)}
+                record = {TAG: "file", **self._member(value)}
             case _:
                 return _plain(value)
         return record
@@ -91,6 +106,35 @@ class Writer:
         if len(self._surveys) > MAX_SURVEYS:
             raise InputError(f"A project holds at most {MAX_SURVEYS:,} surveys. Remove a finding.")
         return len(self._surveys) - 1
+
+    def _array(self, array: np.ndarray) -> dict[str, Any]:
+        """Numbers are stored as they are, and all else as its place among the `levels`."""
+        record: dict[str, Any] = {"shape": list(array.shape)}
+        if (kind := array.dtype.kind) != "f":
+            named = array.astype(_TYPES[kind]).astype(str) if kind == "M" else array
+            codes, levels = pd.factorize(named.ravel().astype(object))
+            record["levels"] = [_level(level) for level in levels]
+            record |= {"type": kind} if kind in _TYPES else {}
+            array = np.where(codes < 0, np.nan, codes)
+        content = np.where(np.isnan(array), np.nan, array).astype(_STORED).tobytes()
+        return record | self._member(content)
+
+    def _member(self, content: bytes) -> dict[str, Any]:
+        member = f"arrays/{hashlib.sha256(content).hexdigest()[:16]}"
+        self.members[member] = content
+        self.size += len(content)
+        return {"member": member}
+
+    def _table(self, table: pd.DataFrame) -> dict[str, Any]:
+        columns = []
+        for name, column in table.items():
+            record = {"name": name, **self._array(column.to_numpy())}
+            if isinstance(column.dtype, pd.CategoricalDtype):
+                record["order"] = [_level(level) for level in column.cat.categories]
+            columns.append(record)
+        numbered = table.index.equals(pd.RangeIndex(len(table)))
+        index = {} if numbered else {"index": self._array(table.index.to_numpy())}
+        return {"rows": len(table), "columns": columns, **index}
 
 
 def _plain(value: Any) -> Any:
@@ -119,14 +163,14 @@ def _validator(kind: type) -> Any:
 class Reader:
     """Raises `ValueError`, `TypeError` or `LookupError` for a record that does not fit."""
 
-    def __init__(self, arrays: Arrays, progress: Progress | None) -> None:
-        self._arrays, self._progress = arrays, progress or (lambda share: None)
+    def __init__(self, read: Callable[[str], bytes], progress: Progress | None) -> None:
+        self._read, self._progress = read, progress or (lambda share: None)
         self._surveys: dict[int, Survey] = {}
         self._fits: dict[_Fitted, Fit | None] = {}
 
     def project(self, document: dict[str, Any]) -> Project:
-        if len(surveys := document.pop("surveys")) > MAX_SURVEYS:
-            raise ValueError("too many surveys")
+        surveys = document.pop("surveys")
+        _require([len(surveys) <= MAX_SURVEYS])
         for place, record in enumerate(surveys):
             self._surveys[place] = survey = self._made(Survey, record)
             _require(_of_survey(survey))
@@ -134,7 +178,7 @@ class Reader:
         project = self._made(Project, document)
         for inputs in (project, *(finding.inputs for finding in project.findings)):
             _require(_of_inputs(inputs))
-        _require(iter([len({f.number for f in project.findings}) == len(project.findings)]))
+        _require([len({f.number for f in project.findings}) == len(project.findings)])
         return project
 
     def _made(self, kind: type, record: dict[str, Any]) -> Any:
@@ -150,13 +194,37 @@ class Reader:
         if TAG not in record:
             return {key: self._revived(each) for key, each in record.items()}
         return {
-            "array": self._arrays.array,
-            "table": self._arrays.table,
-            "file": self._arrays.content,
+            "array": self._array,
+            "table": self._table,
+            "file": lambda record: self._read(record["member"]),
             "survey": lambda record: self._surveys[record["place"]],
             "protocol": lambda record: protocol_named(record["name"]),
             "fit": self._refitted,
         }[record[TAG]](record)
+
+    def _array(self, record: dict[str, Any]) -> np.ndarray:
+        shape = tuple(record["shape"])
+        _require([len(shape) <= 2, *(type(length) is int and length >= 0 for length in shape)])
+        values = np.frombuffer(self._read(record["member"]), _STORED).reshape(shape).astype(float)
+        _require([not np.isinf(values).any()])
+        if "levels" not in record:
+            return values
+        levels = np.array([*map(_level, record["levels"]), None], dtype=object)
+        _require([np.isin(values[~np.isnan(values)], np.arange(len(levels) - 1)).all()])
+        named = levels[np.nan_to_num(values, nan=-1).astype(int)]
+        return named.astype(_TYPES[record["type"]]) if "type" in record else named
+
+    def _table(self, record: dict[str, Any]) -> pd.DataFrame:
+        rows, columns = record["rows"], {}
+        _require([type(rows) is int and 0 <= rows < 2**31])
+        for column in record["columns"]:
+            values = pd.Series(self._array(column))
+            _require([len(values) == rows, isinstance(column["name"], str)])
+            if "order" in column:
+                values = values.astype(pd.CategoricalDtype(list(map(_level, column["order"]))))
+            columns[column["name"]] = values
+        table = pd.DataFrame(columns, index=pd.RangeIndex(rows))
+        return table.set_axis(list(self._array(record["index"]))) if "index" in record else table
 
     def _refitted(self, record: dict[str, Any]) -> Fit | None:
         """Without its fit, a pilot still has the estimates and the doubts that were saved."""
@@ -171,8 +239,8 @@ class Reader:
         return self._fits[fitted]
 
 
-def _require(rules: Iterator[bool]) -> None:
-    """The rules below are for the classes that do not check themselves."""
+def _require(rules: Iterable[object]) -> None:
+    """For the records and the classes that do not check themselves."""
     if not all(rules):
         raise ValueError("the planner could not have saved this")
 
