@@ -38,20 +38,17 @@ def sites_and_days() -> bool:
     work = answer.settled(session.work())
     part = report.the_sites(work, on_paper=False)
     try:
-        season, fits = report.the_calendar(work), not answer.calendar(work).shortfall
-        said = season.finding
+        calendar = answer.calendar(work)
+        when = report.season_words(calendar)
     except InputError as error:
-        season, fits, said = None, True, f"There is no calendar. {error}"
-    screen.headline(replace(part, finding=f"{part.finding} {said}"), answer=True)
-    if not fits:
+        calendar, when = None, f"There is no calendar. {error}"
+    screen.headline(replace(part, finding=f"{part.finding} {when}"), answer=True)
+    if calendar and calendar.shortfall:
         controls.remedies(work)
+    if calendar and not (session.work()[settings.FIRST] or chosen.fieldwork.rounds):
+        text.note("The dates run from today until you set the first day of the season.")
     screen.evidence(part)
     controls.unusable(chosen)
-    if season:
-        st.subheader(season.title, anchor=False)
-        screen.evidence(season)
-        if not (session.work()[settings.FIRST] or chosen.fieldwork.rounds):
-            text.note("The dates run from today until you set the first day of the season.")
     st.subheader("For the field", anchor=False)
     keep.this(report.QUESTION)
     with st.container(horizontal=True):
@@ -61,6 +58,10 @@ def sites_and_days() -> bool:
         "Once it is filled in, a sheet loads on Your data, and Analysis then maps the region. "
         "The sheets and the GPS files hold positions, so share them with care."
     )
+    if calendar:
+        with show.section("The calendar: each crew's days", "calendar") as is_open:
+            if is_open:
+                screen.evidence(report.the_calendar(work))
     with show.section("Each stratum's sites and precision", "strata") as is_open:
         if is_open:
             screen.draw(report.strata(work))

@@ -77,34 +77,24 @@ def site_map(
     sites: pd.DataFrame, points: Floats, outline: Floats, on_paper: bool = False
 ) -> go.Figure:
     """`sites` have `site`, `stratum` and `role`. Paper has no hovering, so it gets names."""
-    traces, strata = [], sites["stratum"][sites["role"] == "site"].sort_values().unique()
+    traces, stratum = [], sites["stratum"]
     if len(outline):
         line = {"mode": "lines", "line": {"color": GREY, "width": 1}, "hoverinfo": "skip"}
         traces.append({"x": outline[:, 0], "y": outline[:, 1], "name": "Boundary", **line})
-    for role, (name, marker) in _ROLES.items():
-        kinds = [(name, marker, sites["role"] == role)]
-        if role == "site" and 1 < len(strata) <= len(_SHADES):
-            kinds = [
-                (
-                    f"Sites in {label(each)}",
-                    marker | {"color": colour},
-                    kinds[0][2] & (sites["stratum"] == each),
-                )
-                for each, colour in zip(strata, _SHADES, strict=False)
-            ]
-        for title, look, ours in kinds:
-            if len(rows := _thinned(points, ours.to_numpy())):
-                traces.append(_dots(points[rows], title, look, sites["site"].iloc[rows]))
+    kinds = [(name, marker, sites["role"] == role) for role, (name, marker) in _ROLES.items()]
+    _, marker, chosen = kinds[-1]
+    if 1 < len(strata := sorted(set(stratum[chosen]))) <= len(_SHADES):
+        kinds[-1:] = [
+            (f"Sites in {label(name)}", marker | {"color": colour}, chosen & (stratum == name))
+            for name, colour in zip(strata, _SHADES, strict=False)
+        ]
+    for name, marker, ours in kinds:
+        if len(rows := _thinned(points, ours.to_numpy())):
+            traces.append(_dots(points[rows], name, marker, sites["site"].iloc[rows]))
     if not on_paper:
         return _map(traces)
-    chosen = (sites["role"] == "site").to_numpy()
-    return _map(
-        [
-            *traces,
-            _names(sites["site"][chosen].tolist(), points[chosen], np.ptp(points, axis=0).max()),
-        ],
-        height=_PAPER_HEIGHT,
-    )
+    names = _names(sites["site"][chosen].tolist(), points[chosen], np.ptp(points, axis=0).max())
+    return _map([*traces, names], height=_PAPER_HEIGHT)
 
 
 def _names(names: list[str], points: Floats, span: float) -> Spec:
@@ -142,11 +132,10 @@ def prediction_map(table: pd.DataFrame, points: Floats, uncertainty: bool = Fals
             if "cmin" in marker:
                 marker |= {"color": values[rows].round(3).tolist(), "showscale": bool(bar), **bar}
                 bar = {}
+            shown = table.iloc[rows][["site", "psi", "lower", "upper"]].to_numpy()
             hover = (
                 site if math.isnan(psi) else f"{site}: {psi:.2f} ({lower:.2f} to {upper:.2f})"
-                for site, psi, lower, upper in table.iloc[rows][
-                    ["site", "psi", "lower", "upper"]
-                ].to_numpy()
+                for site, psi, lower, upper in shown
             )
             traces.append(_dots(points[rows], name, marker, hover))
     return _map(traces, "latitude" in table)
@@ -160,11 +149,9 @@ def crew_calendar(stops: pd.DataFrame, crews: int) -> go.Figure:
         kinds = days_of["visit"]
     else:
         step = -(-(most := stops["visit"].max()) // len(_SHADES))
-        first = (days_of["visit"] - 1) // step * step + 1
-        ends = {n: min(n + step - 1, most) for n in first.unique()}
-        kinds = first.map(
-            {n: f"Visits {n}–{e}" if e > n else f"Visit {n}" for n, e in ends.items()}
-        )
+        ends = {n: min(n + step - 1, most) for n in range(1, most + 1, step)}
+        named = {n: f"Visits {n}–{end}" if end > n else f"Visit {n}" for n, end in ends.items()}
+        kinds = ((days_of["visit"] - 1) // step * step + 1).map(named)
     traces = [
         {
             "type": "bar",

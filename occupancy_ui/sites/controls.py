@@ -17,7 +17,7 @@ from occupancy_core.wording import counted, margin, quoted
 from occupancy_ui import text, widgets
 from occupancy_ui.documents.sections import day_text
 from occupancy_ui.report import findings, keep
-from occupancy_ui.settings import Number, Work
+from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
 from occupancy_ui.sites import answer, report, settings
 from occupancy_ui.sites.listing import control, revise
@@ -33,21 +33,27 @@ def _use(plan: Fieldwork) -> None:
 
 def _plans(work: Work) -> dict[str, Callable[[], Fieldwork]]:
     """A label -> what makes that plan: the kept findings, then the planning pages as they are."""
-    found: dict[str, Callable[[], Fieldwork]] = {}
     planning = {
-        key: (each, each.fieldwork)
+        key: each.fieldwork
         for key, each in findings.questions().items()
         if each.fieldwork and not each.done and key != report.QUESTION.key
     }
-    for kept in work.findings:
-        if kept.question in planning:
-            found[f"Kept: {kept.name}"] = partial(
-                planning[kept.question][1], findings.work_of(kept)
-            )
-    for question, make in planning.values():
-        if question.available(work):
+    found: dict[str, Callable[[], Fieldwork]] = {
+        f"Kept: {kept.name}": partial(planning[kept.question], findings.work_of(kept))
+        for kept in work.findings
+        if kept.question in planning
+    }
+    for key, make in planning.items():
+        if (question := findings.questions()[key]).available(work):
             found[f"{question.title}, as on its page"] = partial(make, work)
     return found
+
+
+def _resize(**numbers: Any) -> None:
+    """Give the plan's one group these `sites` or `visits`."""
+    now = answer.plan(session.work())
+    group = replace(now.groups[0], permanent=0, **numbers)
+    session.update(fieldwork=replace(now, groups=(group,)))
 
 
 def plan() -> None:
@@ -73,18 +79,12 @@ def plan() -> None:
         return
 
     def typed(name: str, number: int) -> None:
-        group = replace(now.groups[0], permanent=0, mean_visits=None, **{name: number})  # type: ignore[arg-type]
-        session.update(fieldwork=replace(now, groups=(group,)))
+        _resize(mean_visits=None, **{name: number})
 
     for column, box in zip(st.columns(2), (settings.SITES, settings.VISITS), strict=True):
         with column:
             value = getattr(now, box.name)
             widgets.number_box(box, f"sites-{box.name}", value, partial(typed, box.name))
-
-
-def _rule(box: Number[Any], rules: Rules) -> None:
-    value = getattr(rules, box.name)
-    widgets.number_box(box, f"sites-{box.name}", value, lambda x: revise("rules", **{box.name: x}))
 
 
 def draw(candidates: Candidates) -> None:
@@ -132,15 +132,19 @@ def _groups(candidates: Candidates, fieldwork: Fieldwork, rules: Rules) -> None:
 
 
 def _seldom(candidates: Candidates, rules: Rules) -> None:
+    def ruled(rule: str, value: Any) -> None:
+        revise("rules", **{rule: value})
+
     def named(rule: str, typed: str) -> None:
         known = set(candidates.table["site"].str.casefold())
         lines = (line.strip() for line in typed.splitlines())
         parts = ([line] if line.casefold() in known else re.split("[,;\t]", line) for line in lines)
         names = (name.strip() for part in parts for name in part)
-        revise("rules", **{rule: tuple(dict.fromkeys(filter(None, names)))})
+        ruled(rule, tuple(dict.fromkeys(filter(None, names))))
 
     for box in (settings.SPARES, settings.SPACING, settings.SEED):
-        _rule(box, rules)
+        key, value = f"sites-{box.name}", getattr(rules, box.name)
+        widgets.number_box(box, key, value, partial(ruled, box.name))
     for rule, label, help in (
         ("include", "Sites that must be included", "They stand only for themselves."),
         ("exclude", "Sites to leave out", "They are then no part of the region."),
@@ -189,33 +193,29 @@ def shares(work: Work, chosen: Selection) -> None:
         wanted, now = numbers | {name: number}, answer.plan(session.work())
         revise("rules", shares=tuple(wanted.items()))
         if len(now.groups) == 1 and (total := sum(wanted.values()) + len(rules.include)):
-            group = replace(now.groups[0], sites=total, permanent=0)
-            session.update(fieldwork=replace(now, groups=(group,)))
+            _resize(sites=total)
 
     def guess(name: str, place: int, value: float | None) -> None:
         guesses.setdefault(name, [None] * 3)[place] = value
         revise("rules", guesses=tuple((n, *row) for n, row in guesses.items() if any(row)))
 
     for row, name in enumerate(map(str, drawn)):
-        cells: list[tuple[Number[Any], Any, Callable[[Any], None]]] = [
-            (box, guesses.get(name, [None] * 3)[place], partial(guess, name, place))
-            for place, box in enumerate(settings.GUESSES)
-        ]
-        cells.insert(0, (settings.SHARE, numbers[name], partial(share, name)))
+        values = numbers[name], *guesses.get(name, [None] * 3)
+        keys = [f"sites-{row}-{box.name}" for box in (settings.SHARE, *settings.GUESSES)]
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            for box, value, take in cells:
-                label = text.plain(f"Sites in {name}") if box is settings.SHARE else box.label
-                boxes.box(box, f"sites-{row}-{box.name}", value, take, label=label)
-        for box, value, _ in cells:
-            boxes.explain(f"sites-{row}-{box.name}", value)
+            label = text.plain(f"Sites in {name}")
+            boxes.box(settings.SHARE, keys[0], values[0], partial(share, name), label=label)
+            for place, box in enumerate(settings.GUESSES):
+                boxes.box(box, keys[place + 1], values[place + 1], partial(guess, name, place))
+        for key, value in zip(keys, values, strict=True):
+            boxes.explain(key, value)
+
+    def most_precise() -> None:
+        revise("rules", shares=season.precise_shares(chosen, answer.truth(work)))
+
     with st.container(horizontal=True):
-        st.button(
-            "Split for the most precise region",
-            help="Gives more sites to strata that are large, uncertain or cheap.",
-            on_click=lambda: revise(
-                "rules", shares=season.precise_shares(chosen, answer.truth(work))
-            ),
-        )
+        help = "Gives more sites to strata that are large, uncertain or cheap."
+        st.button("Split for the most precise region", help=help, on_click=most_precise)
         st.button(
             "Split in proportion to size",
             help="Gives every candidate about the same chance.",
@@ -231,14 +231,13 @@ def remedies(work: Work) -> None:
     if best:
         plan, error = best
         compared = len(plan.groups) > 1 and (len(plan.years) > 1 or len(plan.sites_by_name) > 1)
-        st.markdown(
-            text.plain(
-                f"The best plan that fits, at no more cost, is {report.plan_words(plan)}. It would "
-                f"estimate a season's occupancy to about {margin(error)}."
-                + " It has less power, so check it on its own page first."
-                * compared
-            )
+        said = (
+            f"The best plan that fits, at no more cost, is {report.plan_words(plan)}. It would "
+            f"estimate a season's occupancy to about {margin(error)}."
         )
+        if compared:
+            said += " It has less power, so check it on its own page first."
+        st.markdown(text.plain(said))
     with st.container(horizontal=True):
         if best:
             help = "Draws the sites again, for that plan."
@@ -247,8 +246,9 @@ def remedies(work: Work) -> None:
             )
         if not longer.shortfall:
             last = longer.last_day
+            label = f"End the season on {day_text(last)}"
             help = f"Keeps the plan, and adds {counted((last - work[settings.LAST]).days, 'day')}."
-            widgets.button(f"End the season on {day_text(last)}", {settings.LAST: last}, help=help)
+            widgets.button(label, {settings.LAST: last}, help=help)
         if needed := answer.crews_needed(work):
             help = "The fewest that make the plan fit its season."
             widgets.button(f"Send {needed} crews", {settings.CREWS: needed}, help=help)

@@ -1,6 +1,7 @@
 """The list of candidates: taking it in, and saying how it is to be read."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -18,19 +19,15 @@ from occupancy_ui import compute, text, widgets
 from occupancy_ui.compute import room
 from occupancy_ui.shell import links, session
 from occupancy_ui.sites import answer, settings
-from occupancy_ui.widgets.state import showing
 
 _DROPS, _REFUSAL = "_candidate_drops", "_candidates_refused"
 
 
 def revise(part: str, **values: Any) -> None:
-    """Change the "placing" or the "rules" of the visitor's sites. That can be undone."""
+    """Change the sites' "placing" or "rules". Once one is unusable, that is a step to undo."""
     if sites := session.work().sites:
         changed: dict[str, Any] = {part: replace(getattr(sites, part), **values)}
-        if sites.unusable:
-            with session.undoable("Changed the draw of sites"):
-                session.update(sites=replace(sites, **changed))
-        else:
+        with session.undoable("Changed the draw of sites") if sites.unusable else nullcontext():
             session.update(sites=replace(sites, **changed))
 
 
@@ -45,21 +42,18 @@ def _regrid(cell: float | None) -> None:
 def control(
     widget: Callable[..., Any], label: str, value: Any, keep: Callable[[Any], None], **look: Any
 ) -> None:
-    """A widget that shows `value` and hands a new one to `keep`, for what is not a setting."""
-    key = showing(look.pop("key", f"sites-{label}"), value)
-    widget(label, key=key, on_change=lambda: keep(st.session_state[key]), **look)
+    widgets.control(widget, label, f"sites-{label}", value, keep, **look)
 
 
 def _start(sites: Sites) -> None:
-    work = session.work()
-    session.take_room(replace(work, sites=sites))
+    st.session_state.pop(_REFUSAL, None)
+    session.take_room(replace(session.work(), sites=sites))
     with session.undoable(f"Took the candidates {quoted(sites.listed.name)}"):
         session.update(sites=sites)
 
 
 def _take(files: Sequence[GivenFile]) -> None:
     """What cannot be read leaves the list that the visitor had."""
-    st.session_state.pop(_REFUSAL, None)
     try:
         named = [(file.name, file.content) for file in files]
         _start(Sites(compute.job("Reading the candidates", read_sites, named)))
@@ -71,11 +65,6 @@ def choose_from(files: Sequence[GivenFile]) -> None:
     """Make these files the candidates, and go to their page. Not for a callback."""
     _take(files)
     st.switch_page(links.SITES.script)
-
-
-def _example() -> None:
-    st.session_state.pop(_REFUSAL, None)
-    _start(Sites(example_ponds(), rules=Rules(strata="habitat")))
 
 
 def _remove() -> None:
@@ -115,8 +104,11 @@ def box(label: str = "Candidate sites, or a boundary") -> None:
 
 
 def example_button() -> None:
+    def start() -> None:
+        _start(Sites(example_ponds(), rules=Rules(strata="habitat")))
+
     help = "800 simulated ponds in three habitats."
-    st.button("Open a worked example", type="primary", on_click=_example, help=help)
+    st.button("Open a worked example", type="primary", on_click=start, help=help)
 
 
 def located(leads: bool = True) -> Candidates | None:
@@ -126,9 +118,8 @@ def located(leads: bool = True) -> Candidates | None:
     except InputError as error:
         name = quoted(answer.sites_of(session.work()).listed.name)
         wanted = "its coordinate system" if isinstance(error, NeedsSystem) else "a change"
-        (text.answer if leads else text.note)(
-            f"The list {name} needs {wanted} before it can be used."
-        )
+        say = text.answer if leads else text.note
+        say(f"The list {name} needs {wanted} before it can be used.")
         text.warnings([str(error)])
         controls(None)
         return None
@@ -138,11 +129,7 @@ def controls(candidates: Candidates | None) -> None:
     sites = answer.sites_of(session.work())
     table, placing = sites.listed.table, candidates.placing if candidates else sites.placing
     columns = [name for name in table.columns if name != SHAPE]
-    usual = coordinates.position_columns(columns) or (None, None)
-    x, y = (
-        own if own in columns else name
-        for own, name in zip((placing.x, placing.y), usual, strict=True)
-    )
+    x, y = placing.columns(columns)
     if candidates:
         text.note(f"{sites.listed.name} has {counted(len(candidates.table), 'candidate')}.")
 
@@ -161,8 +148,8 @@ def controls(candidates: Candidates | None) -> None:
         )
     look = {"options": columns, "index": None}
     with st.container(horizontal=True):
-        control(st.selectbox, "Longitude or easting", x, sets("x"), **look)
-        control(st.selectbox, "Latitude or northing", y, sets("y"), **look)
+        control(st.selectbox, "Longitude or easting", x or None, sets("x"), **look)
+        control(st.selectbox, "Latitude or northing", y or None, sets("y"), **look)
         control(st.selectbox, "Name of the site", placing.name or None, sets("name"), **look)
     help = "For a file that has latitude where longitude should be."
     control(st.toggle, "Swap the coordinates", placing.swap, sets("swap", bool), help=help)

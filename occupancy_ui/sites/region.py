@@ -25,7 +25,7 @@ from occupancy_ui.shell import session
 from occupancy_ui.sites import answer, listing
 from occupancy_ui.sites.settings import SIZE, SIZES, STRATA
 
-TITLE = "From the sites to the region"
+_MAPS = {False: "Map of predicted occupancy", True: "Map of the width of each site's 95% interval"}
 
 
 def _survey(work: Work) -> Survey:
@@ -147,12 +147,7 @@ def _part(work: Work, found: RegionMap, maps: tuple[bool, ...]) -> Part:
     else:
         where = "the surveyed sites"
     charts = tuple(
-        Chart(
-            prediction_map(table, found.points, uncertain),
-            "Map of the width of each site's 95% interval"
-            if uncertain
-            else "Map of predicted occupancy",
-        )
+        Chart(prediction_map(table, found.points, uncertain), _MAPS[uncertain])
         for uncertain in maps
         if found.points is not None
     )
@@ -209,19 +204,16 @@ def _ask_for_strata(work: Work) -> None:
     survey = _survey(work)
     if not (columns := region.possible_strata(survey)):
         return
-    widgets.draw(
-        STRATA,
-        options=sorted(columns, key=STRATUM.__ne__) if STRATUM in columns else ["", *columns],
-    )
+    options = sorted(columns, key=STRATUM.__ne__) if STRATUM in columns else ["", *columns]
+    widgets.draw(STRATA, options=options)
     if not (column := _column(work)):
         return
 
     def keep(name: str, size: int | None) -> None:
         if loaded := session.work().loaded:
             typed = _typed(session.work()) | {name: size}
-            session.change(
-                {SIZES: [(loaded.name, *row) for row in typed.items() if row[1]][-SIZES.most :]}
-            )
+            rows = [(loaded.name, *row) for row in typed.items() if row[1]]
+            session.change({SIZES: rows[-SIZES.most :]})
 
     try:
         _, sizes = strata(work)
@@ -230,10 +222,9 @@ def _ask_for_strata(work: Work) -> None:
     names = sorted(region.strata_of(survey, column).dropna().unique())[: SIZES.most]
     with st.container(horizontal=True):
         for number, name in enumerate(names):
+            label, take = text.plain(f"All sites in {quoted(name)}"), partial(keep, name)
             with st.container(width=200):
-                label = text.plain(f"All sites in {quoted(name)}")
-                size = sizes.get(name)
-                widgets.number_box(SIZE, f"size-{number}", size, partial(keep, name), label=label)
+                widgets.number_box(SIZE, f"size-{number}", sizes.get(name), take, label=label)
 
 
 def section(work: Work, fit: Fit) -> None:
@@ -257,9 +248,8 @@ def _predictions(work: Work, fit: Fit) -> None:
     except InputError as error:
         text.error(str(error))
         return
-    uncertain = found.points is not None and st.toggle(
-        "Map the uncertainty", key="region-uncertain"
-    )
+    has_map = found.points is not None
+    uncertain = has_map and st.toggle("Map the uncertainty", key="region-uncertain")
     screen.draw(_part(work, found, (uncertain,)))
     table = found.table.round(dict.fromkeys(["psi", "lower", "upper"], 4))
     with st.container(horizontal=True):

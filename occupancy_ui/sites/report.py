@@ -1,6 +1,5 @@
 """The draw and the calendar in words, for the page and the field pack, with the files to take."""
 
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -99,16 +98,16 @@ def _how_drawn(chosen: Selection) -> str:
 
 
 def the_sites(work: Work, on_paper: bool = True) -> Part:
-    candidates, chosen = answer.candidates(work), answer.selection(work)
+    """Where the candidates lie is for checking the list, so a crew's paper has only the doubts."""
+    of_list, chosen = answer.candidates(work).remarks, answer.selection(work)
     drawn = answer.site_map(work, on_paper)
-    thinned = len(chosen.sites) > MOST_DRAWN
+    thinned = " The map shows only some of the candidates." * (len(chosen.sites) > MOST_DRAWN)
     return Part(
         "The sites",
         f"Survey {plan_words(chosen.fieldwork)}, {_how_drawn(chosen)}.",
-        notes=(*candidates.remarks, *chosen.remarks),
+        notes=(*(doubts_in(of_list) if on_paper else of_list), *chosen.remarks),
         charts=(Chart(drawn, "Map of the candidates, the chosen sites and the spares"),),
-        explanation="North is at the top."
-        + " The map shows only some of the candidates." * thinned,
+        explanation=f"North is at the top.{thinned}",
         methods=_methods(work, chosen),
         references=(GRAFSTROM_2012,),
     )
@@ -125,14 +124,13 @@ def strata(work: Work) -> Part:
             "Typical error": errors.dropna().map(margin).reindex(table.index, fill_value="–"),
         }
     )
-    finding = (
-        f"With ψ = {truth.psi:.2g} and p = {truth.mean_p:.2g}"
-        + ", or a stratum's own," * bool(chosen.rules.guesses)
-        + "," * (not chosen.rules.guesses)
-        + f" one season would estimate the region's occupancy to about {margin(whole)}."
-        if whole > 0
-        else "Occupancy can be estimated only in strata where sites are visited more than once."
-    )
+    own = ", or a stratum's own" if chosen.rules.guesses else ""
+    finding = "Occupancy can be estimated only in strata where sites are visited more than once."
+    if whole > 0:
+        finding = (
+            f"With ψ = {truth.psi:.2g} and p = {truth.mean_p:.2g}{own}, one season would estimate "
+            f"the region's occupancy to about {margin(whole)}."
+        )
     return Part(
         "Sites and precision by stratum",
         finding,
@@ -225,25 +223,13 @@ def files(work: Work) -> list[File]:
     return found + [File(name, f"sites.{name.lower()}", partial(written, name)) for name in writers]
 
 
-def _in_the_pack(work: Work) -> Part:
-    """Where the candidates lie is for checking the list, and not for a crew."""
-    part = the_sites(work)
-    return replace(
-        part, notes=(*doubts_in(answer.candidates(work).remarks), *answer.selection(work).remarks)
-    )
-
-
 def _in_the_proposal(work: Work) -> Part:
     """Without the map, or any remark, which could say where a site is."""
-    sites, calendar = the_sites(work, on_paper=False), answer.if_possible(the_calendar, work)
-    parts = [sites, calendar] if calendar else [sites]
-    drawn = f"The sites were {_how_drawn(answer.selection(work))}."
-    return Part(
-        "Where and when",
-        f"{drawn} {calendar.finding}" if calendar else drawn,
-        methods=" ".join(part.methods for part in parts),
-        references=sites.references,
-    )
+    chosen = answer.selection(work)
+    finding, methods = f"The sites were {_how_drawn(chosen)}.", _methods(work, chosen)
+    if days := answer.if_possible(the_calendar, work):
+        finding, methods = f"{finding} {days.finding}", f"{methods} {days.methods}"
+    return Part("Where and when", finding, methods=methods, references=(GRAFSTROM_2012,))
 
 
 QUESTION = Question(
@@ -252,7 +238,7 @@ QUESTION = Question(
     links.SITES,
     Document.FIELD_PACK,
     (
-        Offer("sites_map", "The sites and their map", _in_the_pack, main=True, positions=True),
+        Offer("sites_map", "The sites and their map", the_sites, main=True, positions=True),
         Offer("sites_strata", "Precision by stratum", strata, main=True),
         Offer("sites_calendar", "The calendar", the_calendar, main=True),
         Offer("sites_spares", "The spares", spares, main=True, positions=True),
