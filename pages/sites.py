@@ -5,8 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from occupancy_core import InputError
+from occupancy_core.field.selection import Selection
 from occupancy_ui import show, text, widgets
 from occupancy_ui.report import keep, screen
+from occupancy_ui.settings import Work
 from occupancy_ui.shell import links, session
 from occupancy_ui.sites import answer, controls, listing, report, settings
 
@@ -58,10 +60,14 @@ def sites_and_days() -> bool:
         "Once it is filled in, a sheet loads on Your data, and Analysis then maps the region. "
         "The sheets and the GPS files hold positions, so share them with care."
     )
-    if calendar:
-        with show.section("The calendar: each crew's days", "calendar") as is_open:
-            if is_open:
-                screen.evidence(report.the_calendar(work))
+    details(work, chosen)
+    return True
+
+
+def details(work: Work, chosen: Selection) -> None:
+    with show.section("The calendar: each crew's days", "calendar") as is_open:
+        if is_open:
+            screen.evidence(report.the_calendar(work))
     with show.section("Each stratum's sites and precision", "strata") as is_open:
         if is_open:
             screen.draw(report.strata(work))
@@ -71,7 +77,6 @@ def sites_and_days() -> bool:
     with show.section("The spares, in their order", "spares") as is_open:
         if is_open:
             screen.draw(report.spares(work))
-    return True
 
 
 listing.collect()

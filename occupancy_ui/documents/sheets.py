@@ -55,7 +55,7 @@ def by_site(fieldwork: Fieldwork, roster: pd.DataFrame, caption: str) -> Iterato
     # A site's group stands under its name, and its longitude under its latitude.
     stacked = {"Site": roster[["site", "group"]]}
     if "latitude" in roster:
-        stacked["Latitude, longitude"] = printed(roster, *PLACE[1:])
+        stacked["Lat., long."] = printed(roster, *PLACE[1:])
     sites = list(zip(roster["visits"], *map(pd.DataFrame.to_numpy, stacked.values()), strict=True))
     for first in range(1, last + 1, _VISITS_ACROSS):
         numbers = range(first, min(first + _VISITS_ACROSS, last + 1))
