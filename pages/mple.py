@@ -1,5 +1,6 @@
 """The MLE against the penalized MPLE, and the study that compared them."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -28,7 +29,7 @@ with show.section("Bias and error in figures (Table 1)", "figures") as is_open:
     if is_open:
         choosing.figures(*setting)
 
-SECTIONS = {
+SECTIONS: dict[str, tuple[str, Callable[[int], None]]] = {
     "map": ("Which to use: a map over ψ and p", lambda _: choosing.where_each_wins(*setting)),
     "pull": ("How the penalty pulls one estimate", partial(choosing.pull, *setting)),
     "intervals": ("Which interval to trust (Table 2)", partial(studies.intervals, *setting)),

@@ -9,7 +9,6 @@ import pandas as pd
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, choice
 from occupancy_core.fitting.matrices import Matrices, build_matrices
-from occupancy_core.fitting.places import allow_for_places
 from occupancy_core.fitting.remarks import own_remarks
 from occupancy_core.fitting.result import Checks, Fit
 from occupancy_core.fitting.solution import Solution
@@ -18,7 +17,7 @@ from occupancy_core.fitting.solver.maximum import FIT_TOLERANCE, search
 from occupancy_core.fitting.solver.newton import Peaks, least_information
 from occupancy_core.fitting.solver.penalized import penalize
 from occupancy_core.fitting.terms import Model, Terms, parse_model
-from occupancy_core.fitting.uncertainty import Covariance
+from occupancy_core.fitting.uncertainty import Covariance, allow_for_places
 from occupancy_core.survey import Survey
 
 _COLUMNS = pd.Index(["estimate", "se"])

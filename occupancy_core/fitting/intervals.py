@@ -8,11 +8,10 @@ from scipy.special import expit, logit
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
-from occupancy_core.fitting.places import inflation
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver.maximum import CERTAIN
 from occupancy_core.fitting.solver.profile import Profile
-from occupancy_core.fitting.uncertainty import chance_interval
+from occupancy_core.fitting.uncertainty import chance_interval, design_effect
 
 PROFILE, WALD, BOTH = "profile likelihood", "Wald", "combined profile likelihood"
 
@@ -84,7 +83,7 @@ def mean_inflation(solution: Solution, part: str) -> float:
     if solution.matrices.place is None:
         return 1.0
     gradient = solution.mean_gradients()[int(part == "detection")]
-    return inflation(solution.matrices, solution.covariance, gradient, solution.sharpness < 1)
+    return design_effect(solution.matrices, solution.covariance, gradient, solution.sharpness < 1)
 
 
 def occupied_share(solution: Solution, level: float, mean: Interval) -> tuple[float, Interval]:

@@ -16,10 +16,9 @@ from occupancy_core.fitting.checks.term_tests import TermTest, as_table, term_te
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection, fit_uneven
 from occupancy_core.fitting.columns import Coefficient
 from occupancy_core.fitting.intervals import Interval, mean_interval, stretched
-from occupancy_core.fitting.places import allow_for_places
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model
-from occupancy_core.fitting.uncertainty import chance_interval, logit_interval
+from occupancy_core.fitting.uncertainty import allow_for_places, chance_interval, logit_interval
 from occupancy_core.notes import Note, doubts_in, info, sentences
 from occupancy_core.progress import Progress
 

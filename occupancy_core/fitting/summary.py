@@ -15,10 +15,9 @@ from occupancy_core.fitting.estimation import fit_methods, fit_model
 from occupancy_core.fitting.intervals import Interval
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.pilot import pilot_of
-from occupancy_core.fitting.places import share_inflation
 from occupancy_core.fitting.result import Fit, checked_solution, mean_intervals, solution_of
 from occupancy_core.fitting.terms import Model
-from occupancy_core.fitting.uncertainty import wilson_interval
+from occupancy_core.fitting.uncertainty import share_design_effect, wilson_interval
 from occupancy_core.notes import Note, codes
 from occupancy_core.progress import Progress
 from occupancy_core.survey import Survey
@@ -187,7 +186,7 @@ def _naive(matrices: Matrices) -> Floats:
     found, rows = np.minimum(detections, 1), []
     for successes, trials in (found, np.ones(len(found))), (detections, visits * found):
         share = successes.sum() / trials.sum()
-        independent = trials.sum() / share_inflation(matrices.place, successes, trials)
+        independent = trials.sum() / share_design_effect(matrices.place, successes, trials)
         se = np.sqrt(share * (1 - share) / independent)
         rows.append((share, se, *wilson_interval(share, independent, LEVEL)))
     return np.array(rows)

@@ -104,8 +104,8 @@ def simulate_paper(
     """`simulate_scenario` for the paper's six settings, with the setting as the quantity."""
     design = published.SITES, published.VISITS, data_sets, resamples, published.LEVEL, seed
     return pd.concat(
-        simulate_scenario(*each, *design).rename(index={"occupancy": scenario_name(*each)})
-        for each in reporting(published.SCENARIOS, progress)
+        simulate_scenario(psi, p, *design).rename(index={"occupancy": scenario_name(psi, p)})
+        for psi, p in reporting(published.SCENARIOS, progress)
     )
 
 

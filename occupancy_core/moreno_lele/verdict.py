@@ -69,7 +69,8 @@ def verdict_at(psi: float, p: float, sites: int, visits: int) -> Verdict:
     units = sites * math.ceil(25 / sites)
     step = math.ceil(units / 50)
     middles = ((np.arange(units // step + 1) + 0.5) * step - 0.5) / units
-    performance, histograms = {}, {}
+    performance = {}
+    histograms: dict[str, np.ndarray] = {}
     for name, values in occupancy_estimates(outcomes.tally).items():
         performance[name] = summarise(values, outcomes.probability, psi)
         bins = ((values * units + 0.5) // step).astype(int)

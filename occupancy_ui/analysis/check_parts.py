@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from occupancy_core.fitting.checks.closure import Closure
-from occupancy_core.fitting.checks.comparison import Comparison, compare, rivals
+from occupancy_core.fitting.checks.comparison import Comparison, candidate_models, compare
 from occupancy_core.fitting.checks.goodness import GoodnessOfFit
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.checks.verdicts import NOT_CHECKED, has_days, may_be_days, verdicts
@@ -29,7 +29,7 @@ _CLOSE = 2.0
 
 def comparison(fitted: Fitted) -> Comparison:
     fit = fitted.fit
-    candidates = rivals(fit.model, models.kept(fitted.work))
+    candidates = candidate_models(fit.model, models.kept(fitted.work))
     return compute.job("Refitting the models", compare, fitted.survey, candidates, fit.c_hat)
 
 

@@ -114,7 +114,7 @@ def sidebar(survey: Survey) -> tuple[DeltaGenerator, DeltaGenerator]:
     in_sight = st.container()
     with st.expander("More settings"):
         values = covariate_values(survey, [name for name in model.covariates if name != VISIT])
-        levels = {name: len(np.unique(v)) for name, v in values.items() if v.dtype == float}
+        levels = {n: len(set(v[np.isfinite(v)])) for n, v in values.items() if v.dtype == float}
         _pick(
             "Treat as categories",
             "For numbers that are really labels. Choose a year to get occupancy for each year, "

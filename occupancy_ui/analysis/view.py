@@ -97,14 +97,18 @@ def _covariates(fitted: Fitted) -> None:
 
 
 def _checks(fitted: Fitted) -> None:
+    """The failed ones already stand among the warnings, so only their names are in sight here."""
     st.subheader("Check the model", anchor=False)
-    screen.draw(check_parts.checks(fitted))
-    if may_be_days(fitted.survey) and not has_days(fitted.survey):
-        widgets.draw(VISITS_ARE_DAYS)
-    with show.section("The evidence for each verdict", "evidence") as is_open:
-        for part in check_parts.evidence(fitted) if is_open else ():
-            st.markdown(f"**{part.title}**")
-            screen.draw(part)
+    verdicts = check_parts.checks(fitted)
+    screen.headline(verdicts)
+    with show.section("Each check's verdict, and its evidence", "evidence") as is_open:
+        if is_open:
+            screen.evidence(verdicts)
+            if may_be_days(fitted.survey) and not has_days(fitted.survey):
+                widgets.draw(VISITS_ARE_DAYS)
+            for part in check_parts.evidence(fitted):
+                st.markdown(f"**{part.title}**")
+                screen.draw(part)
 
 
 def _comparison(fitted: Fitted) -> None:

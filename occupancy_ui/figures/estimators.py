@@ -97,7 +97,7 @@ def winner_map(errors: np.ndarray, psi: float, p: float) -> go.Figure:
         "zsmooth": "best",
         "colorscale": scale,
         "colorbar": {"orientation": "h", "thickness": 12, "len": 0.8, **names},
-        "customdata": np.dstack(errors).astype(np.float32),
+        "customdata": np.moveaxis(errors, 0, -1).astype(np.float32),
         "hovertemplate": "ψ %{x:.2f}, p %{y:.2f}<br>RMSE: MLE %{customdata[0]:.3f}, "
         "MPLE %{customdata[1]:.3f}<extra></extra>",
     }

@@ -11,6 +11,7 @@ from occupancy_core.moreno_lele.verdict import (
     scenario_winners,
 )
 from occupancy_core.simulate import simulate
+from occupancy_core.wording import counted
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.analysis.fitted import without_covariates
 from occupancy_ui.figures import estimators
@@ -87,9 +88,9 @@ def where_each_wins(psi: float, p: float, sites: int, visits: int) -> None:
         "A map over occupancy and detection of which estimator has the lower error",
     )
     text.note(
-        f"Exact, for {sites} sites and {visits} visits. The lines give the MPLE's RMSE as a "
-        "percentage above (+, solid) or below (−, dashed) the MLE's. The penalty pulls estimates "
-        "down, which helps for a rare, shy species and hurts for a common one."
+        f"Exact, for {counted(sites, 'site')} and {visits} visits. The lines give the MPLE's RMSE "
+        "as a percentage above (+, solid) or below (−, dashed) the MLE's. The penalty pulls "
+        "estimates down, which helps for a rare, shy species and hurts for a common one."
     )
 
 

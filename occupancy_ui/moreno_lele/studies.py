@@ -77,9 +77,8 @@ def _in_the_paper() -> None:
 
 def intervals(psi: float, p: float, sites: int, visits: int, seed: int) -> None:
     _in_the_paper()
-    st.subheader(
-        f"At your setting: ψ {psi:.3g}, p {p:.3g}, {sites} sites, {visits} visits", anchor=False
-    )
+    design = f"{counted(sites, 'site')}, {counted(visits, 'visit')}"
+    st.subheader(f"At your setting: ψ {psi:.3g}, p {p:.3g}, {design}", anchor=False)
     level = widgets.draw(settings.LEVEL) / 100
     setting = psi, p, sites, visits
     exact = compute.on_request(

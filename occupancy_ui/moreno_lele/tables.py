@@ -73,7 +73,7 @@ def beside_paper(
         ({quantity: name} if quantity else {})
         | {"Estimator": _NAMES[estimator]}
         | {HEADINGS[each]: _cell(each, rows.get((name, estimator, each))) for each in statistics}
-        for name, estimator in figures.index.droplevel("statistic").unique()
+        for name, estimator in dict.fromkeys(key[:2] for key in figures.index)
     )
 
 

@@ -43,6 +43,7 @@ def test_the_example_is_labelled_and_nothing_is_computed_for_closed_sections():
     assert work_of(pick(app, "Detection depends on")).model is None
     assert len(figures(app)) == 2
     assert "log-likelihood" not in words(app)
+    assert "| Closure |" not in words(app)
     assert all(widget.help for widget in (*app.multiselect, *app.checkbox, *app.button))
 
 
@@ -204,7 +205,7 @@ def test_models_that_are_held_join_the_table_and_each_can_be_removed():
 
 def test_uneven_detection_gives_both_estimates_one_warning_and_a_pilot_with_its_spread():
     psi = fit(UNEVEN).intervals().loc["psi"]
-    app = open_page(ANALYSIS, UNEVEN)
+    app = open_page(ANALYSIS, UNEVEN, evidence="true")
     assert f"at {psi['estimate']:.2f}, or at {psi['uneven']:.2f}" in words(app)
     assert f"{psi['lower']:.2f} to {psi['upper']:.2f}" in words(app)
     assert "| Even detection | ✗ Fails |" in words(app)
@@ -226,7 +227,7 @@ def test_doubtful_closure_stands_beside_the_answer_and_goes_with_the_pilot_and_t
 def test_dated_records_have_their_visit_length_checked_and_a_table_only_if_it_is_of_days():
     unchecked = "| Visit length | Not checked |"
     assert unchecked not in words(open_page(ANALYSIS, camera_grid(), evidence="true"))
-    app = open_page(ANALYSIS, simulate(0.5, 0.2, 40, 8).survey)
+    app = open_page(ANALYSIS, simulate(0.5, 0.2, 40, 8).survey, evidence="true")
     assert unchecked in words(app)
     assert unchecked not in words(enter(app, VISITS_ARE_DAYS, True))
 
@@ -269,7 +270,15 @@ def test_a_link_to_analysis_leaves_the_species_of_the_plans_alone():
 
 
 def test_a_few_visits_in_person_get_no_word_on_cameras_or_on_0_1_columns():
-    said = words(open_page(ANALYSIS))
+    said = words(open_page(ANALYSIS, evidence="true"))
     assert "| Closure |" in said
     assert "Visit length" not in said
     assert "0/1" not in said
+
+
+def test_a_0_1_covariate_with_missing_values_is_offered_no_square():
+    wind = with_covariates().visit_covariates["wind"]
+    survey = replace(with_covariates(), visit_covariates={"calm": 1 - np.sign(wind)})
+    app = open_page(ANALYSIS, survey, Work(model=Model((), (("calm",),))))
+    assert np.isnan(wind).any()
+    assert not picker(app, "Curves and interactions in detection").options

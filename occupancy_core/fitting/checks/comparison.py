@@ -46,7 +46,7 @@ class Comparison:
     remarks: tuple[Note, ...]
 
 
-def rivals(model: Model, kept: Sequence[Model] = ()) -> list[Model]:
+def candidate_models(model: Model, kept: Sequence[Model] = ()) -> list[Model]:
     """What to rank a model among: itself, itself without each term, the constant one, and `kept`.
 
     Against the constant model alone, one strong term would carry all the others.

@@ -14,9 +14,9 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.checks.replicates import DOUBT
 from occupancy_core.fitting.matrices import Matrices, build_matrices
-from occupancy_core.fitting.places import site_scores
 from occupancy_core.fitting.seasons.estimates import yearly_test
 from occupancy_core.fitting.solution import Solution
+from occupancy_core.fitting.solver.likelihood import site_scores
 from occupancy_core.fitting.solver.maximum import CERTAIN, search, search_effort
 from occupancy_core.fitting.solver.score import Score, score_test
 from occupancy_core.fitting.terms import Model, Term, term_label

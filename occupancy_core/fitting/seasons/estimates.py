@@ -11,11 +11,10 @@ from occupancy_core.arrays import Flags, Floats
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.matrices import Matrices, build_matrices, usable_visits
-from occupancy_core.fitting.places import site_scores
 from occupancy_core.fitting.seasons.line import Change, covariance_of, fit_line, usual_fluctuation
 from occupancy_core.fitting.seasons.records import Records, has_seasons, records_of
 from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior
-from occupancy_core.fitting.solver.likelihood import means
+from occupancy_core.fitting.solver.likelihood import means, site_scores
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.newton import Peaks
 from occupancy_core.fitting.solver.profile import Profile

@@ -3,12 +3,14 @@
 It is that of MacKenzie et al. (2002), without binomial coefficients, fused with its derivatives so
 that they share their exponentials. With a = logit ψ, m = Σ log(1 − p) and s(t) = log(1 + eᵗ), a
 blank site adds s(a + m) − s(a), and any other adds a + m − s(a) and the logit p of its detections.
+The last functions give the same derivatives site by site, for sandwich variances.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.fitting.matrices import Counts, Matrices
@@ -160,3 +162,38 @@ def _means(matrices: Matrices, counts: Counts, theta: Floats) -> Means:
         np.vecdot(sites, expected.sum(axis=1)) / visits,
         (counts.found + counts.blank * logistic(logit + log_missed)[0]).sum(axis=1) / total,
     )
+
+
+def site_scores(matrices: Matrices, theta: Floats) -> Floats:
+    """(sites, k): the gradient of each site's log-likelihood, in working coefficients."""
+    psi, of_psi, occupied, of_occupied = _site_chances(matrices, theta)
+    hits = matrices.seen.astype(float)
+    if short := matrices.short:
+        short_score = short.correction(theta[None, matrices.split :])[1][0]
+        hits[short.sites, short.visits] *= 1 + short_score[short.kind]
+    scores = occupied[:, None] * of_occupied - psi[:, None] * of_psi
+    scores[:, matrices.split :] += matrices.detection_totals(hits)
+    return scores
+
+
+def site_information(matrices: Matrices, theta: Floats) -> Floats:
+    """(sites, k, k): each site's part of the observed information, by Louis (1982)."""
+    psi, of_psi, occupied, of_occupied = _site_chances(matrices, theta)
+    information = np.einsum("s,si,sj->sij", psi * (1 - psi), of_psi, of_psi)
+    information -= np.einsum("s,si,sj->sij", occupied * (1 - occupied), of_occupied, of_occupied)
+    expected, q, _ = detection_terms(matrices, theta[None])
+    weights = occupied[:, None] * (expected * q)[0].T[matrices.row]
+    z, split = matrices.z.T[matrices.row], matrices.split
+    if short := matrices.short:
+        curvature = short.correction(theta[None, split:])[2][0, short.kind]
+        curvature *= matrices.seen[short.sites, short.visits]
+        np.add.at(weights, (short.sites, matrices.slot(short.visits)), curvature)
+    information[:, split:, split:] += (z * weights[..., None]).mT @ z
+    return information
+
+
+def _site_chances(matrices: Matrices, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each site's ψ and its posterior occupancy, each followed by the gradients of its logit."""
+    prior, of_prior = (each[matrices.row] for each in occupancy_logits(matrices, theta))
+    blank, of_blank = (each[matrices.row] for each in blank_logits(matrices, theta))
+    return expit(prior), of_prior, np.where(matrices.seen.any(axis=1), 1.0, expit(blank)), of_blank

@@ -9,7 +9,7 @@ from scipy.special import expit
 from occupancy_core import InputError, fit, read_survey
 from occupancy_core.examples import camera_grid, with_covariates
 from occupancy_core.fitting.checks.closure import closure_check
-from occupancy_core.fitting.checks.comparison import compare, rivals
+from occupancy_core.fitting.checks.comparison import candidate_models, compare
 from occupancy_core.fitting.checks.goodness import goodness_of_fit
 from occupancy_core.fitting.checks.verdicts import further_checks, verdicts
 from occupancy_core.fitting.result import solution_of
@@ -154,7 +154,7 @@ def test_a_failed_test_of_fit_widens_intervals_divides_tests_and_gives_qaicc():
 
 def test_the_weta_lose_little_without_browsed():
     survey = read_survey(sample("data/weta.xls"))
-    models = rivals(fit(survey, ["Browsed"], ["visit", "Obs1", "Obs2"]).model)
+    models = candidate_models(fit(survey, ["Browsed"], ["visit", "Obs1", "Obs2"]).model)
     table = compare(survey, models).table
     without = models.index(Model((), (("visit",), ("Obs1",), ("Obs2",))))
     assert len(table) == 6

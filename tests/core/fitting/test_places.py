@@ -6,12 +6,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 from occupancy_core import bootstrap, fit
-from occupancy_core.fitting import places
+from occupancy_core.fitting import uncertainty
 from occupancy_core.fitting.checks.closure import closure_check
 from occupancy_core.fitting.checks.comparison import compare
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.fitting.result import solution_of
-from occupancy_core.fitting.solver.likelihood import occupancy_likelihood
+from occupancy_core.fitting.solver.likelihood import (
+    occupancy_likelihood,
+    site_information,
+    site_scores,
+)
 from occupancy_core.fitting.summary import summarise_survey
 from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import codes
@@ -53,7 +57,7 @@ def test_the_errors_are_those_of_leaving_out_each_place():
 def test_a_very_large_survey_gets_nearly_the_same_errors_more_cheaply(monkeypatch):
     survey = permanent_sites(0, 3, 500)
     careful = fit(survey, ["x"]).coefficients
-    monkeypatch.setattr(places, "_MOST_CELLS", 0)
+    monkeypatch.setattr(uncertainty, "_MOST_CELLS", 0)
     assert_allclose(fit(survey, ["x"]).coefficients, careful, rtol=0.01)
 
 
@@ -64,10 +68,8 @@ def test_the_sites_parts_add_up_to_the_whole_with_short_visits(detection):
     ).matrices
     theta = np.linspace(-0.6, 0.5, matrices.size)
     whole = occupancy_likelihood(matrices, matrices.observed(), theta[None])
-    assert_allclose(places.site_scores(matrices, theta).sum(axis=0), whole.gradient[0])
-    assert_allclose(
-        places._site_information(matrices, theta).sum(axis=0), whole.information[0], atol=1e-9
-    )
+    assert_allclose(site_scores(matrices, theta).sum(axis=0), whole.gradient[0])
+    assert_allclose(site_information(matrices, theta).sum(axis=0), whole.information[0], atol=1e-9)
 
 
 def test_a_level_with_one_place_is_no_surer_than_one_season_there():
