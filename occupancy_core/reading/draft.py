@@ -21,8 +21,8 @@ class Draft:
     A row is a site in one season. `places` names the site alone, and `seasons` gives each row's
     season, if the file has any. `dates` holds the day of each visit, in days since 1970, and `idle`
     marks, by reason, the visits that a cell says were not made. `daily` has the detections in
-    visits of one day. The `cell` of each of the `clips` is its visit's number in `cells`.
-    `left_out` gives the reason for each column that turned out to be of no use.
+    visits of one day, for as long as they agree. The `cell` of each of the `clips` is its visit's
+    number in `cells`. `left_out` gives the reason for each column that turned out to be of no use.
 
     `found` counts the detections in the files, and `removed` what has gone since, by kind and
     reason. Where each detection is a row of a table, `records` holds those that still count.
@@ -114,6 +114,7 @@ class Draft:
         gone = self.detections[void]
         self.book(reason, visits=(gone >= 0).sum(), detections=(gone > 0).sum())
         self.detections = np.where(void, np.nan, self.detections)
+        self.daily = None if gone.size else self.daily
         visits = counted(len(gone), "visit")
         return f"{visits} {reason} counted as missed, at {self.sites_with(void)}."
 

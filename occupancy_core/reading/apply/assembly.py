@@ -14,7 +14,7 @@ import numpy as np
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.reading import limits
-from occupancy_core.reading.apply.steps import derive
+from occupancy_core.reading.apply.steps import LOOK_UPS, derive
 from occupancy_core.reading.apply.tables import main_sheet, table_of, used_for
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import (
@@ -201,7 +201,10 @@ def _with_derived(
         if key.startswith(IN_LIST) == in_list and (only is None or key in only):
             sources = []
             for name in made.columns:
-                home = listing if listing and not in_list and name.startswith(IN_LIST) else table
+                foreign = name.startswith(IN_LIST) and not in_list
+                if foreign and not (sources and made.step in LOOK_UPS):
+                    raise InputError("A new column needs columns of one table.")
+                home = listing if foreign and listing else table
                 sources.append(home.column(name.removeprefix(IN_LIST)))
             new = derive(key.removeprefix(IN_LIST), made, sources)
             # A new column under an old one's name takes its place.

@@ -40,6 +40,9 @@ _STAMP = re.compile(
 _HEXADECIMAL = re.compile(r"(?<![^/])([56][0-9A-F]{7})\.(?i:wav|birdnet)")
 
 STAND_IN = "history from counts"
+LOOK_UPS = ("listed in path", "among")
+"""The steps whose second column is a set of names, and so may be another table's."""
+
 DITTO = ("", '"', "''", "〃", "”", "ditto")
 _Cells = tuple[Iterable[str], np.ndarray]
 _Step = Callable[..., _Cells]
@@ -66,8 +69,6 @@ def _by_cell(make: Callable[..., str]) -> _Step:
     """`make` gets the values and a row's texts, with "" if missing, once for each combination."""
 
     def step(values: Sequence[str], *sources: Column) -> _Cells:
-        if len({len(source.codes) for source in sources}) > 1:
-            raise InputError("A new column needs columns of one table.")
         first = first_rows(keys := key_of([source.codes for source in sources]))
         texts = [np.where(c.missing, "", c.levels)[c.codes[first]] for c in sources]
         return map(partial(make, values), *texts), keys

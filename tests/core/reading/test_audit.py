@@ -1,10 +1,13 @@
 """Nothing drops, pools or recodes a visit in silence, and tidy files raise no doubt."""
 
+import io
+
 import numpy as np
 import pytest
 
+from occupancy_core import InputError
 from occupancy_core.notes import codes
-from occupancy_core.reading import read_survey
+from occupancy_core.reading import Derived, read_survey
 from tests.core.reading.files import (
     TRUTH,
     answered,
@@ -177,3 +180,25 @@ def test_a_slip_in_a_site_covariate():
 )
 def test_tidy_files_raise_no_doubt(name):
     assert not read_survey(FIXTURES / "cases" / f"{name}.csv").warnings
+
+
+def read_records(**choices):
+    sites = io.StringIO("site,start,end\nA,2024-06-01,2024-06-21\nB,2024-06-01,2024-06-21")
+    records = "site,date | A,2024-06-02 | A,2024-06-10 | B,2024-06-11"
+    return read(records, site_list=sites, **choices)
+
+
+def test_days_that_were_left_out_cannot_be_cut_into_visits_again():
+    assert read_records().daily.totals == (2, 42, 2, 3)
+    survey = read_records(removal=True)
+    assert histories(survey) == ["1.", "01"]
+    assert survey.daily is None
+
+
+@pytest.mark.parametrize(
+    "step",
+    [Derived("earliest", ["date", "site list: site"]), Derived("renamed", ["site list: end"])],
+)
+def test_a_new_column_cannot_take_its_cells_from_the_site_list(step):
+    with pytest.raises(InputError, match="one table"):
+        read_records(derived={"new": step})
