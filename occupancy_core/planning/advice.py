@@ -85,9 +85,9 @@ def limiting_first(plan: Plan) -> list[Truth]:
     return [truths.pop(plan.limiting), *truths]
 
 
-def _formula(truths: Sequence[Truth], splits: Splits) -> Floats:
-    each = [splits.se(truth.plain) for truth in truths]
-    return (splits.goal.weights(truths)[:, None] * each).max(axis=0)
+def _formula(plan: Plan, splits: Splits) -> Floats:
+    each = [splits.se(one.truth.plain) * (plan.target / one.target) for one in plan.species]
+    return np.max(each, axis=0)
 
 
 def _picked(plan: Plan, splits: Splits, most: int) -> np.ndarray:
@@ -104,11 +104,10 @@ def among(plan: AnyPlan, splits: Splits, points: int = _CHARTED) -> Advice[AnyPl
     between = np.interp(np.arange(len(error)), rows, error[rows])
     safe = risk <= max(MAX_EMPTY, plan.no_detections * 1.001)
     basin = safe & (between <= between[safe].min(initial=1) * (1 + BASIN))
-    curve = Curve(splits, _formula(truths, splits), error, basin, risk > MAX_EMPTY)
+    curve = Curve(splits, _formula(plan, splits), error, basin, risk > MAX_EMPTY)
     allowed = plan.truth.doubt or plan.truth.spread
-    return Advice(
-        plan, curve, errors(plan.truth.plain, plan.design, goal).mean if allowed else None
-    )
+    plain_error = errors(plan.truth.plain, plan.design, goal).mean if allowed else None
+    return Advice(plan, curve, plain_error)
 
 
 def advise(
@@ -140,10 +139,8 @@ def advise(
     else:
         revisited = min(goal.most_sites, goal.max_revisited or goal.most_sites)
         splits = affordable(truths, replace(goal, max_sites=revisited))
-    advice, cost = (
-        among(plan, splits[rows_shown(splits, _formula(truths, splits), plan.visits)]),
-        None,
-    )
+    shown = splits[rows_shown(splits, _formula(plan, splits), plan.visits)]
+    advice, cost = among(plan, shown), None
     if advice.plain_error and plan.goal.budget is None and not groups:
         plain = [truth.plain for truth in truths]
         cheapest = cheapest_for_target(plain, plan.goal)

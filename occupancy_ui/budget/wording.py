@@ -104,7 +104,11 @@ def if_plain(advice: Advice, unit: str) -> str:
 
 def about_error(plan: Plan) -> str:
     """Small print: what the error is, whether it is enough, and what uneven detection does."""
-    said = ["The typical error is how far the estimate usually lies from the truth."]
+    said = [
+        "The typical error, ringed in the chart, is how far the estimate usually lies from the "
+        "truth. The dotted line is the textbook standard error, which holds only for a large "
+        "survey with known, even detection."
+    ]
     if plan.adequate:
         sure = f" over {SURE:.0%} of what is plausible" * bool(plan.truth.doubt)
         said.append(f"The plan meets the target of {plan.goal.target_text}{sure}.")

@@ -33,9 +33,10 @@ def _visits_axis(last: float) -> Spec:
     return axis("Visits per site (more visits, fewer sites)", range=[1.5, last + 0.5], **ticks)
 
 
-def _bands(ends: Floats, flagged: Flags, name: str, colour: str = SHADE) -> list[Spec]:
-    """A band over each run of flagged points, each of which lies between two of the `ends`."""
-    runs = ends[np.diff(flagged, prepend=False, append=False)].reshape(-1, 2)
+def _bands(x: Floats, step: int, flagged: Flags, name: str, colour: str = SHADE) -> list[Spec]:
+    """A band over each run of flagged points, and half a step beyond."""
+    first, after = np.flatnonzero(np.diff(flagged, prepend=False, append=False)).reshape(-1, 2).T
+    runs = np.column_stack([x[first] - step / 2, x[after - 1] + step / 2])
     band = {"type": "rect", "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
     look = {"fillcolor": colour, "line": {"width": 0}, "name": name}
     return [
@@ -53,10 +54,11 @@ def error_curve(advice: Advice, x_axis: Spec, step: int, plans: list[str], own: 
     x, marked = step * curve.splits.visits, plan.typical_error
     points = {"x": x, "text": plans, "hovertemplate": "%{text}: ±%{y:.3f}<extra></extra>"}
     across = step * plan.visits / x_axis["range"][1]
-    side = "right" if across < 0.3 else "left" if across > 0.75 else "center"
+    side = "top right" if across < 0.3 else "bottom left" if across > 0.75 else "top center"
     formula = {
         "y": curve.se,
         "name": "SE by the usual formula",
+        "legendrank": 2000,
         "mode": "lines",
         "line": {"color": GREY, "dash": "dot", "width": 2},
     }
@@ -73,16 +75,15 @@ def error_curve(advice: Advice, x_axis: Spec, step: int, plans: list[str], own: 
         "y": [marked],
         "mode": "markers+text",
         "text": [f"<b>{own}: {margin(marked)}</b>"],
-        "textposition": f"top {side}",
+        "textposition": side,
         "marker": {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width": 3}},
         "name": "This plan",
         "cliponaxis": False,
         "hoverinfo": "skip",
     }
-    ends = (np.append(x[0] - step, x) + np.append(x, x[-1] + step)) / 2
     shapes = [
-        *_bands(ends, curve.basin, f"Within {BASIN:.0%} of the best"),
-        *_bands(ends, curve.risky, "Avoid: may find nothing", _DANGER),
+        *_bands(x, step, curve.basin, f"Within {BASIN:.0%} of the best"),
+        *_bands(x, step, curve.risky, "Avoid: may find nothing", _DANGER),
     ]
     top = max(min(np.nanmax([curve.se, curve.error]), 2.5 * marked), marked, 1e-3)
     if plan.target < 1.5 * top:

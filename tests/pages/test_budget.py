@@ -51,6 +51,11 @@ def test_the_first_sentence_is_the_best_plan_and_the_chart_marks_it(address, num
     assert (mark["x"], mark["y"]) == ([plan.visits], [pytest.approx(plan.typical_error)])
 
 
+def test_the_chart_shades_the_plans_that_are_about_as_good():
+    (band, *_) = figures(open_page(BUDGET))[0]["layout"]["shapes"]
+    assert (band["x0"], band["x1"]) == (4.5, 8.5)
+
+
 def test_the_budget_that_would_do_is_one_click_away():
     app = click(open_page(BUDGET, psi=0.2, budget=120), "Set the budget")
     assert plan_of(app).adequate

@@ -29,7 +29,7 @@ from occupancy_core.wording import counted
 USUAL_VISIT_DAYS = 7
 MAX_UNITS = 10_000
 MAX_SEASON_DAYS = MAX_VISITS
-_CURVE_POINTS = 9
+_CURVE_POINTS = 8
 _MANY_SPARE = 0.25
 _USUAL_TRIALS = 12
 

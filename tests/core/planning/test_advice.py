@@ -1,10 +1,11 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.special import expit, logit
 
-from occupancy_core import assess, exact_performance
+from occupancy_core import assess, exact_performance, standard_error
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.design import Design
 from occupancy_core.notes import codes, doubts_in
@@ -18,7 +19,7 @@ from occupancy_core.planning.advice import (
 )
 from occupancy_core.planning.goal import Goal
 from occupancy_core.protocols import CONDITIONAL, PROTOCOLS
-from occupancy_core.truth import Truth
+from occupancy_core.truth import Pilot, Truth
 from tests.core.planning.fieldwork import agrees, surveys, tally
 
 
@@ -70,6 +71,12 @@ def test_a_plan_of_ones_own_is_held_against_target_budget_and_limits():
     advice = asked(0.4, 0.3, groups=[(12, 8), (24, 2)], budget=100, max_visits=6)
     assert codes(doubts_in(advice.plan.remarks)) == {"misses_target", "over_budget", "over_limits"}
     assert (advice.goal.budget, len(advice.plan.design.groups)) == (144, 2)
+
+
+def test_the_formulas_curve_keeps_a_detection_for_each_visit_but_no_other_allowance():
+    truth = replace(Pilot(0.5, 0.2, spread=1.0).truth, p=(0.5, 0.4, 0.3))
+    curve = advise([truth], [(40, 3)]).curve
+    assert curve.se[1] == pytest.approx(standard_error(0.5, 0.4, 40, 3))
 
 
 def test_a_mix_lies_on_its_curve():
