@@ -1,4 +1,4 @@
-"""Chosen sites and their calendar, for a spreadsheet, a GPS unit, a GIS and a diary."""
+"""Chosen sites and their calendar, for a GPS unit, a GIS and a diary."""
 
 import hashlib
 import json
@@ -8,62 +8,13 @@ from xml.etree import ElementTree as xml
 
 import pandas as pd
 
-from occupancy_core.field.season import COLLECT, SET, Calendar
+from occupancy_core.field.season import Calendar
 from occupancy_core.field.selection import Selection
-from occupancy_core.files.field_sheet import sheet_table
+from occupancy_core.files.field_sheet import spare_sheet
 from occupancy_core.fitting.region import STRATUM, STRATUM_SITES
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _POSITION = ["latitude", "longitude"]
-
-
-def _own_columns(selection: Selection) -> list[str]:
-    """Those after the site's name: its position, its stratum and the list's own."""
-    return [name for name in selection.sites.columns[1:] if name != "role"]
-
-
-def site_sheet(selection: Selection, calendar: Calendar | None = None) -> pd.DataFrame:
-    """The plan's field sheet with real sites, or for cameras its deployment sheet."""
-    roster = selection.roster.drop(columns="drawn")
-    if calendar and not calendar.shortfall:
-        stops = calendar.stops
-        if selection.fieldwork.rounds:
-            start, end = (stops[stops["visit"] == each] for each in (SET, COLLECT))
-            dated = {"start": start["date"].array, "end": end["date"].array}
-            roster = start[list(roster.columns)].assign(**dated)
-        else:
-            roster = roster.assign(year=roster["year"] + calendar.crews.first.year - 1)
-    return sheet_table(selection.fieldwork, roster)
-
-
-def spare_sheet(selection: Selection) -> pd.DataFrame:
-    """The spares that are left, numbered in each stratum's order of use."""
-    spares = selection.spares
-    order = spares.groupby(STRATUM).cumcount() + 1
-    return spares.assign(spare=order)[["spare", "site", *_own_columns(selection)]]
-
-
-def crew_sheet(selection: Selection, calendar: Calendar) -> pd.DataFrame:
-    """A row for each visit and species, by crew and day. Filled in, it is a survey."""
-    plan = selection.fieldwork
-    stops = calendar.stops.sort_values(["crew", "date", "order"])
-    stops = stops.assign(crew="Crew " + stops["crew"].astype(str), detected="")
-    own = _own_columns(selection)
-    if plan.rounds:
-        return stops[["crew", "date", "order", "site", "unit", "visit", "round", *own]].rename(
-            columns={"visit": "task"}
-        )
-    stops["year"] += calendar.crews.first.year - 1
-    first = ["site", *["year"] * (len(plan.years) > 1)]
-    if len(plan.species) > 1:
-        stops = stops.merge(pd.DataFrame({"species": plan.species}), how="cross")
-        first.append("species")
-    own += ["group"] * (len(plan.sites_by_name) > 1)
-    first += ["visit", "date", "crew", "order", "detected"]
-    taken = {name.lower() for name in (*first, *own, "notes")}
-    blank = [name + " at the visit" * (name.lower() in taken) for name in plan.conditions]
-    sheet = stops.assign(**dict.fromkeys(blank, ""))[[*first, *blank, *own]]
-    return sheet.assign(notes=plan.protocol.stopping_rule)
 
 
 def waypoints(selection: Selection) -> pd.DataFrame:
@@ -85,10 +36,6 @@ def _child(parent: xml.Element, tag: str, text: object = "", **attributes: str) 
     return element
 
 
-def _about(point: dict) -> str:
-    return ", ".join(str(point[key]) for key in ("role", "stratum") if key in point)
-
-
 def gpx(points: pd.DataFrame) -> bytes:
     """GPX 1.1, from `waypoints`."""
     root = xml.Element(
@@ -97,7 +44,7 @@ def gpx(points: pd.DataFrame) -> bytes:
     for point in points.to_dict("records"):
         mark = _child(root, "wpt", lat=f"{point['latitude']:.6f}", lon=f"{point['longitude']:.6f}")
         _child(mark, "name", point["site"])
-        _child(mark, "desc", _about(point))
+        _child(mark, "desc", ", ".join(point[key] for key in ("role", "stratum") if key in point))
         _child(mark, "sym", "Flag, Blue" if point["role"] == "site" else "Flag, Red")
     return xml.tostring(root, "utf-8", xml_declaration=True)
 
@@ -142,9 +89,9 @@ def icalendar(calendar: Calendar) -> bytes:
     survey = hashlib.sha256(stops["drawn"].sort_values().to_numpy().tobytes()).hexdigest()[:16]
     for _, own in stops.groupby(["date", "crew"]):
         day, crew = own["date"].iloc[0], own["crew"].iloc[0]
-        tasks = (
-            own["visit"] + " " + own["unit"] if "unit" in own else "visit " + own["visit"].map(str)
-        )
+        tasks = "visit " + own["visit"].map(str)
+        if "unit" in own:
+            tasks = own["visit"] + " " + own["unit"]
         lines = own["order"].astype(str) + ". " + own["site"] + ": " + tasks
         event = ical.Event()
         event.add("uid", f"{survey}-{day}-{crew}@occupancy-planner")

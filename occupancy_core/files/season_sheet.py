@@ -10,6 +10,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.field.calendar import Crews
 from occupancy_core.field.season import Calendar, dated
 from occupancy_core.field.selection import Selection
+from occupancy_core.files.field_sheet import numbered
 from occupancy_core.notes import Note, codes
 from occupancy_core.planning.questions.season import Remainder
 from occupancy_core.survey import Survey, check_size
@@ -27,8 +28,8 @@ def _dates(survey: Survey, today: date) -> np.ndarray | None:
     return np.array([[eve + timedelta(x) if x == x else None for x in row] for row in days])
 
 
-def to_do(
-    survey: Survey, rest: Remainder, today: date, selection: Selection | None = None
+def _to_do(
+    survey: Survey, rest: Remainder, today: date, selection: Selection | None
 ) -> pd.DataFrame:
     """A row for each site, with its `further` visits, the number of the `first`, and the date that
     they come `after`. New sites are those of the sheet that are untouched, then the spares."""
@@ -53,7 +54,7 @@ def visits_to_come(
     survey: Survey, rest: Remainder, today: date, selection: Selection | None = None
 ) -> pd.DataFrame:
     """A row for each, with its `site`, its number as `visit`, and the date it comes `after`."""
-    due = to_do(survey, rest, today, selection)
+    due = _to_do(survey, rest, today, selection)
     rows = due.loc[due.index.repeat(due["further"])]
     rows = rows.assign(visit=rows["first"] + rows.groupby(level=0).cumcount())
     return rows[["site", "visit", "after"]].reset_index(drop=True)
@@ -68,7 +69,7 @@ def updated_sheet(
     survey: Survey, rest: Remainder, today: date, selection: Selection | None = None
 ) -> pd.DataFrame:
     """The results so far, with room for the visits to come and a note on what each site needs."""
-    due = to_do(survey, rest, today, selection)
+    due = _to_do(survey, rest, today, selection)
     visits = max((due["first"] + due["further"] - 1).max(), survey.detections.shape[1])
     check_size(len(due), visits)
     dates = _dates(survey, today)
@@ -78,7 +79,7 @@ def updated_sheet(
         pd.DataFrame(values)
         .reindex(index=due.index, columns=range(visits))
         .convert_dtypes()
-        .set_axis([f"{name}{visit + 1}" for visit in range(visits)], axis=1)
+        .set_axis(numbered(name, visits), axis=1)
         for name, values in by_visit.items()
     ]
     known = [survey.site_covariates.set_axis(list(survey.site_names)), survey.unsurveyed]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from occupancy_core.field.season import Calendar
 from occupancy_core.field.selection import Selection
-from occupancy_core.files import field_files
+from occupancy_core.files import field_files, field_sheet
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, listed, margin, quoted
@@ -173,7 +173,7 @@ def the_calendar(work: Work) -> Part:
 
 def spares(work: Work) -> Part:
     chosen = answer.selection(work)
-    rows, several = field_files.spare_sheet(chosen), len(chosen.strata) > 1
+    rows, several = field_sheet.spare_sheet(chosen), len(chosen.strata) > 1
     rows = rows.sort_values(["stratum", "spare"])
     cells = sheets.printed(rows, *["stratum"] * several, "spare", *sheets.PLACE)
     swaps = TextTable(pd.DataFrame(chosen.replaced, columns=["Unusable", "Replaced by"]))
@@ -208,13 +208,13 @@ def _fitting_calendar(work: Work) -> Calendar | None:
 def files(work: Work) -> list[File]:
     chosen, calendar = answer.selection(work), _fitting_calendar(work)
     kind = "deployment" if chosen.fieldwork.rounds else "field"
-    sheet = partial(field_files.site_sheet, chosen, calendar)
+    sheet = partial(field_sheet.site_sheet, chosen, calendar)
     found = [File(f"The {kind} sheet", f"{kind}_sheet.csv", sheet)]
     if calendar:
-        dated = partial(field_files.crew_sheet, chosen, calendar)
+        dated = partial(field_sheet.crew_sheet, chosen, calendar)
         found.append(File("The crews' dated sheet", "crew_sheet.csv", dated))
         found.append(File("iCalendar", "fieldwork.ics", partial(field_files.icalendar, calendar)))
-    found.append(File("The spares", "spares.csv", partial(field_files.spare_sheet, chosen)))
+    found.append(File("The spares", "spares.csv", partial(field_sheet.spare_sheet, chosen)))
     writers = {"GPX": field_files.gpx, "KML": field_files.kml, "GeoJSON": field_files.geojson}
 
     def written(name: str) -> bytes:

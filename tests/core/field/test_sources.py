@@ -24,7 +24,7 @@ from occupancy_core.field.calendar import Crews
 from occupancy_core.field.candidates import NeedsSystem, locate
 from occupancy_core.field.season import calendar
 from occupancy_core.field.selection import Rules, Sites, select
-from occupancy_core.files import field_files
+from occupancy_core.files import field_files, field_sheet
 from occupancy_core.files.project import Project, read_project, write_project
 from occupancy_core.notes import codes
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
@@ -367,10 +367,10 @@ def test_an_untidy_list_survives_a_project_and_reaches_every_file(name):
     assert len(found.table) == found.table["site"].nunique() == count
     chosen = select(found, Fieldwork((SiteGroup(max(count - 1, 1), 2),)), Rules())
     dated = calendar(chosen, found.points, Crews(1, 2, date(2027, 4, 5)))
-    for sheet in field_files.site_sheet(chosen, dated), field_files.crew_sheet(chosen, dated):
+    for sheet in field_sheet.site_sheet(chosen, dated), field_sheet.crew_sheet(chosen, dated):
         assert sheet.columns.is_unique
         assert set(sheet["site"]) == set(chosen.drawn.main)
-    assert field_files.spare_sheet(chosen)["spare"].tolist() == [1] * (count > 1)
+    assert field_sheet.spare_sheet(chosen)["spare"].tolist() == [1] * (count > 1)
     assert len(json.loads(field_files.geojson(field_files.waypoints(chosen)))["features"]) == count
 
 

@@ -15,7 +15,7 @@ from occupancy_core.field.calendar import Crews
 from occupancy_core.field.region_map import region_map
 from occupancy_core.field.season import calendar
 from occupancy_core.field.selection import Rules, select
-from occupancy_core.files import field_files
+from occupancy_core.files import field_files, field_sheet
 from occupancy_core.files.spreadsheet import to_csv
 from occupancy_core.fitting.region import regional, stated_sizes
 from occupancy_core.fitting.terms import Model
@@ -89,12 +89,12 @@ def test_a_filled_sheet_reads_back_with_positions_strata_and_sizes(by_crew, stra
     )
     found.iloc[:2] = ""
     if by_crew:
-        sheet = field_files.crew_sheet(chosen, dated)
+        sheet = field_sheet.crew_sheet(chosen, dated)
         sheet["detected"] = [
             found.loc[s, v - 1] for s, v in zip(sheet["site"], sheet["visit"], strict=True)
         ]
     else:
-        sheet = field_files.site_sheet(chosen, dated)
+        sheet = field_sheet.site_sheet(chosen, dated)
         sheet[[f"visit{n}" for n in (1, 2, 3, 4)]] = found.to_numpy()
     survey = read_survey(io.StringIO(to_csv(sheet)))
     assert survey.warnings == ()
@@ -117,14 +117,14 @@ def test_a_deployment_sheet_has_each_units_own_dates():
     )
     chosen, dated = planned(ponds(), plan, Rules())
     sheet = pd.read_csv(
-        io.StringIO(to_csv(field_files.site_sheet(chosen, dated))), parse_dates=["start", "end"]
+        io.StringIO(to_csv(field_sheet.site_sheet(chosen, dated))), parse_dates=["start", "end"]
     )
     assert sorted(sheet["site"]) == sorted(chosen.drawn.main)
     assert sheet["start"][sheet["round"] == 1].nunique() == 2
     assert (sheet["end"] - sheet["start"]).dt.days.min() >= 20
     places = ponds().table.set_index("site").loc[sheet["site"], "latitude"]
     assert sheet["latitude"].tolist() == places.tolist()
-    assert len(field_files.crew_sheet(chosen, dated)) == 80
+    assert len(field_sheet.crew_sheet(chosen, dated)) == 80
 
 
 SHEETS = {
@@ -138,7 +138,7 @@ SHEETS = {
 @pytest.mark.parametrize("plan", SHEETS.values(), ids=SHEETS)
 def test_the_crews_sheet_of_every_kind_of_plan_reads_back(plan):
     chosen, dated = planned(ponds(), plan, Rules(strata="fish"))
-    sheet = field_files.crew_sheet(chosen, dated)
+    sheet = field_sheet.crew_sheet(chosen, dated)
     sheet["detected"] = np.random.default_rng(0).binomial(1, 0.4, len(sheet))
     ours = sheet[sheet["species"] == "Newt"] if plan.species else sheet
     survey = read_survey(io.StringIO(to_csv(sheet)), **{"species": "Newt"} if plan.species else {})
@@ -154,7 +154,7 @@ def test_a_deployment_sheet_gives_its_strata_to_the_cameras_records():
     plan = Fieldwork(
         (SiteGroup(30, 3),), visit_days=7, rounds=Rounds(15, "camera", CREWS.first, 21)
     )
-    sheet = field_files.site_sheet(*planned(ponds(), plan, Rules(strata="habitat")))
+    sheet = field_sheet.site_sheet(*planned(ponds(), plan, Rules(strata="habitat")))
     days = [
         (row.site, row.start + timedelta(day)) for row in sheet[::2].itertuples() for day in (1, 9)
     ]
@@ -183,7 +183,7 @@ CONDITIONS = {
 def test_the_columns_for_a_visits_covariates_read_back_filled_or_blank(by_crew, noted):
     plan = Fieldwork((SiteGroup(30, 3),), conditions=tuple(CONDITIONS))
     chosen, dated = planned(ponds(), plan, Rules())
-    sheet = (field_files.crew_sheet if by_crew else field_files.site_sheet)(chosen, dated)
+    sheet = (field_sheet.crew_sheet if by_crew else field_sheet.site_sheet)(chosen, dated)
     rng, results = np.random.default_rng(0), ["detected"] if by_crew else sheet.columns[1:4]
     sheet[results] = rng.binomial(1, 0.4, sheet[results].shape)
     totals = {}

@@ -1,4 +1,6 @@
 import io
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -7,8 +9,13 @@ import pytest
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError
 from occupancy_core.files.field_sheet import field_sheet
+from occupancy_core.files.season_sheet import updated_sheet
+from occupancy_core.files.spreadsheet import to_csv
+from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.questions.season import review
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.reading import read_survey
+from occupancy_core.survey import survey_from_counts
 from tests.core.planning.fieldwork import surveys
 
 
@@ -49,3 +56,11 @@ def test_each_group_is_told_its_visits():
 def test_a_sheet_that_could_not_be_read_back_is_refused():
     with pytest.raises(InputError, match="the limit is 200,000"):
         field_sheet(Design.even(300_000, 2))
+
+
+def test_the_updated_sheet_keeps_a_covariate_whose_name_ends_in_a_digit():
+    co2 = np.arange(400.0, 440).reshape(20, 2)
+    before = replace(survey_from_counts(20, 2, 10, 14), visit_covariates={"co2": co2})
+    rest = review(before, Goal(40)).studies["all"]
+    after = read_survey(io.StringIO(to_csv(updated_sheet(before, rest, date(2026, 6, 1)))))
+    np.testing.assert_array_equal(after.visit_covariates["co2"], co2)
