@@ -206,7 +206,7 @@ def precision(selection: Selection, truth: Truth) -> tuple[pd.Series, float]:
     errors = pd.Series(math.nan, strata.index)
     for name, value in strata["value"].items():
         own, _ = _assumed(selection, truth, value)
-        errors[name] = formula(own, first["visits"][first[STRATUM] == name])
+        errors[str(name)] = formula(own, first["visits"][first[STRATUM] == name])
     if errors.notna().any():
         groups = [(n, k) for k, n in sorted(Counter(first["visits"].tolist()).items())[::-1]]
         errors *= error_of(truth, groups, plan.protocol.name) / formula(truth, first["visits"])

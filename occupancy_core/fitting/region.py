@@ -346,7 +346,7 @@ def regional(
     if len(places) > 1:
         found = stratified.region(sizes, level)
     else:
-        lower, upper = fit.intervals(level).loc["psi", ["lower", "upper"]].astype(float)
+        lower, upper = fit.intervals(level)[["lower", "upper"]].loc["psi"].to_numpy(float)
         strata = pd.DataFrame([(fit.psi, fit.psi_se, lower, upper)], places.index, _ESTIMATES)
         found = Region(fit.psi, fit.psi_se, lower, upper, round(sizes[places.index[0]]), strata, ())
     levels, remarks = list(found.strata.index), list(found.remarks)

@@ -167,10 +167,9 @@ class Kept:
         yield from (Table.of(table.cells, table.caption or title) for table in part.tables)
         yield Paragraph(part.small_print, "note")
         for sheet in part.sheets:
-            yield Heading(sheet.caption or part.title, 2, new_page=True)
+            yield Heading(sheet.caption, 2, new_page=True)
             yield Paragraph(part.finding)
-            form = sheet if isinstance(sheet, Table) else Table.of(sheet.cells, form=True)
-            yield replace(form, caption="")
+            yield replace(sheet, caption="")
 
     def sections(self, parts: Iterable[Part]) -> Iterator[Block]:
         for part in parts:

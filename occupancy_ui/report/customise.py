@@ -19,7 +19,7 @@ from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Number, shared
 from occupancy_ui.shell import session
 from occupancy_ui.widgets import boxes
-from occupancy_ui.widgets.state import showing
+from occupancy_ui.widgets.state import control, showing
 
 MOST_LOGGED = 60
 """Visits that get boxes. Any others are lines to fill in by hand."""
@@ -155,14 +155,10 @@ class _Form:
         boxes.number_box(_FIRST_YEAR, *self.field("first_year"))
         if self.kept.document is Document.FIELD_PACK and not self.kept.at_home:
             key, year, take = self.field("sheet_year")
-            st.selectbox(
-                "Year of the printed sheets",
-                years,
-                format_func=lambda number: str(self.paperwork.year(number)),
-                key=showing(key, year if year in years else years[0]),
-                help="The CSV file has every year.",
-                on_change=lambda: take(st.session_state[key]),
-            )
+            label, shown = "Year of the printed sheets", year if year in years else years[0]
+            look = {"format_func": lambda n: str(self.paperwork.year(n)), "options": years}
+            help = "The CSV file has every year."
+            control(st.selectbox, label, key, shown, take, help=help, **look)
 
     def costs(self) -> None:
         if (unit := self.kept.fieldwork.unit) == shared.SITE_VISITS:

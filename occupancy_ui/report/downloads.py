@@ -1,14 +1,12 @@
 """The choice of a document, and the buttons that save it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from occupancy_core import InputError
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import compute, show, text
 from occupancy_ui.documents import as_html, as_word, field_pack, papers
@@ -17,6 +15,7 @@ from occupancy_ui.documents.sections import Kept
 from occupancy_ui.project.file import file_name
 from occupancy_ui.report import customise, findings, keep
 from occupancy_ui.report.part import Document
+from occupancy_ui.report.screen import errors_in_place
 from occupancy_ui.shell import links, session
 
 _CHOICE = "document"
@@ -54,7 +53,7 @@ def _offer_results(name: str) -> None:
     help = "Keeps what the Analysis page shows of it, with the model that is chosen there."
     if st.button(text.plain(f"Use the results of {quoted(name)}"), help=help, type="primary"):
         asked = (findings.questions().get(key) for key in ("trend", "analysis"))
-        with _errors_in_place():
+        with errors_in_place():
             for question in asked:
                 if question and question.available(session.work()):
                     keep.store(question)
@@ -67,15 +66,6 @@ def _one_search(searches: Sequence[Kept]) -> list[Kept]:
     names = [f"{place}. {each.finding.name}" for place, each in enumerate(searches, 1)]
     name = st.selectbox("Search", names, len(names) - 1, help="A statement is of one search.")
     return [searches[names.index(name)]]
-
-
-@contextmanager
-def _errors_in_place() -> Iterator[None]:
-    """One finding that fails must not take the project's Save button off the page."""
-    try:
-        yield
-    except InputError as error:
-        text.error(str(error))
 
 
 def _written(document: Document, kept: Sequence[Kept], setter: Callable[[Paper], Any]) -> Any:
@@ -136,13 +126,14 @@ def draw() -> None:
         but = f" It leaves out {listed(out, 10)}: see Customise." if out else ""
         text.note(f"It holds {listed([each.name for each in held], 10)}.{but}")
         _buttons(document, kept)
-        with _errors_in_place():
+        # One finding that fails must not take the project's Save button off the page.
+        with errors_in_place():
             _beside(document, kept)
     else:
         text.note("It holds nothing at present. Choose what goes in under Customise.")
     with show.section("Customise", "customise") as is_open:
         for each in candidates if is_open else ():
-            with st.container(border=True, key=f"form-{each.finding.number}"), _errors_in_place():
+            with st.container(border=True, key=f"form-{each.finding.number}"), errors_in_place():
                 customise.draw(each)
     with show.section("Read it here", "read") as is_open:
         if is_open and kept:

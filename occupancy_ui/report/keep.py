@@ -1,16 +1,16 @@
 """Keeping a page's answer as a finding, and putting one back on its page."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from occupancy_core import InputError
 from occupancy_core.files.project import Finding
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import text
-from occupancy_ui.report import findings, superseded
+from occupancy_ui.report import findings, screen, superseded
 from occupancy_ui.report.part import Document, Question
 from occupancy_ui.shell import links, session
 
@@ -24,14 +24,16 @@ def _on_pages() -> dict[str, Finding]:
 
 def this(question: Question) -> None:
     """Draw "Keep this", or what the answer is kept as. Put it under the answer's chart."""
-    work = session.work()
+    work, is_plan = session.work(), question.document is Document.PROPOSAL
     kept = next((each for each in work.findings if findings.is_of(each, question, work)), None)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if kept := kept or _offer(question):
+    old = None if kept else _to_update(question)
+    alone = not (old or is_plan)
+    with nullcontext() if alone else st.container(horizontal=True, vertical_alignment="center"):
+        if kept := kept or _offer(question, old):
             _on_pages()[question.key] = kept
             label = f"Kept as {quoted(kept.name)}. Make a document of it"
             st.page_link(links.REPORT.script, label=text.plain(label), icon=":material/check:")
-        if question.document is Document.PROPOSAL:
+        if is_plan:
             _on_to_sites(question)
     if kept and (names := superseded.left_out_for(kept, session.work().findings)):
         text.note(
@@ -49,22 +51,23 @@ def _on_to_sites(question: Question) -> None:
         st.switch_page(links.SITES.script)
 
 
-def _offer(question: Question) -> Finding | None:
+def _to_update(question: Question) -> Finding | None:
+    work, last = session.work(), _on_pages().get(question.key)
+    same = (each for each in work.findings if last and each.inputs is last.inputs)
+    return next((each for each in same if findings.may_replace(each, question, work)), None)
+
+
+def _offer(question: Question, old: Finding | None) -> Finding | None:
     """Keep the answer if a button was pressed for that, or else draw the buttons.
 
     They have no callbacks, which would keep the answer as it was before a box was left.
     """
-    work, last = session.work(), _on_pages().get(question.key)
-    same = (each for each in work.findings if last and each.inputs is last.inputs)
-    old = next((each for each in same if findings.may_replace(each, question, work)), None)
     new, update = f"keep-{question.key}", f"update-{question.key}"
-    try:
+    with screen.errors_in_place("This was not kept."):
         if st.session_state.get(new):
             return store(question)
         if old and st.session_state.get(update):
             return store(question, old)
-    except InputError as error:
-        text.error(f"This was not kept. {error}")
     help = "Stores this answer with all that it rests on, to compare it or to put it in a document."
     st.button("Keep this", new, help, icon=":material/bookmark_add:")
     if old:

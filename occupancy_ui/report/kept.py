@@ -11,13 +11,12 @@ import streamlit as st
 from occupancy_core import InputError
 from occupancy_core.files.project import Finding
 from occupancy_core.wording import quoted
-from occupancy_ui import show, text
+from occupancy_ui import show, text, widgets
 from occupancy_ui.documents import proposal, sections
 from occupancy_ui.documents.sections import Kept
-from occupancy_ui.report import findings, keep
+from occupancy_ui.report import findings, keep, screen
 from occupancy_ui.report.part import Question
 from occupancy_ui.shell import session
-from occupancy_ui.widgets.state import showing
 
 _COMPARED_AT_FIRST = 4
 
@@ -34,11 +33,6 @@ def _remove(finding: Finding) -> None:
     with session.undoable(f"Removed {quoted(finding.name)}"):
         others = (each for each in session.work().findings if each.number != finding.number)
         session.update(findings=tuple(others))
-
-
-def _rename(number: int, key: str) -> None:
-    if name := " ".join(st.session_state[key].split()):
-        keep.amend(number, lambda finding: replace(finding, name=name))
 
 
 def _answer(finding: Finding) -> str:
@@ -66,33 +60,28 @@ def _with_its_page(finding: Finding, question: Question) -> None:
         return
     help = f"Puts what the {page} page shows now in its place. You can undo that."
     if _button(finding, "Update", help, "sync"):
-        try:
+        with screen.errors_in_place("This was not updated."):
             keep.store(question, finding)
             st.rerun()
-        except InputError as error:
-            text.error(f"This was not updated. {error}")
 
 
 def _card(finding: Finding, place: int, count: int) -> None:
-    number, key = finding.number, showing(f"name-{finding.number}", finding.name)
+    def rename(typed: str) -> None:
+        if name := " ".join(typed.split()):
+            keep.amend(number, lambda old: replace(old, name=name))
+
+    number, label = finding.number, f"Name of finding {place + 1}"
+    look = {"max_chars": findings.LONGEST_NAME, "label_visibility": "collapsed"}
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.text_input(
-            f"Name of finding {place + 1}",
-            key=key,
-            max_chars=findings.LONGEST_NAME,
-            label_visibility="collapsed",
-            on_change=_rename,
-            args=(number, key),
-        )
+        widgets.control(st.text_input, label, f"name-{number}", finding.name, rename, **look)
         if question := findings.questions().get(finding.question):
             _with_its_page(finding, question)
-        for label, by, icon in (("Up", -1, "arrow_upward"), ("Down", 1, "arrow_downward")):
+        for way, by, icon in (("Up", -1, "arrow_upward"), ("Down", 1, "arrow_downward")):
             if 0 <= place + by < count:
                 help = "Documents follow this order."
-                _button(finding, label, help, icon, on_click=_move, args=(number, by))
-        _button(
-            finding, "Remove", "You can undo that.", "delete", on_click=_remove, args=(finding,)
-        )
+                _button(finding, way, help, icon, on_click=_move, args=(number, by))
+        help = "You can undo that."
+        _button(finding, "Remove", help, "delete", on_click=_remove, args=(finding,))
     st.markdown(text.plain(_answer(finding)))
 
 

@@ -1,21 +1,16 @@
 """A `Part` on a page, and the step that follows it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from html import escape
 from typing import NamedTuple
 
 import streamlit as st
 
+from occupancy_core import InputError
 from occupancy_ui import show, text
-from occupancy_ui.report.part import KeyFigure, Part
+from occupancy_ui.report.part import Part
 from occupancy_ui.shell.links import Page
-
-
-def key_figures(figures: Sequence[KeyFigure]) -> None:
-    """Two to four numbers, large enough for the back row."""
-    if figures:
-        items = (f"<li><b>{escape(value)}</b> {escape(label)}</li>" for value, label in figures)
-        st.html(f'<ul class="key-figures">{"".join(items)}</ul>')
 
 
 def headline(part: Part, *, answer: bool = False) -> None:
@@ -24,7 +19,9 @@ def headline(part: Part, *, answer: bool = False) -> None:
         text.answer(part.finding)
     elif part.finding:
         st.markdown(text.plain(part.finding))
-    key_figures(part.key_figures)
+    if figures := part.key_figures:
+        items = (f"<li><b>{escape(value)}</b> {escape(label)}</li>" for value, label in figures)
+        st.html(f'<ul class="key-figures">{"".join(items)}</ul>')
     text.warnings(part.warnings)
 
 
@@ -44,6 +41,15 @@ def draw(part: Part, *, answer: bool = False) -> None:
     """All of a part but its title. To put a button under the finding, draw its two halves."""
     headline(part, answer=answer)
     evidence(part)
+
+
+@contextmanager
+def errors_in_place(what: str = "") -> Iterator[None]:
+    """Show an `InputError` here, after `what` failed, and go on with the rest of the page."""
+    try:
+        yield
+    except InputError as error:
+        text.error(f"{what} {error}")
 
 
 class Step(NamedTuple):

@@ -8,7 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from occupancy_core import InputError
 from occupancy_core.field import season
 from occupancy_core.field.candidates import Candidates, as_text
 from occupancy_core.field.selection import Rules, Selection, matched_groups
@@ -16,7 +15,7 @@ from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, margin, quoted
 from occupancy_ui import text, widgets
 from occupancy_ui.documents.sections import day_text
-from occupancy_ui.report import findings, keep
+from occupancy_ui.report import findings, keep, screen
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
 from occupancy_ui.sites import answer, report, settings
@@ -59,10 +58,8 @@ def _resize(**numbers: Any) -> None:
 def plan() -> None:
     plans = _plans(session.work())
     if make := plans.get(st.session_state.pop(_WANTED, None)):
-        try:
+        with screen.errors_in_place():
             _use(make())
-        except InputError as error:
-            text.error(str(error))
     now = answer.plan(session.work())
     control(
         st.selectbox,

@@ -11,7 +11,6 @@ from occupancy_core.field.region_map import RegionMap, region_map
 from occupancy_core.files.field_files import geojson
 from occupancy_core.fitting import Fit, region
 from occupancy_core.fitting.region import STRATUM, Prediction, Region
-from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import doubts_in
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted, quoted
@@ -130,8 +129,8 @@ def _candidates(work: Work) -> pd.DataFrame | None:
     return answer.candidates(work).table
 
 
-def _predicted(work: Work, model: Model, method: str) -> RegionMap:
-    arguments = _survey(work), model, method, _column(work), _candidates(work)
+def _predicted(work: Work, fit: Fit) -> RegionMap:
+    arguments = _survey(work), fit.model, fit.method, _column(work), _candidates(work)
     return compute.job("Predicting", region_map, *arguments)
 
 
@@ -171,8 +170,7 @@ def _part(work: Work, found: RegionMap, maps: tuple[bool, ...]) -> Part:
 
 
 def _offered(work: Work, maps: tuple[bool, ...]) -> Part:
-    fit = as_chosen(work).fit
-    found = _predicted(work, fit.model, fit.method)
+    found = _predicted(work, as_chosen(work).fit)
     if maps and found.points is None:
         raise InputError("The sites have no positions to map.")
     return _part(work, found, maps)
@@ -238,16 +236,13 @@ def section(work: Work, fit: Fit) -> None:
         work = replace(work, sites=session.work().sites)
         _ask_for_strata(work)
         if work.sites is None or listing.located(leads=False):
-            _predictions(work, fit)
+            with screen.errors_in_place():
+                _predictions(work, fit)
         listing.box("To predict to a whole region, list its sites with their covariates")
 
 
 def _predictions(work: Work, fit: Fit) -> None:
-    try:
-        found = _predicted(work, fit.model, fit.method)
-    except InputError as error:
-        text.error(str(error))
-        return
+    found = _predicted(work, fit)
     has_map = found.points is not None
     uncertain = has_map and st.toggle("Map the uncertainty", key="region-uncertain")
     screen.draw(_part(work, found, (uncertain,)))

@@ -23,7 +23,7 @@ from occupancy_ui.settings import Work, link, shared
 from occupancy_ui.shell import links
 from tests.pages.running import click, downloaded, enter, open_page, rerun, words, work_of
 from tests.support import sample
-from tests.ui.keeping import kept, paper, run_here, set_up, word_text
+from tests.ui.keeping import kept, paper, remembering, set_up, word_text
 
 DOUBT = Note("odd_site", "One site is named unlike the rest.")
 QUESTIONS = findings.questions()
@@ -32,7 +32,7 @@ PLANS = [key for key, each in QUESTIONS.items() if each.fieldwork and each.holds
 
 @pytest.fixture(autouse=True)
 def _no_workers(monkeypatch):
-    monkeypatch.setattr(compute, "job", run_here)
+    monkeypatch.setattr(compute, "job", remembering())
 
 
 @pytest.fixture(scope="module")

@@ -24,7 +24,7 @@ from occupancy_ui.shell.links import ANALYSIS, REPORT, SITES
 from occupancy_ui.sites import report, settings
 from tests.pages.running import click, downloaded, enter, figures, open_page, rerun, words, work_of
 from tests.support import sample
-from tests.ui.keeping import kept, paper, run_here
+from tests.ui.keeping import kept, paper, remembering
 
 PONDS = Sites(example_ponds(), rules=Rules(strata="habitat"))
 APRIL = {settings.FIRST: date(2027, 4, 5), settings.LAST: date(2027, 5, 2), settings.A_DAY: 8}
@@ -32,7 +32,7 @@ APRIL = {settings.FIRST: date(2027, 4, 5), settings.LAST: date(2027, 5, 2), sett
 
 @pytest.fixture(autouse=True)
 def _no_workers(monkeypatch):
-    monkeypatch.setattr(compute, "job", run_here)
+    monkeypatch.setattr(compute, "job", remembering())
 
 
 def planned(*groups, sites=PONDS, **more):
@@ -49,11 +49,14 @@ def set_to(app, key, value):
 
 
 def test_the_example_opens_with_one_click_and_no_link_holds_it():
-    app = click(open_page(SITES, strata="true", spares="true"), "Open a worked example")
+    app = open_page(SITES, strata="true", spares="true", calendar="true")
+    click(app, "Open a worked example")
     work = work_of(app)
     drawn = {trace["name"]: len(trace["x"]) for trace in figures(app)[0]["data"]}
     assert sum(n for name, n in drawn.items() if name.startswith("Sites")) == work.fieldwork.sites
     assert sum(drawn.values()) - drawn["Scale"] == 800
+    days = sum(len(trace["x"]) for trace in figures(app)[1]["data"])
+    assert f"will take {days} crew-days" in words(app)
     assert "| farm | 560 |" in words(app)
     assert not any(word in str(app.query_params) for word in ("Pond", "habitat", "52."))
 

@@ -1,6 +1,7 @@
 """Findings and documents without a page."""
 
 import io
+import pickle
 from dataclasses import replace
 from datetime import date
 from html.parser import HTMLParser
@@ -17,6 +18,19 @@ TODAY = date(2031, 7, 9)
 def run_here(label, function, *args, shared=False, meanwhile=None, **kwargs):
     """Stands in for `compute.job`, so that no worker has to start."""
     return function(*args, **kwargs)
+
+
+def remembering():
+    """`run_here` with a cache of its own, as a session has."""
+    results = {}
+
+    def job(label, function, *args, shared=False, meanwhile=None, **kwargs):
+        key = pickle.dumps((function, args, kwargs))
+        if key not in results:
+            results[key] = function(*args, **kwargs)
+        return results[key]
+
+    return job
 
 
 def set_up(work=None, **values):
