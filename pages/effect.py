@@ -17,8 +17,9 @@ with st.sidebar:
 part = report.plan_part(asked)
 screen.headline(part, answer=True)
 controls.remedy(asked)
+# Of an effect that was typed, the table would only repeat the settings and the answer.
+screen.evidence(part if asked.effect.name else replace(part, tables=()))
 widgets.allowance(report.without_allowance(asked.plan))
-screen.evidence(part)
 keep.this(report.QUESTION)
 
 

@@ -48,6 +48,12 @@ def _remedy(work: Work, found: Appraisal) -> None:
         _more_surveys(work)
         return
     asked = found.study, settings.goal_of(work)
+    if "few_visits" in codes(found.remarks):
+        visits = advice.enough_visits(*asked)
+        widgets.button(
+            f"Make {visits:,} visits to each site", {settings.VISITS: visits}, type="primary"
+        )
+        return
     if st.session_state.get(_WORKED_OUT) != asked:
         st.button(
             f"Work out the sites for {work[settings.TARGET]}% power",

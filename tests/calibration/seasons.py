@@ -93,6 +93,17 @@ def finds_the_planned_fall(rng):
     return found.significant and found.slope < 0
 
 
+def regions_slope_is_held(large, small):
+    """30 sites stand for the 900 of the large stratum, and 60 for the 100 of the small one."""
+
+    def trial(rng):
+        survey = two_groups(histories(rng, large, 30), histories(rng, small))
+        low, high = tested(survey, strata=("area", {"far": 900, "near": 100})).interval
+        return low < 0.9 * (large[1] - large[0]) + 0.1 * (small[1] - small[0]) < high
+
+    return trial
+
+
 def promised(power):
     """Bounds for the share of real analyses that succeed: the plan's, within its own margin."""
     return {"at_least": power.simulated - power.margin, "at_most": power.simulated + power.margin}
@@ -100,6 +111,7 @@ def promised(power):
 
 NO_IMPACT = "`impact` finds an impact where there is none"
 FALSE = "`trend` finds a change where there is none"
+REGION = "The 95% interval of a region's slope holds it"
 STEADY, FALLING = [0.5] * 5, np.linspace(0.6, 0.3, 5)
 RARELY = {"at_most": 0.06, "runs": 250}
 
@@ -185,6 +197,20 @@ CLAIMS = (
         "A season's 95% interval holds ψ",
         "That fall to 0.02",
         seasons_are_held,
+        at_least=0.95,
+        runs=200,
+    ),
+    Claim(
+        REGION,
+        "Strata of 900 and 100, with 30 and 60 surveyed; over 5 years one falls and one rises",
+        regions_slope_is_held(FALLING, FALLING[::-1]),
+        at_least=0.95,
+        runs=200,
+    ),
+    Claim(
+        REGION,
+        "The same, but ψ falls from 0.2 to 0.01 in the large stratum, and the other is steady",
+        regions_slope_is_held(COLLAPSE / 2, STEADY),
         at_least=0.95,
         runs=200,
     ),

@@ -170,6 +170,15 @@ def test_where_no_sites_will_do_the_remedy_is_more_surveys(address):
     assert marked(click(app, "Survey ")) > before.power
 
 
+def test_a_species_that_is_seldom_found_gets_more_visits_before_more_sites():
+    app = open_page(POWER, p=0.05, max_visits=30)
+    before = report.appraisal(work_of(app))
+    assert "few_visits" in codes(before.remarks)
+    as_dear = power(0.6, 0.4, 0.05, 750, 4)
+    assert marked(click(app, "Make 30 visits")) > 2 * max(as_dear, before.power)
+    assert not app.warning
+
+
 def test_homes_impact_study_is_offered_years_that_save_most_of_its_sites():
     app = click(open_page(POWER, question="impact", revisit="same"), "Work out the sites")
     before = report.asked(sites_needed, work_of(app)).best

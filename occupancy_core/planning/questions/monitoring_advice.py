@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from occupancy_core.arrays import Flags, Floats
+from occupancy_core.detection import chance_of_detection, visits_at
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.seasons.records import MAX_YEARS
 from occupancy_core.notes import Note
@@ -27,6 +28,7 @@ GAPS = (1, 2, 3, 5)
 _NO_CHANGE = 1e-4
 _CURVE_REACH, _CURVE_POINTS = 2.5, 40
 _SURE, _LEAST_SLOPE = 0.995, 0.8
+_SELDOM_FOUND, _MISSED = 0.5, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,8 @@ def appraise(
     most = max(study.ceiling(goal), found.simulated)
     text = "You have set more sites or visits than your limits allow, so the figures use fewer."
     remarks = (Note("beyond_limits", text),) * (asked != study) + _ceiling_notes(most, goal)
+    if found.simulated < goal.power and enough_visits(study, goal) > study.visits[0]:
+        remarks += _few_visits(study)
     plainly = steady = None
     if plain and plain != asked:
         plainly = judge(plain.within(goal), goal, step(progress, 1, 3)).power
@@ -98,6 +102,20 @@ def appraise(
         steady = judge(replace(study, fluctuation=0.0), goal, step(progress, 2, 3)).power
     curve = _curve(study, goal, found.simulated, most)
     return Appraisal(study, found.simulated, plainly, steady, curve, remarks + found.remarks)
+
+
+def enough_visits(study: Programme, goal: Goal) -> int:
+    """Those that seldom miss the species at a site, as far as the limits allow."""
+    return min(visits_at(study.p[0], math.log(_MISSED)), goal.most_visits)
+
+
+def _few_visits(study: Programme) -> tuple[Note, ...]:
+    chance = chance_of_detection(study.p[0], study.visits[0])
+    text = (
+        f"In {study.visits[0]} visits, the chance of finding the species at a typical occupied "
+        f"site is only {chance:.0%}. More visits will do more than more sites."
+    )
+    return (Note("few_visits", text),) if chance < _SELDOM_FOUND else ()
 
 
 def _curve(study: Programme, goal: Goal, power: float, most: float) -> Floats:

@@ -226,7 +226,7 @@ def _submodel(name: str, columns: dict[str, Floats], n: int) -> tuple[Submodel, 
 
 
 def _by_row(values: np.ndarray, row: Indices) -> np.ndarray:
-    """(batch, kinds) values, added up over the kinds of each row."""
+    """(batch, kinds) values, added up over the kinds of each row, far quicker than `totals_by`."""
     if row.max() < _FEW_ROWS:
         return (values @ np.eye(row.max() + 1)[row]).astype(values.dtype, copy=False)
     order = np.argsort(row, kind="stable")
