@@ -159,7 +159,7 @@ def _basis(
     """A digest of all that a draw rests on. Project files keep it, so it must not change."""
     placed = placing.x, placing.y, placing.crs, placing.swap, float(placing.cell or 0)
     basis = hashlib.sha256(stratum.astype("<i8").tobytes())
-    basis.update(repr((list(names), *numbers)).encode())
+    basis.update(repr((names.tolist(), *numbers)).encode())
     basis.update(repr((float(rules.spacing), rules.seed, *placed)).encode())
     return basis.hexdigest()
 
@@ -194,9 +194,9 @@ def matched_groups(candidates: Candidates, fieldwork: Fieldwork, rules: Rules) -
     return rules
 
 
-def _is_whole(drawn: Drawn, members: pd.Index, sites: int) -> bool:
-    listed_ = pd.Index(drawn.main + drawn.spares)
-    return len(drawn.main) == sites and listed_.is_unique and bool(listed_.isin(members).all())
+def _is_whole(drawn: Drawn, names: pd.Index, sites: int) -> bool:
+    found = names.get_indexer(pd.Index(drawn.main + drawn.spares))
+    return len(drawn.main) == sites and len(set(found) - {-1}) == len(found)
 
 
 def _frame(
@@ -204,8 +204,8 @@ def _frame(
 ) -> pd.DataFrame:
     """The candidates that can be drawn: `group`, `value` (NaN if it must be in) and `stratum`."""
     table, folded = candidates.table, candidates.table["site"].str.casefold()
-    named = pd.Series([*rules.include, *rules.exclude], dtype="str")
-    if len(unknown := named[~named.str.casefold().isin(folded)]):
+    known, named = set(folded.tolist()), (*rules.include, *rules.exclude)
+    if unknown := [name for name in named if name.casefold() not in known]:
         raise InputError(f"No candidate is named {listed(unknown, last='or')}.")
     include, exclude = (
         folded.isin([name.casefold() for name in each]) for each in (rules.include, rules.exclude)

@@ -111,6 +111,8 @@ def test_a_project_keeps_the_draw_itself_until_its_basis_changes():
         select(locate(back.listed, back.placing), PLAN, back.rules, (), back.drawn).drawn == other
     )
     assert select(ponds(), PLAN, replace(BY_HABITAT, seed=2), (), other).drawn.main != other.main
+    for spares in (other.main[0],), ("Nowhere",):
+        assert select(ponds(), PLAN, BY_HABITAT, (), replace(other, spares=spares)).drawn == drawn
 
 
 @pytest.mark.parametrize(
