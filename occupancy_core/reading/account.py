@@ -12,8 +12,8 @@ from occupancy_core.reading.draft import Line
 from occupancy_core.reading.recipe import IN_LIST, Layout, Part, Question, Recipe, Role, Use
 from occupancy_core.reading.sources.files import Sheet
 from occupancy_core.reading.sources.grid import Grid
-from occupancy_core.reading.suggest.as_table import CREW_SHEET
 from occupancy_core.reading.suggest.proposal import Proposal
+from occupancy_core.reading.suggest.recipes import CREW_SHEET
 from occupancy_core.reading.table import Roles
 from occupancy_core.survey import Survey
 

@@ -1,9 +1,8 @@
 """A table of named columns, and the role that each has."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from occupancy_core.notes import Note
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, combined_keys
 from occupancy_core.reading.cells.spelling import folded, tidy
-from occupancy_core.reading.recipe import IN_LIST, Derived, Layout, Recipe, Role
+from occupancy_core.reading.recipe import IN_LIST, Layout, Recipe, Role
 from occupancy_core.reading.sources.grid import Grid
 from occupancy_core.wording import listed, quoted
 
@@ -81,40 +80,20 @@ class Table:
         return next((column for column in found if not column.is_empty), None)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Roles:
-    """What is known of a table's columns, and why. Each step returns a fuller one.
-
-    The first role that a column is given stands, so the user's are given first. `derived` and
-    `stated` are what `suggest` will add to the recipe: new columns, and other fields.
-    """
+    """The role of each of a table's columns and the reason for it, and whether a row is a visit."""
 
     table: Table
-    given: Mapping[str, Role] = field(default_factory=dict)
-    reasons: Mapping[str, str] = field(default_factory=dict)
-    by_visit: bool = False
-    derived: Mapping[str, Derived] = field(default_factory=dict)
-    stated: Mapping[str, Any] = field(default_factory=dict)
-    notes: tuple[Note, ...] = ()
-
-    def giving(self, role: Role, *columns: Column, reason: str = "") -> "Roles":
-        """These roles, with `role` for those of the columns that have none yet."""
-        return self.overruling(
-            role, *(c for c in columns if c.name not in self.given), reason=reason
-        )
+    given: dict[str, Role]
+    reasons: dict[str, str]
+    by_visit: bool
 
     def overruling(self, role: Role, *columns: Column, reason: str = "") -> "Roles":
         """These roles, with `role` for the columns whatever they had."""
-        if not (own := [column.name for column in columns]):
-            return self
+        own = list(map(str, columns))
         given, reasons = dict.fromkeys(own, role), dict.fromkeys(own, reason)
-        return replace(self, given={**self.given, **given}, reasons={**self.reasons, **reasons})
-
-    def stating(self, **fields: Any) -> "Roles":
-        return replace(self, stated={**self.stated, **fields})
-
-    def noting(self, *notes: Note) -> "Roles":
-        return replace(self, notes=(*self.notes, *notes))
+        return replace(self, given=self.given | given, reasons=self.reasons | reasons)
 
     def columns(self, *roles: Role) -> list[Column]:
         return [column for column in self.table.columns if self.given.get(column.name) in roles]
@@ -136,28 +115,18 @@ class Roles:
         """The columns that have no role yet."""
         return [column for column in self.table.columns if column.name not in self.given]
 
-    @property
-    def spare(self) -> list[Column]:
-        """The table's own columns that were taken for covariates, or left out, by a guess."""
-        others = self.columns(Role.IGNORE, *SITE_ROLES, *VISIT_ROLES)
-        home = self.table.columns[0].sheet
-        return [column for column in others if column.sheet == home and not self.is_chosen(column)]
-
 
 def roles_in(table: Table, recipe: Recipe, *, in_list: bool = False) -> Roles:
     """The roles that the recipe states. A bare name holds for a site list's column too, except
     that leaving out the records' site does not leave out the list's."""
     given, reasons = {}, {}
     for key in sorted(recipe.roles, key=lambda key: not key.startswith(IN_LIST)):
-        name, role, own = (
-            key.removeprefix(IN_LIST),
-            Role(recipe.roles[key]),
-            key.startswith(IN_LIST),
-        )
+        name, role = key.removeprefix(IN_LIST), Role(recipe.roles[key])
+        own = key.startswith(IN_LIST)
         if (own and not in_list) or (column := table.find(name)) is None:
             continue
         if in_list and not own and role is Role.IGNORE and names.means(name, names.SITE):
             continue
         if column.name not in given or (column.name == name and own == in_list):
             given[column.name], reasons[column.name] = role, recipe.guessed.get(key, CHOSEN)
-    return Roles(table, given, reasons, recipe.layout != Layout.WIDE if recipe.layout else False)
+    return Roles(table, given, reasons, recipe.layout not in (None, Layout.WIDE))

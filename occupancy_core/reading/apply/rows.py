@@ -1,6 +1,7 @@
 """What every layout takes from its rows: the sites, their seasons and their covariates."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -109,4 +110,4 @@ def check_short_rows(roles: Roles) -> Roles:
             "is complete and that no cell was skipped, and write NA for a missing value."
         )
     text = f"Visits past the end of {rows_named(short)} counted as missed."
-    return roles.noting(info("short_rows", text))
+    return replace(roles, table=table.noting(info("short_rows", text)))

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import (
     Column,
     column_of,
@@ -28,7 +27,6 @@ from occupancy_core.reading.cells.dates import is_date, iso_date
 from occupancy_core.reading.cells.seasons import rough_days, split_season
 from occupancy_core.reading.cells.spelling import detection_value, folded, plain_number
 from occupancy_core.reading.recipe import IN_LIST, Derived, Recipe
-from occupancy_core.reading.table import Roles
 from occupancy_core.survey import MAX_VISITS
 from occupancy_core.wording import counted, listed, quoted
 
@@ -263,14 +261,3 @@ _STEPS: dict[str, tuple[_Step, int, int]] = {
     "same spot": (_same_spot, 3, 3),
     "outranked": (_outranked, 2, 99),
 }
-
-
-def deriving(
-    roles: Roles, name: str, step: str, sources: Sequence[Column], values: Sequence[str] = ()
-) -> tuple[Roles, Column]:
-    """For `suggest`: the roles with a new column in their table, and that column."""
-    name = names.unused(name, {column.name for column in roles.table.columns})
-    keys = [c.name if c in roles.table.columns else IN_LIST + c.name for c in sources]
-    column = derive(name, made := Derived(step, keys, values), sources)
-    table = replace(roles.table, columns=[*roles.table.columns, column])
-    return replace(roles, table=table, derived={**roles.derived, name: made}), column

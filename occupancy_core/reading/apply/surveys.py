@@ -95,7 +95,7 @@ class Prepared:
         draft.book("in rows that were filtered out", detections=filtered)
         draft.found += filtered
         tables = [self.main, *filter(None, [self.listing])]
-        own = [note for roles in tables for note in (*roles.table.notes, *roles.notes)]
+        own = [note for roles in tables for note in roles.table.notes]
         unused = _unused(tables, draft.left_out)
         draft.notes = [*self.notes, *own, *target.notes, *draft.notes, *unused]
         outcome = finish(draft, recipe := replace(self.recipe, species=species))

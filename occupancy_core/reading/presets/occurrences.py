@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from occupancy_core.notes import Note
 from occupancy_core.reading.cells import names
-from occupancy_core.reading.presets.preset import Fields, Preset, made
+from occupancy_core.reading.presets.preset import Fields, Preset, made, specify
 from occupancy_core.reading.recipe import Layout, Role
-from occupancy_core.reading.table import KNOWN, Roles, Table
+from occupancy_core.reading.suggest.guess import Guess
+from occupancy_core.reading.table import KNOWN, Table
 from occupancy_core.wording import quoted
 
 _CHECKLIST = "samplingeventidentifier|submissionid|checklistid"
@@ -27,11 +27,11 @@ _EFFORT = (
 _FLAG_IS_OFF = ("0", "false")
 
 
-def _complete_only(roles: Roles) -> Roles:
-    """Only a complete checklist says what was not found. A distance of 0 is a stationary count."""
+def _complete_only(roles: Guess) -> None:
+    """Only a complete checklist says what was not found."""
     flags = (roles.table.named(n) for n in ("allspeciesreported", "allobsreported", "approved"))
     drop = {flag.name: flag.distinct(flag.holds(_FLAG_IS_OFF)) for flag in flags if flag}
-    return roles.stating(drop={name: off for name, off in drop.items() if len(off)}, effort=())
+    roles.state(drop={name: off for name, off in drop.items() if len(off)})
 
 
 def _has_blanks(table: Table) -> bool:
@@ -42,27 +42,30 @@ def _has_blanks(table: Table) -> bool:
     return bool((result and result.has_zero) or (species and species.keys.max() > 0))
 
 
-def _checklists(roles: Roles, other: Table | None = None) -> Roles:
+def _checklists(roles: Guess, other: Table | None = None) -> None:
     """The copies of a checklist that a party shared are one visit. auk may have added a `site`."""
     if other or _has_blanks(roles.table):
         when = "observationdate|date timeobservationsstarted|time"
-        roles = made(roles, Role.DATE, "date and time", "together", when)
-    own = {Role.SITE: "site localityid locationid", Role.DATE: "observationdate date"}
-    roles = made(roles, Role.VISIT, "checklist", "first filled", f"groupidentifier? {_CHECKLIST}")
-    effort = filter(None, map(roles.table.named, _EFFORT.split()))
-    roles = roles.giving(Role.VISIT_COVARIATE, *effort, reason="the checklist's effort")
-    shared = roles.table.named("groupidentifier") is not None
-    return _complete_only(Fields("", own).with_roles(roles)).stating(merge_rows=shared)
+        made(roles, Role.DATE, "date and time", "together", when)
+    made(roles, Role.VISIT, "checklist", "first filled", f"groupidentifier? {_CHECKLIST}")
+    effort = map(roles.table.named, _EFFORT.split())
+    roles.give(Role.VISIT_COVARIATE, *effort, reason="the checklist's effort")
+    specify(roles, {Role.SITE: "site localityid locationid", Role.DATE: "observationdate date"})
+    _complete_only(roles)
+    if roles.table.named("groupidentifier"):
+        roles.state(merge_rows=True)
 
 
-def _sightings(roles: Roles, checklists: Table | None) -> Roles:
+def _sightings(roles: Guess, checklists: Table | None) -> None:
     """A count of X says that the species was there."""
-    roles = roles.stating(codes={"X": 1})
+    roles.state(codes={"X": 1})
     if checklists and checklists.named("samplingeventidentifier"):
-        roles = made(roles, Role.SITE, "checklist", "first filled", _CHECKLIST)
-        return _complete_only(roles).stating(layout=Layout.SIGHTINGS)
-    whole = _has_blanks(roles.table)
-    return _checklists(roles).stating(layout=Layout.LONG if whole else Layout.SIGHTINGS)
+        made(roles, Role.SITE, "checklist", "first filled", _CHECKLIST)
+        _complete_only(roles)
+        roles.state(layout=Layout.SIGHTINGS)
+    else:
+        roles.state(layout=Layout.LONG if _has_blanks(roles.table) else Layout.SIGHTINGS)
+        _checklists(roles)
 
 
 EBIRD = Preset(
@@ -101,67 +104,64 @@ _PLACES = ("site", "locationid", "locality", "verbatimlocality")
 _RANGE_OF_DAYS = re.compile(r"\d{4}-\d\d-\d\d[^/]*/")
 
 
-def _without_other_terms(roles: Roles) -> Roles:
+def _leave_out_other_terms(roles: Guess) -> None:
     """Columns that are not spelled like terms are the user's own, and are read as in any file."""
     kept = f"{_COVARIATES} scientificname vernacularname".split()
-    terms = (c for c in roles.free if _TERM.fullmatch(c.name) or c.name in roles.derived)
+    terms = (c for c in roles.free if _TERM.fullmatch(c.name) or c.name in roles.added)
     others = [column for column in terms if names.bare(column.name) not in kept]
-    return roles.giving(Role.IGNORE, *others, reason=KNOWN)
+    roles.give(Role.IGNORE, *others, reason=KNOWN)
 
 
-def _site_of_event(roles: Roles, is_visit: np.ndarray) -> Roles:
+def _site_of_event(roles: Guess, is_visit: np.ndarray) -> None:
     """The first of a location's identifier, name, coordinates and parent that every visit has."""
 
     def filled(name: str) -> bool:
         column = roles.table.named(name)
         return column is not None and not column.missing[column.codes[is_visit]].any()
 
-    if roles.one(Role.SITE):
-        return roles
     if place := next(filter(filled, _PLACES), None):
-        return made(roles, Role.SITE, "place", "first filled", place)
-    if filled("decimallatitude") and filled("decimallongitude"):
-        return made(roles, Role.SITE, "position", "together", "decimallatitude decimallongitude")
-    if parent := roles.table.named("parenteventid"):
+        made(roles, Role.SITE, "place", "first filled", place)
+    elif filled("decimallatitude") and filled("decimallongitude"):
+        made(roles, Role.SITE, "position", "together", "decimallatitude decimallongitude")
+    elif not roles.one(Role.SITE) and (parent := roles.table.named("parenteventid")):
         text = (
-            f"The events name no place, so each {quoted(parent.name)} counted as a site, and the "
+            f"The events name no place, so each {quoted(parent)} counted as a site, and the "
             "events within it as its visits. Check that this is how they were surveyed."
         )
-        return roles.giving(Role.SITE, parent).noting(Note("parents_as_sites", text))
-    return roles
+        roles.give(Role.SITE, parent)
+        roles.warn("parents_as_sites", text)
 
 
-def _events(roles: Roles, other: Table | None = None) -> Roles:
+def _events(roles: Guess, other: Table | None = None) -> None:
     """An event that holds others, such as a site's whole season, is no visit itself."""
-    is_visit, name = np.ones(len(roles.table.rows), dtype=bool), "holds other events"
-    roles = made(roles, None, name, "among", "eventid parenteventid")
-    if name in roles.derived:
-        is_visit = ~roles.table.column(name).holds(["yes"])
-        roles = roles.stating(drop={name: ["yes"]})
-    roles = _site_of_event(roles, is_visit)
+    is_visit = np.ones(len(roles.table.rows), dtype=bool)
+    if parents := made(roles, None, "holds other events", "among", "eventid parenteventid"):
+        is_visit = ~parents.holds(["yes"])
+        roles.state(drop={parents.name: ["yes"]})
+    _site_of_event(roles, is_visit)
     if (date := roles.table.named("eventdate")) is None:
-        roles = made(roles, Role.DATE, "date", "together", "year month day", ["-"])
+        made(roles, Role.DATE, "date", "together", "year month day", ["-"])
     elif any(map(_RANGE_OF_DAYS.match, date.levels)):
-        roles = made(roles, Role.DATE, "first day", "path part", "eventdate", ["0"])
-    own = Fields("", {Role.DATE: "eventdate", Role.VISIT: "eventid"})
-    return _without_other_terms(own.with_roles(roles))
+        made(roles, Role.DATE, "first day", "path part", "eventdate", ["0"])
+    specify(roles, {Role.DATE: "eventdate", Role.VISIT: "eventid"})
+    _leave_out_other_terms(roles)
 
 
-def _occurrences(roles: Roles, events: Table | None) -> Roles:
+def _occurrences(roles: Guess, events: Table | None) -> None:
     """Without their events, occurrences are a survey only if they record absences. GBIF's
     `species` is the scientific name without its author or its subspecies."""
-    own = {
-        Role.SPECIES: "species scientificname",
-        Role.DETECTION: "occurrencestatus individualcount",
-    }
-    roles = Fields("", own).with_roles(roles)
-    if roles.table.named("species") and (authored := roles.table.named("scientificname")):
-        roles = roles.giving(Role.IGNORE, authored, reason=KNOWN)
+    specify(roles, {Role.SPECIES: "species scientificname"})
+    specify(roles, {Role.DETECTION: "occurrencestatus individualcount"})
+    if roles.table.named("species"):
+        roles.give(Role.IGNORE, roles.table.named("scientificname"), reason=KNOWN)
     if events and events.named("eventid"):
-        roles = made(roles, Role.SITE, "event", "first filled", "eventid|coreid|id")
-        return _without_other_terms(roles).stating(layout=Layout.SIGHTINGS)
-    absences = any(result.has_zero for result in roles.columns(Role.DETECTION))
-    return _events(roles).stating(**{"layout": Layout.LONG} if absences and not events else {})
+        made(roles, Role.SITE, "event", "first filled", "eventid|coreid|id")
+        _leave_out_other_terms(roles)
+        roles.state(layout=Layout.SIGHTINGS)
+        return
+    _events(roles)
+    if not events and any(result.has_zero for result in roles.columns(Role.DETECTION)):
+        roles.state(layout=Layout.LONG)
 
 
 DARWIN_CORE = Preset(

@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from occupancy_core.reading.apply.steps import deriving
 from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.recipe import Layout, Role
-from occupancy_core.reading.table import KNOWN, Roles, Table
+from occupancy_core.reading.suggest.guess import Guess
+from occupancy_core.reading.table import KNOWN, Table
 
-
-def _as_it_is(roles: Roles, other: Table | None) -> Roles:
-    return roles
+_SPECIFIED = "by the export's specification"
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Fields:
     The table is recognised by having every word of `marks`, where `a|b` is either. `settle` does
     what a list of names cannot. It gets the table's roles, with the user's given already, and the
     export's other table. It may add columns with `made`, and other fields of the recipe with
-    `Roles.stating`. Then each of `roles` that is still free goes to the first of its names that
+    `Guess.state`. Then each of `roles` that is still free goes to the first of its names that
     is there. `details` are the specification's columns that say nothing about occupancy. Columns
     that a user has added are read as in any file.
     """
@@ -29,23 +28,24 @@ class Fields:
     marks: str
     roles: Mapping[Role, str] = field(default_factory=dict)
     details: str = ""
-    settle: Callable[[Roles, Table | None], Roles] = _as_it_is
+    settle: Callable[[Guess, Table | None], None] | None = None
 
     def describes(self, table: Table) -> bool:
         present = {names.bare(column.name) for column in table.columns}
         return all(present & set(mark.split("|")) for mark in self.marks.split())
 
-    def with_roles(self, roles: Roles) -> Roles:
-        for role, own in self.roles.items():
-            if not roles.one(role) and (column := roles.table.named(*own.split())):
-                roles = roles.giving(role, column, reason="by the export's specification")
-        return roles
+    def follow(self, roles: Guess, other: Table | None) -> None:
+        if self.settle:
+            self.settle(roles, other)
+        specify(roles, self.roles)
 
-    def without_details(self, roles: Roles) -> Roles:
-        """Leave out the details, and the columns that only served to work out others."""
+    def details_in(self, roles: Guess) -> list[Column]:
+        """The details without a role, and the columns that only served to work out others."""
         details = set(self.details.split())
-        own = [c for c in roles.free if names.bare(c.name) in details or c.name in roles.derived]
-        return roles.giving(Role.IGNORE, *own, reason=KNOWN)
+        return [c for c in roles.free if names.bare(c.name) in details or c.name in roles.added]
+
+    def leave_out_details(self, roles: Guess) -> None:
+        roles.give(Role.IGNORE, *self.details_in(roles), reason=KNOWN)
 
 
 @dataclass(frozen=True)
@@ -70,17 +70,29 @@ class Preset:
     link: str = ""
     unquoted: bool = False
 
+    def fields_of(self, listing: Table) -> Fields | None:
+        """The specification of this list, unless it is one of the user's own making."""
+        return self.listing if self.listing and self.listing.describes(listing) else None
+
+    def is_companion(self, name: str) -> bool:
+        return bool(self.also and re.search(self.also, name, re.IGNORECASE))
+
     def ignores(self, table: Table) -> bool:
-        if self.also and re.search(self.also, table.name, re.IGNORECASE):
-            return True
-        used = any(own and own.describes(table) for own in (self.records, self.listing))
-        return not used and any(fields.describes(table) for fields in self.unused)
+        used = self.records.describes(table) or self.fields_of(table)
+        unused = not used and any(fields.describes(table) for fields in self.unused)
+        return unused or self.is_companion(table.name)
+
+
+def specify(roles: Guess, columns: Mapping[Role, str]) -> None:
+    """Give each role that is still open to the first of its bare names that is there."""
+    for role, own in columns.items():
+        roles.fill(role, [roles.table.named(*own.split())], _SPECIFIED)
 
 
 def made(
-    roles: Roles, role: Role | None, name: str, step: str, sources: str, values: Sequence[str] = ()
-) -> Roles:
-    """The roles with a new column, if its `role` is still open and all its `sources` are there.
+    roles: Guess, role: Role | None, name: str, step: str, sources: str, values: Sequence[str] = ()
+) -> Column | None:
+    """Add a new column, if its `role` is still open and all its `sources` are there.
 
     `sources` are bare names, where `a|b` is the first that is there, and `a?` may be lacking. A
     source that the user has given a role is not used.
@@ -89,10 +101,17 @@ def made(
     columns = [column for column in found.values() if column]
     lacking = any(column is None and not own.endswith("?") for own, column in found.items())
     if lacking or not columns or (role and (roles.one(role) or roles.is_chosen(columns[0]))):
-        return roles
+        return None
     if role and len(columns) == 1 and step in ("first filled", "together"):
-        return roles.giving(role, columns[0], reason="by the export's specification")
-    more, column = deriving(roles, name, step, columns, values)
-    if column.is_empty:
-        return roles
-    return more.giving(role, column, reason="worked out from other columns") if role else more
+        roles.give(role, columns[0], reason=_SPECIFIED)
+        return columns[0]
+    new = roles.worked_out(name, step, columns, values)
+    return None if new[0].is_empty else roles.add(role, new, "worked out from other columns")
+
+
+def drop_marked(
+    roles: Guess, name: str, step: str, sources: str, values: Sequence[str] = ()
+) -> None:
+    """Leave out the rows for which this step says yes."""
+    if marks := made(roles, None, name, step, sources, values):
+        roles.state(drop={marks.name: ["yes"]})

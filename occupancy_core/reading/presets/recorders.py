@@ -1,19 +1,18 @@
 """Exports of sound recorders: BirdNET, Kaleidoscope, and WildTrax with its cameras too."""
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import Note
 from occupancy_core.reading.presets.preset import Fields, Preset, made
 from occupancy_core.reading.recipe import Layout, Role
-from occupancy_core.reading.table import KNOWN, Roles, Table
+from occupancy_core.reading.suggest.guess import Guess
+from occupancy_core.reading.table import KNOWN, Table
 
 
-def _results(roles: Roles, listing: Table | None) -> Roles:
+def _results(roles: Guess, listing: Table | None) -> None:
     """The table for Kaleidoscope has the path in three parts, and its own name for the species."""
     if roles.table.named("infile"):
-        roles = made(roles, None, "file path", "together", "indir? folder? infile", ["/"])
+        made(roles, None, "file path", "together", "indir? folder? infile", ["/"])
     if not roles.table.named("commonname", "scientificname"):
-        roles = made(roles, Role.SPECIES, "species", "first filled", "top1match")
-    return roles
+        made(roles, Role.SPECIES, "species", "first filled", "top1match")
 
 
 BIRDNET = Preset(
@@ -32,26 +31,24 @@ BIRDNET = Preset(
 )
 
 
-def _identifications(roles: Roles, listing: Table | None) -> Roles:
+def _identifications(roles: Guess, listing: Table | None) -> None:
     """A person's identification overrules the classifier's, and may name several species."""
-    roles = made(roles, None, "file path", "together", "sheet? indir? folder? infile", ["/"])
-    roles = made(roles, Role.DATE, "date and time", "together", "date time?")
-    roles = made(roles, None, "last word", "first filled", "manualid? autoid?")
-    roles = made(roles, None, "all named", "respelled", "lastword", [",", ";"])
-    roles = made(roles, Role.SPECIES, "species", "unless", "allnamed lastword", ["Noise", "NoID"])
+    made(roles, None, "file path", "together", "sheet? indir? folder? infile", ["/"])
+    made(roles, Role.DATE, "date and time", "together", "date time?")
+    made(roles, None, "last word", "first filled", "manualid? autoid?")
+    made(roles, None, "all named", "respelled", "lastword", [",", ";"])
+    made(roles, Role.SPECIES, "species", "unless", "allnamed lastword", ["Noise", "NoID"])
     if not roles.one(Role.SPECIES):
         raise InputError(
             "This Kaleidoscope table names no species. Run its Auto ID, or fill in MANUAL ID."
         )
-    return roles.stating(day_starts=12).noting(*_unchecked(roles))
-
-
-def _unchecked(roles: Roles) -> list[Note]:
+    roles.state(day_starts=12)
     text = (
         "No recording has a MANUAL ID, so every name is the classifier's own. A few wrong names "
         "make occupancy too high. Check the species' recordings at each site until one is right."
     )
-    return [] if roles.table.named("manualid") else [Note("auto_id_unchecked", text)]
+    if not roles.table.named("manualid"):
+        roles.warn("auto_id_unchecked", text)
 
 
 KALEIDOSCOPE = Preset(
@@ -80,7 +77,7 @@ _WILDTRAX_DETAILS = (
 )
 
 
-def _tags(roles: Roles, listing: Table | None) -> Roles:
+def _tags(roles: Guess, listing: Table | None) -> None:
     """A row is a detection whatever its count, such as TMTT for too many to tell, unless that is 0.
 
     A recording that nobody has listened to is no visit, and a silent one has the tag NONE. A
@@ -89,14 +86,15 @@ def _tags(roles: Roles, listing: Table | None) -> Roles:
     table = roles.table
     for name, done in _LISTENED.items():
         if status := table.named(*name.split()):
-            roles = roles.stating(keep={status.name: done})
+            roles.state(keep={status.name: done})
     code, count = table.named("speciescode"), table.named("individualcount", "abundance")
     if code and count and (count.holds(["0"]) & ~code.holds(["none"])).any():
         codes = dict.fromkeys(count.distinct(code.holds(["none"])), 0) | {"TMTT": 1}
-        return roles.giving(Role.DETECTION, count).stating(codes=codes, layout=Layout.LONG)
+        roles.give(Role.DETECTION, count)
+        roles.state(codes=codes, layout=Layout.LONG)
     listed = table.named("taskid", "surveyid") and code and code.keys.max() > 0
-    whole = code and (listed or code.holds(["none"]).any())
-    return roles.stating(layout=Layout.LONG) if whole else roles
+    if code and (listed or code.holds(["none"]).any()):
+        roles.state(layout=Layout.LONG)
 
 
 WILDTRAX = Preset(
@@ -116,19 +114,19 @@ WILDTRAX = Preset(
 )
 
 
-def _images(roles: Roles, listing: Table | None) -> Roles:
+def _images(roles: Guess, listing: Table | None) -> None:
     """As in wildrtrax, a camera worked from the first image of a set to the last, unless it was
     out of range."""
     staff = ["STAFF/SETUP", "NONE"]
-    roles = made(roles, Role.SPECIES, "species", "respelled", "speciescommonname", staff)
-    named = filter(None, map(roles.table.named, ("speciescommonname", "speciesscientificname")))
-    roles = roles.giving(Role.IGNORE, *named, reason=KNOWN)
+    made(roles, Role.SPECIES, "species", "respelled", "speciescommonname", staff)
+    named = map(roles.table.named, ("speciescommonname", "speciesscientificname"))
+    roles.give(Role.IGNORE, *named, reason=KNOWN)
     if listing is None:
         image_set = "imagedatetime location imagesetid?"
-        roles = made(roles, Role.START, "first image", "earliest", image_set)
-        roles = made(roles, Role.END, "last image", "latest", image_set)
-    view = roles.table.named("imagefov")
-    return roles.stating(not_working={view.name: ["OOR", "Out of Range"]}) if view else roles
+        made(roles, Role.START, "first image", "earliest", image_set)
+        made(roles, Role.END, "last image", "latest", image_set)
+    if view := roles.table.named("imagefov"):
+        roles.state(not_working={view.name: ["OOR", "Out of Range"]})
 
 
 WILDTRAX_CAMERAS = Preset(

@@ -24,10 +24,9 @@ from occupancy_core.reading.sources.programs import program_of
 from occupancy_core.reading.table import Roles
 from occupancy_core.wording import listed, rows_named
 
-_TOP_ROWS = 60
-_BODY_ROWS = 60
+_SNIFFED_LINES = _TOP_ROWS = _BODY_ROWS = 60
 _DIGITS = re.compile(r"[01.-]+|-?[0-9]{1,15}(\.[0-9]+)?")
-
+_SEASON_AND_VISIT = re.compile(r"[1-9]\d{0,3}(\.\d\d?)?")
 _TOTAL = re.compile(
     rf"(grand |column )?({'|'.join(names.TOTAL)})( (of|per|for|by|det\w*|sites?|counts?)\b.*)?:?",
     re.IGNORECASE,
@@ -38,8 +37,6 @@ _UNIT = re.compile(
     r"s|secs?|seconds|min|minutes|h|hours|days|k?hz|db|[dmy]+[-/.][dmy/.-]+|hh:mm(:ss)?",
     re.IGNORECASE,
 )
-
-_SNIFFED_LINES = 60
 
 
 def with_dialect(sheet: Sheet, part: Part) -> Part:
@@ -52,14 +49,12 @@ def with_dialect(sheet: Sheet, part: Part) -> Part:
     if part.encoding is None and isinstance(data := sheet.content, bytes):
         # Spreadsheets save Unicode, or the code pages of Windows and the Mac.
         eras = chardet.EncodingEra.MODERN_WEB | chardet.EncodingEra.LEGACY_MAC
-        found = chardet.detect(data, encoding_era=eras, max_bytes=len(data), prefer_superset=True)[
-            "encoding"
-        ]
-        if found is None:
+        found = chardet.detect(data, encoding_era=eras, max_bytes=len(data), prefer_superset=True)
+        if found["encoding"] is None:
             raise InputError(
                 "This is not a table or a workbook. Save the survey as CSV or Excel, and try that."
             )
-        part = replace(part, encoding=codecs.lookup(found).name)
+        part = replace(part, encoding=codecs.lookup(found["encoding"]).name)
     if part.separator is None and not program_of(text := sheet.text(part.encoding, top=True)):
         text, declared = table_text(text)
         lines = text.replace("\0", "").split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]
@@ -95,9 +90,8 @@ def with_header(grid: Grid, part: Part, skip_rows: Sequence[int] = ()) -> Part:
             above = occupied[np.searchsorted(occupied, [header, *rows[HEADER_AGAIN]]) - 1]
             filled = np.count_nonzero(grid.cells[above], axis=1)
             rows["titles"] = above[1:][filled[1:] <= min(filled[0], 2)]
-    return replace(
-        part, not_data={why: grid.rows[each].tolist() for why, each in rows.items() if each.size}
-    )
+    not_data = {why: grid.rows[each].tolist() for why, each in rows.items() if each.size}
+    return replace(part, not_data=not_data)
 
 
 def _upper_row(rows: np.ndarray) -> int | None:
@@ -106,9 +100,8 @@ def _upper_row(rows: np.ndarray) -> int | None:
     for place in range(first, min(first + 5, len(rows) - 2)):
         if place > first and "0" in set(rows[place : place + 2].flat):
             continue
-        if both_rows(*rows[place : place + 2])[2] is not None or (
-            place == first and _spans_below(*rows[place : place + 3])
-        ):
+        spanned = place == first and _spans_below(*rows[place : place + 3])
+        if spanned or both_rows(*rows[place : place + 2])[2] is not None:
             return place
     return None
 
@@ -155,14 +148,14 @@ def _find_header(words: np.ndarray, cells: np.ndarray) -> tuple[int | None, int]
     filled = (sample != 0).sum(axis=1)
     width = filled[middle:].max()
     body = words[sample[middle:]]
+    valued = np.isin(usual, (_Kind.VALUE, _Kind.DATE))
 
     # “No.” or “Detected” is a value only in a column that holds such words.
     worded = np.array([word[:1].isalpha() for word in words[used]])[inverse].reshape(sample.shape)
-    kinds[worded & (kinds == _Kind.VALUE) & (worded.sum(axis=0) == 1) & (len(sample) > 4)] = (
-        _Kind.TEXT
-    )
+    lone = worded & (worded.sum(axis=0) == 1) & (len(sample) > 4)
+    kinds[lone & (kinds == _Kind.VALUE)] = _Kind.TEXT
 
-    best, best_score = None, 0
+    best, best_score, full = None, 0, min(width, max(3, width / 2))
     for position in range(min(len(sample), _TOP_ROWS)):
         row = words[sample[position]]
         if filled[position] == 1 and width > 1:
@@ -173,7 +166,7 @@ def _find_header(words: np.ndarray, cells: np.ndarray) -> tuple[int | None, int]
             score = len(distinct) + filled[position] + 2 * sum(map(names.is_known, distinct))
             if score > best_score:
                 best, best_score = position, score
-        elif _is_data(kinds[position], usual) and filled[position] >= min(width, max(3, width / 2)):
+        elif filled[position] >= full and (kinds[position] == usual)[valued].any():
             break
     if best is not None and (filled[best] >= width / 2 or _spans(words[sample[best]], usual)):
         return best, best + 1
@@ -189,10 +182,6 @@ def _spans(row: np.ndarray, usual: np.ndarray) -> bool:
     labels = row[usual == _Kind.TEXT]
     has_sites = bool(labels.size and all(labels)) or names.means(row[0], names.SITE)
     return bool(over_values.size) and named and has_sites and not row[0].endswith(":")
-
-
-def _is_data(kinds: np.ndarray, usual: np.ndarray) -> bool:
-    return bool(((kinds == usual) & np.isin(usual, (_Kind.VALUE, _Kind.DATE))).any())
 
 
 def _is_heading(row: np.ndarray, kinds: np.ndarray, usual: np.ndarray) -> bool:
@@ -224,22 +213,19 @@ def _numbers_visits(row: np.ndarray, body: np.ndarray) -> bool:
     counting = values in (list(range(1, len(values) + 1)), list(range(len(values), 0, -1)))
     if counting and (len(values) > 3 or (labelled and not re.search(r"\d", row[0]))):
         return True
-    below = body[:, [j for j, value in zip(numbered, values, strict=True) if value > 1]]
-    binary = all(_kind(c) is _Kind.BLANK or detection_value(c) in (0, 1) for c in set(below.flat))
-    return (
-        binary and values == sorted(set(values)) and values[0] > 0 and (counting or values[0] > 1)
-    )
+    rising = values == sorted(set(values)) and (counting or values[0] > 1)
+    return rising and _are_results(body[:, [j for j in numbered if int(row[j]) > 1]])
 
 
 def _numbers_seasons(row: np.ndarray, body: np.ndarray) -> bool:
     """Whether “site” is followed by 2019.1, 2019.2, or by 1, 2, 1, 2, above detections."""
-    numbered = [
-        j for j, cell in enumerate(row[:200]) if re.fullmatch(r"[1-9]\d{0,3}(\.\d\d?)?", cell)
-    ]
-    if len(numbered) < 4 or len(set(row[numbered])) < 2 or not names.means(row[0], names.SITE):
-        return False
-    below = set(body[:, numbered].flat)
-    return all(_kind(cell) is _Kind.BLANK or detection_value(cell) in (0, 1) for cell in below)
+    numbered = [j for j, cell in enumerate(row[:200]) if _SEASON_AND_VISIT.fullmatch(cell)]
+    several = len(numbered) > 3 and len(set(row[numbered])) > 1
+    return several and names.means(row[0], names.SITE) and _are_results(body[:, numbered])
+
+
+def _are_results(cells: np.ndarray) -> bool:
+    return all(folded(c) in MISSING or detection_value(c) in (0, 1) for c in set(cells.flat))
 
 
 def _not_data(grid: Grid, body: np.ndarray, heading: np.ndarray) -> dict[str, np.ndarray]:
@@ -259,15 +245,12 @@ def _not_data(grid: Grid, body: np.ndarray, heading: np.ndarray) -> dict[str, np
         if filled[position].sum() > 1 or grid.words[leading[position]].count(" ") < 2:
             break
         footnotes[position] = filled[0].sum() > 1
-
-    again = (cells == heading).all(axis=1)
-    found = {
-        "units": units,
-        HEADER_AGAIN: again,
-        "totals": totals,
-        "remarks under the table": footnotes,
+    return {
+        "units": body[units],
+        HEADER_AGAIN: body[(cells == heading).all(axis=1)],
+        "totals": body[totals],
+        "remarks under the table": body[footnotes],
     }
-    return {reason: body[rows] for reason, rows in found.items()}
 
 
 def _are_units(row: np.ndarray) -> bool:
@@ -286,12 +269,11 @@ def left_out_like_data(roles: Roles, part: Part) -> list[Note]:
         return []
     marks = grid.words[grid.cells[others][:, [visit.place for visit in visits]]]
     digits = np.where(marks == "1", 1.0, np.where(marks == "0", 0.0, np.nan))
-    values = np.nan_to_num(np.column_stack([visit.values == 1 for visit in visits]))
+    values = np.column_stack([visit.values == 1 for visit in visits])
     running = np.vstack([np.zeros(len(visits)), values.cumsum(axis=0)])
     running = running[np.searchsorted(roles.table.rows, grid.rows[others])]
-    sums = (digits == running).all(axis=1) | (digits == np.diff(running, axis=0, prepend=0)).all(
-        axis=1
-    )
+    since_last = np.diff(running, axis=0, prepend=0)
+    sums = (digits == running).all(axis=1) | (digits == since_last).all(axis=1)
     if not (alike := others[~np.isnan(digits).any(axis=1) & ~sums]).size:
         return []
     firsts = [grid.words[next(filter(None, row))] for row in grid.cells[alike]]
@@ -308,8 +290,7 @@ def ends_in_totals(roles: Roles) -> bool:
     visits = roles.columns(Role.DETECTION)
     if not visits or len(roles.table.rows) < 3:
         return False
-    amounts = np.nan_to_num(np.column_stack([visit.values for visit in visits]))
-    amounts = amounts.clip(0, 1e12)
+    amounts = np.nan_to_num(np.column_stack([visit.values for visit in visits])).clip(0, 1e12)
     unnamed = any(site.text(-1) == "" for site in roles.columns(Role.SITE))
     stands_out = amounts[-1].max() > max(amounts[:-1].max(), 1)
     return (unnamed or stands_out) and amounts.any() and (amounts[:-1].sum(0) == amounts[-1]).all()

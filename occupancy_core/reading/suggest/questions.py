@@ -1,179 +1,114 @@
-"""Roles that were guessed, where another reading is as likely."""
+"""Sites, rows and results that were guessed at, where another reading is as likely."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from occupancy_core.notes import Note
+from occupancy_core.errors import InputError
 from occupancy_core.reading.apply.assembly import where
 from occupancy_core.reading.apply.steps import DITTO, STAND_IN
-from occupancy_core.reading.apply.values import coded_amounts
+from occupancy_core.reading.apply.surveys import NOT_FOUND
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, combined_keys, pooled, repeats
 from occupancy_core.reading.cells.dates import is_date
 from occupancy_core.reading.cells.spelling import detection_value, folded
-from occupancy_core.reading.recipe import (
-    Aside,
-    Derived,
-    Part,
-    Question,
-    Recipe,
-    Role,
-    doubt,
-    with_role,
-)
-from occupancy_core.reading.suggest import clues
-from occupancy_core.reading.suggest.seasons import ask_about_new_year, season_heading_notes
-from occupancy_core.reading.suggest.structure import ask_about_frequency
-from occupancy_core.reading.suggest.visits import (
-    IN_SERIES,
-    ask_about_replicates,
-    ask_about_strays,
-    control_notes,
-    lone_replicates,
-    neighbour_notes,
-)
-from occupancy_core.reading.table import KNOWN, VISIT_ROLES, Roles
+from occupancy_core.reading.recipe import Derived, Question, Recipe, Role, SitesOnly, with_role
+from occupancy_core.reading.suggest import clues, seasons, structure, visits
+from occupancy_core.reading.suggest.guess import Guess, Options, with_roles
+from occupancy_core.reading.table import KNOWN, VISIT_ROLES
 from occupancy_core.wording import listed, quoted, rows_named
 
+_COORDINATES = names.word_set("x y lat latitude lon long lng longitude easting northing")
 _NOT_A_PLACE = (names.CONDITION | names.DETECTION) - {"y", "pa"}
 _NOT_A_PLACE |= {"key", "legend", "temperature", "observers", "julian", "doy", "raining", "moon"}
 _QUALIFIERS = names.VISIT | {"not", "no", "air", "water", "speed", "cover", "of", "day", "c"}
 _DIGIT = re.compile(r"\d")
-_MOST_LABELS = 3
-_VISITS_MADE = frozenset({"j", "k", "visits", "surveys", "occasions", "days", "nights", "trials"})
-
 _MOST_ODD_ROWS = 3
+_VISITS_MADE = names.word_set("j k visits surveys occasions days nights trials")
+_BESIDE_VISITS_MADE = names.COUNT | {"of", "total", "no", "num", "active"}
 
 _VERDICTS = {"rejected", "incorrect", "unconfirmed", "wrong", "misidentified", "false positive"}
-_DENIALS = _VERDICTS | {"false"}
-_MOST_VALUES = 5
+_MOST_VERDICTS = 5
 
 
-def ask_about_roles(roles: Roles, recipe: Recipe, unplaced: Collection[str]) -> Roles:
+def ask_about_roles(roles: Guess, unplaced: Collection[str]) -> None:
     """Ask the first question that the guesses leave open, or else note the lesser doubts."""
     _ask_about_groups(roles)
-    _ask_about_visits(roles, unplaced)
-    ask_about_replicates(roles)
-    results, notes = roles.columns(Role.DETECTION), list[Note]()
+    visits.ask_about_series(roles, unplaced)
+    visits.ask_about_replicates(roles)
+    results = roles.columns(Role.DETECTION)
     if roles.by_visit:
         _ask_about_nesting(roles)
-        ask_about_new_year(roles, recipe)
-        seen = np.any([coded_amounts(column, recipe) > 0 for column in results], axis=0)
-        roles = find_verdicts(roles, recipe, seen if results else None, any_yes_no=False)
+        seasons.ask_about_new_year(roles)
+        seen = clues.seen(roles, results) if results else None
+        find_verdicts(roles, roles.proposal.stated, seen, any_yes_no=False)
     else:
-        ask_about_frequency(roles)
-        _ask_about_odd_rows(results, recipe)
-        _ask_about_labelled_rows(roles, recipe, notes)
-        notes += [
-            *lone_replicates(roles, recipe),
-            *one_result_a_site(roles),
-            *neighbour_notes(roles),
-            *season_heading_notes(roles),
-        ]
-    if results:
-        _ask_about_absence(pooled(results), recipe)
-    return roles.noting(*notes, *control_notes(roles))
+        structure.ask_about_frequency(roles)
+        _ask_about_odd_rows(results, roles.recipe)
+        _ask_about_labelled_rows(roles)
+        visits.ask_about_lone_replicates(roles)
+        if len(results) == 1 and not roles.is_chosen(results[0]):
+            ask_about_totals(roles, results)
+            _doubt_site_names(roles)
+        visits.doubt_neighbours(roles)
+        seasons.doubt_headings(roles)
+    if results and not roles.recipe.codes:
+        _ask_about_absence(pooled(results))
+    visits.doubt_controls(roles)
 
 
-def _ask_about_groups(roles: Roles) -> None:
+def without_results(roles: Guess, problem: InputError) -> InputError:
+    """A table with coordinates and nothing like visits is a list of sites. Another may give its
+    results in words that we do not know."""
+    columns = roles.table.columns
+    axes = [c for c in columns if c.words & _COORDINATES and c.number is None and not c.is_binary]
+    if len(axes) > 1 and sum(map(clues.could_be_detections, columns)) <= 1:
+        return SitesOnly(
+            "This is a list of sites with their positions, and holds no results of visits. To "
+            "choose the sites for a survey from it, open it on the page Sites and schedule."
+        )
+    if str(problem) == NOT_FOUND and (options := clues.unfamiliar_results(roles)):
+        text = "No column holds 0 and 1, or yes and no. Where are the results of the visits?"
+        return Question(text, options)
+    return problem
+
+
+def _ask_about_groups(roles: Guess) -> None:
     """A MARK file need not say how many of its numbers count sites."""
     numbers = roles.table.grid.counts_or_covariates
     if not numbers or any(map(roles.is_chosen, roles.table.columns)):
         return
-    options = {
-        f"{count} (any further numbers are covariates)": (
-            with_role(Role.SITE_COVARIATE, *numbers[count:])
-            if count < len(numbers)
-            else with_role(Role.FREQUENCY, *numbers)
-        )
-        for count in range(1, min(len(numbers), 50) + 1)
-    }
+    answers = [with_role(Role.SITE_COVARIATE, *numbers[n:]) for n in range(1, len(numbers))[:50]]
+    answers.append(with_role(Role.FREQUENCY, *numbers))
     raise Question(
         f"Each history is followed by {len(numbers)} whole numbers, which could count sites or be "
         "covariates. How many groups of sites does this MARK file have?",
-        options,
+        {f"{n} (any further numbers are covariates)": a for n, a in enumerate(answers[:50], 1)},
     )
 
 
-def _ask_about_visits(roles: Roles, unplaced: Collection[str]) -> None:
-    visits = [c for c in roles.columns(Role.DETECTION) if roles.reasons[c.name] == IN_SERIES]
-    if not visits:
-        return
-    spare = roles.spare
-    family = next((f for f in clues.families(visits + spare).values() if visits[0] in f), visits)
-    family.sort(key=roles.table.columns.index)
-    if _are_sites(family, roles) and not roles.table.grid.on_its_side:
-        own = [column.name for column in family]
-        raise Question(
-            f"The sites seem to be in columns: {listed(own, 3)}. Transpose the table?",
-            {
-                "Yes: each column is a site": {"tables": {roles.table.name: Part(transposed=True)}},
-                "No: they are repeat visits, such as the stops of a route": with_role(
-                    Role.DETECTION, *own
-                ),
-            },
-        )
-    if odd := _odd_one_out(family):
-        raise Question(
-            f"Column {quoted(odd.name)} is named like a visit, but its values are unlike those of "
-            "the others. What is it?",
-            {
-                "A visit": with_role(Role.DETECTION, odd.name),
-                "The name of the site": with_role(Role.SITE, odd.name),
-                "A covariate of the site": with_role(Role.SITE_COVARIATE, odd.name),
-            },
-        )
-    ask_about_strays(roles, family, unplaced)
-
-
-def _odd_one_out(family: list[Column]) -> Column | None:
-    """R names all columns V1, V2, ..., whether they are visits, site numbers or covariates."""
-    larger = [column for column in family if column.share(column.amounts > 1) > 0]
-    odd = [c for c in larger if c.share(c.amounts > 1) > 0.5 and (c.weights > 0).sum() > 2]
-    plain = sum(column.is_binary and column not in larger for column in family)
-    return odd[0] if odd and odd == larger and plain > 1 else None
-
-
-def _are_sites(family: list[Column], roles: Roles) -> bool:
-    """Whether the table is on its side, with the visits down its first column."""
-    stem, columns = family[0].stem, roles.table.columns
-    if names.means(stem, names.SITE):
-        return True
-    if not family[0].number or names.means(stem, clues.STRONG | names.PERIOD | names.COUNT):
-        return False
-    return clues.is_when(columns[0]) and not any(names.means(c.name, names.SITE) for c in columns)
-
-
-def _is_part(column: Column) -> bool:
-    named = names.means(column.name, names.PART_OF_SITE | {"sub"}, names.LABEL | names.SITE)
-    return named and not column.has_zero
-
-
-def _ask_about_nesting(roles: Roles) -> None:
+def _ask_about_nesting(roles: Guess) -> None:
     """Revisited plots within a site may be sites of their own, or more visits to that site."""
     sites, rows, spare = roles.columns(Role.SITE), len(roles.table.rows), roles.spare
     if not sites or any(map(roles.is_chosen, sites)):
         return
-    candidates = clues.site_candidates([c for c in roles.table.columns if c in sites or c in spare])
-    candidates += [c for c in spare if c not in candidates and _is_part(c)]
-    split = combined_keys(candidates, rows).max() > combined_keys(sites, rows).max()
-    if split and repeats(candidates + roles.columns(Role.SPECIES)):
-        every = [column.name for column in candidates]
-        options = {f"Each combination of {listed(every)}": with_role(Role.SITE, *every)}
-        options |= {f"Each {quoted(name)}": with_role(Role.SITE, name) for name in every}
-        raise Question(
-            f"The columns {listed(every)} name places. What counts as one site?", options
-        )
+    places = clues.site_candidates([c for c in roles.table.columns if c in sites or c in spare])
+    parts = clues.meaning(spare, names.PART_OF_SITE | {"sub"}, names.LABEL | names.SITE)
+    places += [column for column in parts if column not in places and not column.has_zero]
+    split = combined_keys(places, rows).max() > combined_keys(sites, rows).max()
+    if split and repeats(places + roles.columns(Role.SPECIES)):
+        options = {f"Each combination of {listed(places)}": with_role(Role.SITE, *places)}
+        options |= {f"Each {quoted(column)}": with_role(Role.SITE, column) for column in places}
+        text = f"The columns {listed(places)} name places. What counts as one site?"
+        raise Question(text, options)
 
 
-def _ask_about_absence(column: Column, recipe: Recipe) -> None:
+def _ask_about_absence(column: Column) -> None:
     """Under the heading “Absent”, a 1 or a yes is probably not a detection."""
-    if recipe.codes or not names.means(column.stem, frozenset({"absent", "absence"})):
+    if not names.means(column.stem, frozenset({"absent", "absence"})):
         return
     marks = {
         text: int(amount)
@@ -181,73 +116,61 @@ def _ask_about_absence(column: Column, recipe: Recipe) -> None:
         if amount in (0, 1) and folded(text) not in ("present", "absent", "p", "a")
     }
     if marks:
-        raise Question(
-            f"In column {quoted(column.name)}, what does 1 or yes mean?",
-            {
-                "Not detected": {"codes": {text: 1 - mark for text, mark in marks.items()}},
-                "Detected": {"codes": marks},
-            },
-        )
+        turned = {text: 1 - mark for text, mark in marks.items()}
+        options = {"Not detected": {"codes": turned}, "Detected": {"codes": marks}}
+        raise Question(f"In column {quoted(column)}, what does 1 or yes mean?", options)
 
 
-def _ask_about_odd_rows(visits: Sequence[Column], recipe: Recipe) -> None:
+def _not_sites(rows: list[int], recipe: Recipe) -> Options:
+    return {"Not a site: leave it out": {"skip_rows": [*recipe.skip_rows, *rows]}}
+
+
+def _ask_about_odd_rows(results: Sequence[Column], recipe: Recipe) -> None:
     """A few rows of larger numbers or dates among 0s and 1s: temperatures, totals, observers."""
-    if len(visits) < 2 or len(visits[0].codes) <= 2 * _MOST_ODD_ROWS:
+    if len(results) < 2 or len(results[0].codes) <= 2 * _MOST_ODD_ROWS:
         return
-    column = pooled(visits)
-    settled = {folded(str(code)) for code in recipe.codes}
+    column = pooled(results)
     unlike = [
-        folded(text) not in settled
-        and (is_date(text) if np.isnan(amount) else amount not in (0, 1))
+        is_date(text) if np.isnan(amount) else amount not in (0, 1)
         for text, amount in zip(column.levels, column.amounts, strict=True)
     ]
-    odd = (unlike & ~column.missing)[column.codes].reshape(len(visits), -1)
-    rows = np.flatnonzero(odd.any(axis=0))
-    if not 0 < len(rows) <= _MOST_ODD_ROWS or (odd[:, rows].mean(axis=0) <= 0.5).any():
+    cells = (unlike & ~column.missing)[column.codes] & ~column.holds(recipe.codes)
+    shares = cells.reshape(len(results), -1).mean(axis=0)
+    rows = results[0].rows[shares > 0].tolist()
+    if not 0 < len(rows) <= _MOST_ODD_ROWS or shares[shares > 0].min() <= 0.5:
         return
-    levels = np.unique(column.codes[odd.ravel()])
-    texts, numbers = column.levels[levels].tolist(), visits[0].rows[rows].tolist()
-    options: dict[str, dict[str, Any]] = {
-        "Not a site: leave it out": {"skip_rows": [*recipe.skip_rows, *numbers]},
-        "Missed visits": {"codes": dict.fromkeys(texts)},
-    }
-    if ((column.amounts[levels] > 0) & (column.amounts[levels] % 1 == 0)).all():
+    texts, amounts = column.levels[np.unique(column.codes[cells])].tolist(), column.values[cells]
+    options = _not_sites(rows, recipe) | {"Missed visits": {"codes": dict.fromkeys(texts)}}
+    if ((amounts > 0) & (amounts % 1 == 0)).all():
         options["Counts of the species"] = {"codes": dict.fromkeys(texts, 1)}
-    raise Question(
-        f"The visits hold only 0 and 1, except in {rows_named(numbers)}: {listed(texts)}. What is "
-        "that?",
-        options,
-    )
+    text = f"The visits hold only 0 and 1, except in {rows_named(rows)}: {listed(texts)}."
+    raise Question(f"{text} What is that?", options)
 
 
-def _ask_about_labelled_rows(roles: Roles, recipe: Recipe, notes: list[Note]) -> None:
+def _ask_about_labelled_rows(roles: Guess) -> None:
     """Rows named “Wind”, “Julian day” or “Absent” hold the weather or a key, and are no sites."""
-    site = roles.one(Role.SITE)
-    if site is None or roles.is_chosen(site) or not roles.one(Role.DETECTION):
+    site, results = roles.one(Role.SITE), roles.columns(Role.DETECTION)
+    if site is None or roles.is_chosen(site) or not results:
         return
-    odd = np.array([_names_no_place(text) for text in site.levels], dtype=bool)
-    filled = np.any([~c.missing[c.codes] for c in roles.columns(Role.DETECTION)], axis=0)
-
-    def question(found: np.ndarray) -> Question:
-        rows = site.rows[found].tolist()
-        return Question(
-            f"In {rows_named(rows)}, the site is {listed(site.texts[found])}. Is that a site?",
-            {
-                "Not a site: leave it out": {"skip_rows": [*recipe.skip_rows, *rows]},
-                "A site": with_role(Role.SITE, *(c.name for c in roles.columns(Role.SITE))),
-            },
-        )
-
-    if (found := odd[site.codes] & filled).any():
-        raise question(found)
+    labels = [
+        not t[-1:].isdigit() and names.means(t, _NOT_A_PLACE, _QUALIFIERS) for t in site.levels
+    ]
+    filled = np.any([~column.absent for column in results], axis=0)
+    known = np.array(labels)[site.codes] & filled
+    if not (found := known if known.any() else _unlike_the_rest(site) & filled).any():
+        return
+    rows, shown = site.rows[found].tolist(), listed(site.texts[found])
+    options = _not_sites(rows, roles.recipe)
+    options["A site"] = with_role(Role.SITE, *roles.columns(Role.SITE))
+    ask = f"In {rows_named(rows)}, the site is {shown}. Is that a site?"
+    if known.any():
+        raise Question(ask, options)
     # “Control” after S1 to S20 is as likely as “Regen”, so an unknown word stops nothing.
-    if (found := _unlike_the_rest(site) & filled).any():
-        text = (
-            f"The site name in {rows_named(site.rows[found].tolist())} is unlike the others: "
-            f"{listed(site.texts[found])}. It was counted as a site, which is wrong if it is "
-            "the weather or a legend."
-        )
-        notes.append(Aside("odd_site_name", text, question=question(found)))
+    text = (
+        f"The site name in {rows_named(rows)} is unlike the others: {shown}. It was counted as a "
+        "site, which is wrong if it is the weather or a legend."
+    )
+    roles.warn("odd_site_name", text, options, ask)
 
 
 def _unlike_the_rest(site: Column) -> np.ndarray:
@@ -259,68 +182,56 @@ def _unlike_the_rest(site: Column) -> np.ndarray:
     unnumbered = np.array([bool(text) and not _DIGIT.search(text) for text in site.levels])
     plain = (unnumbered & (starts != usual))[site.codes]
     at_ends = np.minimum.accumulate(plain) | np.minimum.accumulate(plain[::-1])[::-1]
-    few = plain.sum() <= min(_MOST_LABELS, len(plain) / 5)
+    few = plain.sum() <= min(_MOST_ODD_ROWS, len(plain) / 5)
     return at_ends & (few and (plain == at_ends).all())
 
 
-def _names_no_place(text: str) -> bool:
-    return not text[-1:].isdigit() and names.means(text, _NOT_A_PLACE, _QUALIFIERS)
-
-
 def find_verdicts(
-    roles: Roles, recipe: Recipe, seen: np.ndarray | None, *, any_yes_no: bool
-) -> Roles:
+    roles: Guess, recipe: Recipe, seen: np.ndarray | None, *, any_yes_no: bool
+) -> None:
     """Ask whether a column marks some of the rows in `seen` as false, and by which value: under
     “misidentified” it is yes. With `any_yes_no`, every yes/no column is in doubt."""
     if recipe.false_records:
-        used = [roles.table.column(name) for name, values in recipe.false_records.items() if values]
-        return roles.overruling(
-            Role.IGNORE, *(c for c in used if c in roles.spare), reason="marks the false detections"
-        )
-    unused = roles.columns(Role.IGNORE, Role.SITE_COVARIATE, *VISIT_ROLES)[:100]
-    others = {name for own in recipe.species_columns.values() for name in own}
-    unused = [column for column in unused if column.name not in others]
+        used = {roles.table.column(name) for name, values in recipe.false_records.items() if values}
+        roles.overrule(Role.IGNORE, *used & {*roles.spare}, reason="marks the false detections")
+        return
+    species = {name for own in recipe.species_columns.values() for name in own}
     few = [
-        c for c in unused if len(c.levels) <= 50 and not c.source and roles.reasons[c.name] != KNOWN
+        c if seen is None else c.take(seen)
+        for c in roles.columns(Role.IGNORE, Role.SITE_COVARIATE, *VISIT_ROLES)[:100]
+        if len(c.levels) <= 50 and not (c.source or c.name in species)
+        if roles.reasons[c.name] != KNOWN
     ]
-    parts = [column if seen is None else column.take(seen) for column in few]
-    if not (marks := [part for part in parts if _may_hold_verdicts(part, any_yes_no=any_yes_no)]):
-        return roles
-    options = {
-        f"Leave out detections {where(column.name, [text])}": {
-            "false_records": {column.name: [text]}
+    if marks := [column for column in few if _may_hold_verdicts(column, any_yes_no=any_yes_no)]:
+        options = {
+            f"Leave out detections {where(c.name, [text])}": {"false_records": {c.name: [text]}}
+            for c in marks
+            for text in _likeliest_first(c)
         }
-        for column in marks
-        for text in _likeliest_first(column)
-    }
-    options["No: every detection counts"] = {"false_records": {marks[0].name: []}}
-    which = listed([column.name for column in marks], last="or")
-    raise Question(f"Does {which} mark some detections as false?", options)
+        options["No: every detection counts"] = {"false_records": {marks[0].name: []}}
+        raise Question(f"Does {listed(marks, last='or')} mark some detections as false?", options)
 
 
 def _may_hold_verdicts(column: Column, *, any_yes_no: bool) -> bool:
-    if not 1 < len(column.levels) <= _MOST_VALUES:
-        return False
-    named = names.VERDICT & column.words
     yes_no = any_yes_no and column.is_binary and (column.has_zero or column.missing.any())
-    return bool(named or yes_no or _VERDICTS & set(map(folded, column.levels)))
+    named = names.VERDICT & column.words or _VERDICTS & set(column.spellings)
+    return 1 < len(column.levels) <= _MOST_VERDICTS and bool(named or yes_no)
 
 
 def _likeliest_first(column: Column) -> list[str]:
     """The column's values, led by those that probably mean a false detection."""
-    false = int(bool(_DENIALS & column.words))
+    false = int(bool(column.words & {"false", *_VERDICTS}))
     return sorted(
-        column.levels,
-        key=lambda text: (folded(text) not in _VERDICTS, detection_value(text) != false),
+        column.levels, key=lambda t: (folded(t) not in _VERDICTS, detection_value(t) != false)
     )
 
 
-def ask_about_blocks(roles: Roles, recipe: Recipe) -> None:
+def ask_about_blocks(roles: Guess) -> None:
     """People write a site, a date or a year only on the first row of its block."""
     # Rows without a result are visits that were not made, and numbered visits need no date.
     results = roles.columns(Role.DETECTION, Role.HISTORY, Role.SPECIES)
     made = np.any([~column.absent for column in results], axis=0) if results else True
-    dates = [] if roles.one(Role.VISIT) or "" in recipe.codes else roles.columns(Role.DATE)
+    dates = [] if roles.one(Role.VISIT) or "" in roles.recipe.codes else roles.columns(Role.DATE)
     blocks = []
     for column in roles.columns(Role.SITE, Role.SEASON, Role.VISIT) + dates:
         if not (column.source or set(DITTO).isdisjoint(column.levels)):
@@ -328,10 +239,9 @@ def ask_about_blocks(roles: Roles, recipe: Recipe) -> None:
             blocks += [column] * bool((gaps & made).sum() >= max(2, len(gaps) / 3) and not gaps[0])
     if not blocks:
         return
-    first, own = blocks[0], [column.name for column in blocks]
-    filled = {name: Derived("filled down", [name]) for name in own}
-    options: dict[str, Any] = {
-        f"In {listed(own)}, such a cell repeats the one above": {"derived": filled}
+    first, filled = blocks[0], {c.name: Derived("filled down", [c.name]) for c in blocks}
+    options: Options = {
+        f"In {listed(blocks)}, such a cell repeats the one above": {"derived": filled}
     }
     if blocks == dates:
         options["Those rows have no date"] = {"codes": {"": None}}
@@ -342,55 +252,38 @@ def ask_about_blocks(roles: Roles, recipe: Recipe) -> None:
     )
 
 
-def one_result_a_site(roles: Roles) -> list[Note]:
-    """One column of results may count a site's detections, or the site's name may hold a
-    sample's."""
-    site, results = roles.one(Role.SITE), roles.columns(Role.DETECTION)
-    if len(results) != 1 or roles.is_chosen(results[0]):
-        return []
-    ask_about_totals(roles, results)
-    for mark in "_-. " if site and not roles.is_chosen(site) else "":
-        assert site
-        stems = Counter(text.partition(mark)[0] for text in site.levels)
+def _doubt_site_names(roles: Guess) -> None:
+    """With one result a site, the site's name may be a sample's, as in A_1 and A_2."""
+    if (site := roles.one(Role.SITE)) is None or roles.is_chosen(site):
+        return
+    for mark in "_-. ":
+        stems = {text.partition(mark)[0] for text in site.levels}
         if 2 < len(stems) <= len(site.levels) / 2 and all(mark in text for text in site.levels):
-            name, example = f"start of {site.name}", site.text(0).partition(mark)[0]
-            answer = {
-                "derived": {name: Derived("name start", [site.name], [mark])},
-                "roles": {name: Role.SITE.value, site.name: Role.VISIT.value},
-            }
+            start = {f"start of {site}": Derived("name start", [site.name], [mark])}
+            answer = with_roles({Role.SITE: start, Role.VISIT: [site]}, derived=start)
             text = (
                 f"Each row was read as a site with one visit. Is {quoted(site.text(0))} a visit to "
-                f"{quoted(example)}?"
+                f"{quoted(site.text(0).partition(mark)[0])}?"
             )
-            return [doubt("visits_as_sites", text, {"Yes: the name starts with the site": answer})]
-    return []
+            roles.warn("visits_as_sites", text, {"Yes: the name starts with the site": answer})
+            return
 
 
-def ask_about_totals(roles: Roles, results: Sequence[Column]) -> None:
+def ask_about_totals(roles: Guess, results: Sequence[Column]) -> None:
     """Columns such as Y and J: a site's detections, and the visits that were made to it."""
     counts = [c for c in (*roles.free, *roles.spare) if c.is_counts and not c.is_binary]
-    made = [
-        c
-        for c in counts
-        if c.words & _VISITS_MADE
-        and c.words <= _VISITS_MADE | names.COUNT | {"of", "total", "no", "num", "active"}
-    ]
-    for seen, visits in product(results, made):
+    for seen, made in product(results, clues.meaning(counts, _VISITS_MADE, _BESIDE_VISITS_MADE)):
         if (
-            seen is not visits
-            and (seen.values > 1).any()
-            and not (seen.values > visits.values).any()
+            seen is not made
+            and clues.goes_above_one(seen)
+            and not (seen.values > made.values).any()
         ):
-            own = {seen.name: Role.IGNORE.value, visits.name: Role.IGNORE.value}
-            history = {"stand-in history": Derived(STAND_IN, [seen.name, visits.name])}
-            raise Question(
-                f"Does {quoted(seen.name)} count the visits with a detection, out of "
-                f"{quoted(visits.name)}?",
-                {
-                    "Yes": {
-                        "derived": history,
-                        "roles": own | dict.fromkeys(history, Role.HISTORY.value),
-                    },
-                    "No: it is the result of one visit": with_role(Role.DETECTION, seen.name),
-                },
-            )
+            history = {"stand-in history": Derived(STAND_IN, [seen.name, made.name])}
+            options = {
+                "Yes": with_roles(
+                    {Role.IGNORE: [seen, made], Role.HISTORY: history}, derived=history
+                ),
+                "No: it is the result of one visit": with_role(Role.DETECTION, seen),
+            }
+            text = f"Does {quoted(seen)} count the visits with a detection, out of {quoted(made)}?"
+            raise Question(text, options)
