@@ -75,9 +75,13 @@ class Summary:
 
     @property
     def unsteady(self) -> bool:
-        """Whether the survey says so little that the MPLE is worth a look."""
-        signs = {"occupancy_at_one", "separation", "low_detection", "rough_estimate"}
-        return bool(signs & codes(self.remarks))
+        """Whether the survey says so little that the MPLE is worth a look.
+
+        It is no remedy for an interval that only uneven detection makes wide.
+        """
+        own = self.mean.even or self.mean
+        signs = {"occupancy_at_one", "separation", "low_detection"} & codes(self.remarks)
+        return bool(signs or _if_rough(self.fit, own))
 
     @property
     def steadier(self) -> Fit:

@@ -86,3 +86,10 @@ def test_an_mle_of_one_gives_way_to_the_mple_but_keeps_its_warning_and_its_inter
     assert pilot.psi == summary.fits["mple"].psi < 1
     assert pilot.psi_interval == (summary.mean.lower, 1)
     assert "occupancy_at_one" in codes(pilot.doubts)
+
+
+def test_the_mple_is_offered_for_a_rough_estimate_unless_uneven_detection_makes_it_so():
+    owls = summarise_survey(read_survey(sample("data/nso.pao")))
+    small = summarise_survey(survey_from_counts(15, 3, 7, 10))
+    assert all("rough_estimate" in codes(each.remarks) for each in (owls, small))
+    assert (owls.unsteady, small.unsteady) == (False, True)
