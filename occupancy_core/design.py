@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from occupancy_core.errors import InputError, amount, repeat_visits, whole_number
+from occupancy_core.errors import InputError, repeat_visits, whole_number
 from occupancy_core.protocols import STANDARD, Protocol
 from occupancy_core.survey import MAX_VISITS
 from occupancy_core.wording import counted
@@ -26,23 +26,17 @@ class Group(NamedTuple):
 class Design:
     """Groups of sites × visits, at least one of them with repeat visits.
 
-    Attributes
-    ----------
-    population : how many sites there are, if the aim is the share of those that is occupied
-    visit_days : the length of a visit, where it is a run of a camera's or a recorder's days
+    `population` is how many sites there are, if the aim is the share of those that is occupied.
     """
 
     groups: tuple[Group, ...]
     protocol: Protocol = STANDARD
     population: int | None = None
-    visit_days: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "groups", _checked(self.groups))
         if self.visits < 2:
             repeat_visits(self.visits)
-        if self.visit_days is not None:
-            amount("visit_days", self.visit_days)
         if self.population is not None:
             population = whole_number("population", self.population, 1, MAX_PLAN_SITES)
             object.__setattr__(self, "population", population)

@@ -5,7 +5,7 @@ import math
 import streamlit as st
 
 from occupancy_core.design import Design
-from occupancy_core.files.field_sheet import field_sheet
+from occupancy_core.files.field_sheet import sheet_table
 from occupancy_ui import show, text, widgets
 from occupancy_ui.budget import question, report, season, sections, settings, sidebar, wording
 from occupancy_ui.power import settings as power
@@ -47,7 +47,7 @@ def new_survey(work: Work) -> None:
     with show.section("Get a blank field sheet", "sheet") as is_open:
         if is_open:
             label = "Download a blank field sheet"
-            show.download(label, lambda: field_sheet(plan.fieldwork()), "field-sheet.csv")
+            show.download(label, lambda: sheet_table(plan.fieldwork()), "field-sheet.csv")
             text.note(
                 "Write 1 for a detection and 0 for a visit without one, and leave a visit that was "
                 f"not made empty. {plan.design.protocol.stopping_rule} You can load the sheet on "

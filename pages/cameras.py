@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from occupancy_core.files.field_sheet import field_sheet
+from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.planning.questions.cameras import USUAL_VISIT_DAYS, usual_visit
 from occupancy_ui import show, text, widgets
 from occupancy_ui.budget import wording
@@ -70,7 +70,7 @@ else:
                 )
                 show.download(
                     "Download the deployment sheet",
-                    lambda: field_sheet(report.fieldwork(work)),
+                    lambda: sheet_table(report.fieldwork(work)),
                     "deployment_sheet.csv",
                 )
         if not plan.truth.pilot:

@@ -121,7 +121,6 @@ class Fieldwork:
         """One season of this design. ψ and p say how early its protocol will stop."""
         made = design.protocol.expected_visits
         groups = (SiteGroup(n, k, mean_visits=float(made(psi, p, k))) for n, k in design.groups)
-        others.setdefault("visit_days", design.visit_days)
         return cls(tuple(groups), design.protocol, **others)
 
     @property

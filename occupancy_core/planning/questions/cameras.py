@@ -186,7 +186,7 @@ def _with_units(truths: Sequence[Truth], units: int, season: Season, goal: Goal)
             f"With {season.failure:.0%} of the units failing, no site is expected to give data. "
             "Add units, or lower the share that fail."
         )
-    design = replace(best_of(truths, _splits(rotations, goal)), visit_days=season.visit_days)
+    design = best_of(truths, _splits(rotations, goal))
     best = next(each for each in rotations if each.visits == design.visits)
     days = best.visits * season.visit_days
     plan = Deployment(

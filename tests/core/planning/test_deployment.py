@@ -30,7 +30,7 @@ def test_the_reference_plans(case):
     plan = plan_deployment(case["psi"], case["p"], **given)
     assert (plan.rounds, plan.sites, plan.visits) == (case["rounds"], case["sites"], case["visits"])
     assert plan.typical_error == pytest.approx(case["typical_error"], abs=1e-4)
-    assert plan.design.visit_days == case["visit_days"]
+    assert plan.fieldwork().visit_days == case["visit_days"]
     assert {"closed_season", "random_rounds"} <= codes(plan.remarks)
 
 
