@@ -1,7 +1,7 @@
 """From a user's files to a survey.
 
 `sources` opens the files, `suggest` completes a `Recipe` for them, starting from the `presets`,
-and `apply` follows it. `audit` holds the checks that change nothing.
+and `apply` follows it. `apply.audit` holds the checks that change nothing.
 """
 
 from occupancy_core.reading.account import ColumnUse, Reading, TableView

@@ -9,10 +9,10 @@ from occupancy_core.notes import Note, info
 from occupancy_core.reading.apply.assembly import matching_rows
 from occupancy_core.reading.apply.rows import require_filled
 from occupancy_core.reading.apply.steps import renaming
-from occupancy_core.reading.audit.tables import other_spellings
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.cells.dates import counts_days, from_day_start, read_dates, read_offsets
+from occupancy_core.reading.cells.spelling import other_spellings
 from occupancy_core.reading.recipe import Question, Recipe, Role
 from occupancy_core.reading.table import Roles
 from occupancy_core.wording import listed, quoted

@@ -9,12 +9,11 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, codes
+from occupancy_core.reading.apply import audit
 from occupancy_core.reading.apply.seasons import cut_into_seasons, pick_season, time_seasons
 from occupancy_core.reading.apply.steps import STAND_IN
 from occupancy_core.reading.apply.tables import BY_CHOICE
 from occupancy_core.reading.apply.verdicts import follow_verdicts
-from occupancy_core.reading.audit import survey as audit
-from occupancy_core.reading.audit.tables import padded_in_blocks
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.spelling import folded
 from occupancy_core.reading.draft import Draft, Line, after_first
@@ -48,7 +47,7 @@ def finish(draft: Draft, recipe: Recipe) -> Outcome:
     _drop_void_visits(draft, recipe)
     if draft.seasons is None and draft.dates is None and not recipe.season_visits:
         asked = "possible_seasons" in codes(draft.notes)
-        draft.notes += [] if asked else padded_in_blocks(draft.made)
+        draft.notes += [] if asked else audit.padded_in_blocks(draft.made)
     unsurveyed = _drop_unsurveyed(draft)
     time_seasons(draft)
     seasons, planned = tuple(draft.season_times), draft.detections.shape[1]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
+from occupancy_core.reading.apply import audit
 from occupancy_core.reading.apply.rows import (
     add_site_covariates,
     draft_of_sites,
@@ -20,7 +21,6 @@ from occupancy_core.reading.apply.rows import (
 )
 from occupancy_core.reading.apply.species import Target
 from occupancy_core.reading.apply.values import coded_amounts, read_covariate, read_detections
-from occupancy_core.reading.audit import tables as audit
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import (
     Column,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note
+from occupancy_core.reading.apply import audit
 from occupancy_core.reading.apply.deployments import Deployments
 from occupancy_core.reading.apply.rows import (
     add_site_covariates,
@@ -18,7 +19,6 @@ from occupancy_core.reading.apply.rows import (
 )
 from occupancy_core.reading.apply.species import Target
 from occupancy_core.reading.apply.values import coded_amounts, read_detections
-from occupancy_core.reading.audit import records as audit
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.draft import Draft

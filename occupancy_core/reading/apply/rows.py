@@ -1,13 +1,12 @@
 """What every layout takes from its rows: the sites, their seasons and their covariates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import Note, info
+from occupancy_core.notes import Note
 from occupancy_core.reading.apply.assembly import where
 from occupancy_core.reading.apply.tables import BLOCK
 from occupancy_core.reading.apply.values import read_covariate
@@ -15,7 +14,7 @@ from occupancy_core.reading.cells.column import Column, first_rows, per_group
 from occupancy_core.reading.draft import Draft
 from occupancy_core.reading.recipe import Recipe, Role, with_role
 from occupancy_core.reading.table import SITE_ROLES, Roles, Table
-from occupancy_core.wording import quoted, rows_named
+from occupancy_core.wording import quoted
 
 
 def draft_of_sites(roles: Roles, sites: np.ndarray, notes: list[Note]) -> Draft:
@@ -88,26 +87,3 @@ def marked_rows(table: Table, marks: Mapping[str, Sequence[str]] | None) -> dict
     """The rows that each column marks with its values, under words that say so."""
     columns = [(table.column(name), values) for name, values in (marks or {}).items() if values]
     return {where(column.name, values): column.holds(values) for column, values in columns}
-
-
-def check_short_rows(roles: Roles) -> Roles:
-    """Rows may leave off their last visits. Any other short row may have shifted cells."""
-    table, sheet = roles.table, roles.table.columns[0].sheet
-    if not table.cut_from:
-        return roles
-    own = [c for c in table.columns if c.sheet == sheet and (c.source or c).name == c.name]
-    read = [c for c in table.columns if roles.given[c.name] is not Role.IGNORE]
-    needed = {each.name for column in read for each in (column, column.source) if each}
-    used = [j for j, column in enumerate(own) if column.name in needed and not column.is_empty]
-    if not (short := {row: cut for row, cut in table.cut_from.items() if used and cut <= used[-1]}):
-        return roles
-    row = min(short, key=short.__getitem__)
-    lacking = [own[j] for j in used if j >= short[row]]
-    if len(short) == 1 or any(roles.given[c.name] is not Role.DETECTION for c in lacking):
-        where = f" of {sheet}" if sheet else ""
-        raise InputError(
-            f"Row {row}{where} stops before column {quoted(lacking[0].name)}. Check that the file "
-            "is complete and that no cell was skipped, and write NA for a missing value."
-        )
-    text = f"Visits past the end of {rows_named(short)} counted as missed."
-    return replace(roles, table=table.noting(info("short_rows", text)))

@@ -11,10 +11,10 @@ from occupancy_core.reading.apply.long import gather_visits
 from occupancy_core.reading.apply.records import sieve
 from occupancy_core.reading.apply.species import Target
 from occupancy_core.reading.apply.steps import renaming
-from occupancy_core.reading.audit.tables import other_spellings
 from occupancy_core.reading.cells.column import Column, first_rows, key_of, pooled, repeats
 from occupancy_core.reading.cells.dates import from_day_start, holds_dates, read_dates
 from occupancy_core.reading.cells.names import bare
+from occupancy_core.reading.cells.spelling import other_spellings
 from occupancy_core.reading.draft import Draft
 from occupancy_core.reading.recipe import IN_LIST, Question, Recipe, Role, doubt
 from occupancy_core.reading.table import SITE_ROLES, VISIT_ROLES, Roles

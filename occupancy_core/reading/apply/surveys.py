@@ -14,12 +14,12 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
+from occupancy_core.reading.apply import audit
 from occupancy_core.reading.apply.assembly import detections, site_list
 from occupancy_core.reading.apply.deployments import NEEDS_SITE_AND_DATE
 from occupancy_core.reading.apply.finish import Outcome, finish
 from occupancy_core.reading.apply.long import read_long
 from occupancy_core.reading.apply.records import read_records
-from occupancy_core.reading.apply.rows import check_short_rows
 from occupancy_core.reading.apply.sightings import read_sightings
 from occupancy_core.reading.apply.species import Target, taxa_in
 from occupancy_core.reading.apply.tables import used_for
@@ -81,8 +81,10 @@ class Prepared:
             others = [column for name in wanted for column in self.sets[name].columns]
             main = main.overruling(Role.IGNORE, *results, *others, reason="another species")
             main = main.overruling(Role.DETECTION, *first.columns, reason="the species")
-        self.main, self.listing = check_short_rows(main), listing and check_short_rows(listing)
-        self.sheets, self.recipe, self.notes = sheets, recipe, notes
+        self.sheets, self.recipe, self.main, self.listing = sheets, recipe, main, listing
+        self.tables, self.notes = [main, *filter(None, [listing])], list(notes)
+        for roles in self.tables:
+            self.notes += [*roles.table.notes, *audit.short_rows(roles)]
         self.taxa = taxa_in(main, recipe)
 
     def outcome(self, species: str | None) -> Outcome:
@@ -94,10 +96,8 @@ class Prepared:
         draft.drop_idle()
         draft.book("in rows that were filtered out", detections=filtered)
         draft.found += filtered
-        tables = [self.main, *filter(None, [self.listing])]
-        own = [note for roles in tables for note in roles.table.notes]
-        unused = _unused(tables, draft.left_out)
-        draft.notes = [*self.notes, *own, *target.notes, *draft.notes, *unused]
+        unused = _unused(self.tables, draft.left_out)
+        draft.notes = [*self.notes, *target.notes, *draft.notes, *unused]
         outcome = finish(draft, recipe := replace(self.recipe, species=species))
         account = (*_table_lines(self.sheets, recipe, table), *outcome.account)
         return replace(outcome, account=account, species=target.name)

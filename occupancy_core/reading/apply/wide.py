@@ -9,6 +9,7 @@ import pandas as pd
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
+from occupancy_core.reading.apply import audit
 from occupancy_core.reading.apply.assembly import where
 from occupancy_core.reading.apply.rows import (
     add_site_covariates,
@@ -20,7 +21,6 @@ from occupancy_core.reading.apply.rows import (
 )
 from occupancy_core.reading.apply.species import Target
 from occupancy_core.reading.apply.values import read_covariate, read_detections, read_histories
-from occupancy_core.reading.audit import tables as audit
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, blanks, first_rows, key_of, pooled, repeats
 from occupancy_core.reading.cells.dates import holds_dates

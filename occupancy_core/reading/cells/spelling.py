@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
+from functools import cache
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "?"}
@@ -46,6 +48,17 @@ def folded(text: str) -> str:
     """The form in which spellings of one word are equal: “Marten.” and “MARTEN”."""
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
     return plain.casefold().rstrip(".")
+
+
+def other_spellings(texts: Iterable[str], known: Iterable[str]) -> dict[str, str]:
+    """Those texts that are a known name but for spaces, marks or leading zeros, with that name."""
+
+    @cache
+    def bare(text: str) -> str:
+        return " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*", text.casefold()))
+
+    usual = {bare(text): text for text in reversed(list(known))}
+    return {t: name for t in texts if folded(name := usual.get(bare(t), t)) != folded(t)}
 
 
 def plain_number(text: str) -> float:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from occupancy_core.errors import InputError
+from occupancy_core.reading.apply.audit import numbered_in_blocks
 from occupancy_core.reading.apply.values import both_readings, read_histories
 from occupancy_core.reading.apply.wide import by_visit_number, covariate_series
-from occupancy_core.reading.audit.tables import numbered_in_blocks
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, per_group
 from occupancy_core.reading.cells.seasons import is_dated

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.reading.apply.assembly import day_columns
+from occupancy_core.reading.apply.calendars import day_columns
 from occupancy_core.reading.apply.deployments import NEEDS_PERIODS
 from occupancy_core.reading.apply.species import name_columns
 from occupancy_core.reading.cells import names

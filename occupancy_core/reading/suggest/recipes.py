@@ -13,7 +13,8 @@ import numpy as np
 
 from occupancy_core.errors import InputError
 from occupancy_core.notes import info
-from occupancy_core.reading.apply.assembly import SHEET, day_columns, detections, site_list
+from occupancy_core.reading.apply.assembly import SHEET, detections, site_list
+from occupancy_core.reading.apply.calendars import day_columns
 from occupancy_core.reading.apply.deployments import read_periods
 from occupancy_core.reading.apply.species import taxa_in
 from occupancy_core.reading.apply.surveys import NOT_FOUND, tables_with_roles

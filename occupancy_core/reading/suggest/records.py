@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
+from occupancy_core.reading.apply.audit import SCORE_WORDS, nights_cut, when_days_start
 from occupancy_core.reading.apply.records import seconds_into_file
 from occupancy_core.reading.apply.steps import listed_parts, recording_start
 from occupancy_core.reading.apply.tables import used_for
-from occupancy_core.reading.audit.records import SCORE_WORDS, nights_cut, when_days_start
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, combined_keys
 from occupancy_core.reading.cells.dates import has_times, holds_dates, is_clock_name

@@ -24,8 +24,8 @@ from occupancy_core.reading import (
     read_table,
     surveys_by_species,
 )
+from occupancy_core.reading.apply.audit import ask_about_removal
 from occupancy_core.reading.apply.surveys import apply
-from occupancy_core.reading.audit.survey import ask_about_removal
 from occupancy_core.reading.sources.files import open_sheets
 from tests.core.reading.files import (
     answered,
