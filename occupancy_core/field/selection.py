@@ -223,8 +223,8 @@ def _frame(
                 "which candidates are which, and its value for each group."
             )
         group = as_text(table[rules.groups]).map(values)
-        if (include & group.isna()).any():
-            raise InputError(f"{listed(table['site'][include & group.isna()])} is in no group.")
+        if len(stray := table["site"][include & group.isna()]):
+            raise InputError(f"No group of the plan has {listed(stray)}, which must be included.")
         if others := int(group.isna().sum()):
             text = f"Left out, in none of the plan's groups: {counted(others, 'candidate')}."
             notes.append(info("in_no_group", text))
@@ -244,7 +244,9 @@ def _numbers(strata: pd.DataFrame, plan: Fieldwork, rules: Rules, notes: list[No
     """Each stratum's sites. Those that must be included count towards their group's number."""
     size, fixed = strata["size"].to_numpy(), strata["value"].isna().to_numpy()
     numbers, weights = size * fixed, size.astype(float)
-    if shares := dict(rules.shares):
+    # Where the strata are the plan's own groups, their numbers are the plan's.
+    shares = {} if (strata["value"] == "").any() else dict(rules.shares)
+    if shares:
         if unset := [v for v in strata["value"].dropna().unique() if v not in shares]:
             raise InputError(f"Give a number for {listed(unset)} too, in the table of strata.")
         weights = strata["value"].map(shares).fillna(0).to_numpy(float)

@@ -145,9 +145,7 @@ def _by_plan(kept: Sequence[Kept]) -> list[tuple[Kept, list[Kept]]]:
     """Each plan, with the findings that chose its sites. Sites without their plan stand alone."""
     placed = [each for each in kept if each.at_home]
     plans = [each for each in kept if not each.at_home]
-    found = [
-        (plan, [each for each in placed if each.fieldwork == plan.fieldwork]) for plan in plans
-    ]
+    found = [(plan, [own for own in placed if own.fieldwork == plan.fieldwork]) for plan in plans]
     alone = (each for each in placed if all(each.fieldwork != plan.fieldwork for plan in plans))
     return found + [(each, [each]) for each in alone]
 

@@ -14,6 +14,7 @@ from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Work
 
+_DECLARED = "The visits above were made as they are logged, and none found the species."
 _AS_READ = "your_data_"
 """How the keys begin of the parts that describe a survey, and so come before its results."""
 
@@ -62,9 +63,7 @@ def _statement(kept: Kept, project: Work, today: date) -> Iterator[Block]:
     yield from sections.references([kept])
     if kept.done:
         yield Heading("Declaration")
-        yield Paragraph(
-            "The visits above were made as they are logged, and none found the species."
-        )
+        yield Paragraph(_DECLARED)
     yield sections.signature("Surveyor" if kept.done else "Proposed by", details.author)
 
 
@@ -94,9 +93,8 @@ def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:
         if isinstance(block, Picture):
             yield replace(block, caption=f"Figure {next(figures)}. {block.caption}")
         elif isinstance(block, Table) and not block.form:
-            yield replace(
-                block, caption=f"Table {next(tables)}. {block.caption}".removesuffix(". ")
-            )
+            caption = f"Table {next(tables)}. {block.caption}"
+            yield replace(block, caption=caption.removesuffix(". "))
         else:
             yield block
 

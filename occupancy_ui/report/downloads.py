@@ -117,7 +117,7 @@ def draw() -> None:
     if not (candidates := papers.candidates(work, document)):
         _say_what_is_first(document)
         return
-    kept = [each for each in candidates if each.is_in]
+    kept = papers.held(work, document)
     if document is Document.STATEMENT:
         candidates = kept = _one_search(candidates)
     if kept:

@@ -93,9 +93,8 @@ class Paperwork:
         ]
         columns = [*Cost._fields, "kind", "amount"]
         item = f"{CONTINGENCY}, {100 * self.contingency:g}%"
-        for year, total in (
-            pd.DataFrame(rows, columns=columns).groupby("year")["amount"].sum().items()
-        ):
+        yearly = pd.DataFrame(rows, columns=columns).groupby("year")["amount"].sum()
+        for year, total in yearly.items():
             rows.append((item, 0, 0, year, CONTINGENCY, round(total * self.contingency, 2)))
         return pd.DataFrame([row for row in rows if row[-1]], columns=columns)
 

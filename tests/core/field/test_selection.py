@@ -91,6 +91,12 @@ def test_each_group_of_a_plan_is_drawn_from_its_own_candidates():
     assert len(chosen.strata) == 4
 
 
+def test_a_plans_groups_overrule_numbers_that_were_typed_for_the_same_strata():
+    plan = Fieldwork((SiteGroup(12, 3, "Wood"), SiteGroup(20, 3, "Heath")))
+    rules = replace(BY_HABITAT, shares=(("farm", 10), ("heath", 20), ("wood", 10)))
+    assert select(ponds(), plan, rules).strata["sites"].to_dict() == {"Heath": 20, "Wood": 12}
+
+
 def test_a_programme_keeps_its_permanent_sites_and_rotates_the_others():
     plan = Fieldwork(tuple(SiteGroup(30, 3, year=year, permanent=20) for year in (1, 2, 3)))
     roster = select(ponds(), plan, BY_HABITAT).roster
