@@ -2,10 +2,8 @@
 
 import pandas as pd
 
-from occupancy_core.design import Design
 from occupancy_core.field.season import COLLECT, SET, Calendar
 from occupancy_core.field.selection import Selection
-from occupancy_core.files.spreadsheet import to_csv
 from occupancy_core.fitting.region import STRATUM
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.survey import check_size
@@ -101,9 +99,3 @@ def crew_sheet(selection: Selection, calendar: Calendar) -> pd.DataFrame:
     blank = [name + " at the visit" * (name.lower() in taken) for name in plan.conditions]
     sheet = stops.assign(**dict.fromkeys(blank, ""))[[*first, *blank, *own]]
     return sheet.assign(notes=plan.protocol.stopping_rule)
-
-
-def field_sheet(fieldwork: Fieldwork | Design, roster: pd.DataFrame | None = None) -> str:
-    """`sheet_table` as CSV. A design stands for one season of it."""
-    plain = Fieldwork.of(fieldwork, 1, 1) if isinstance(fieldwork, Design) else fieldwork
-    return to_csv(sheet_table(plain, roster))

@@ -8,12 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from occupancy_core.design import Design
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.protocols import STANDARD, Protocol
 from occupancy_core.survey import MAX_VISITS, check_size
@@ -115,13 +114,6 @@ class Fieldwork:
         if not self.groups:
             raise InputError("Fieldwork needs at least one group of sites.")
         object.__setattr__(self, "groups", tuple(sorted(self.groups, key=lambda g: g.year)))
-
-    @classmethod
-    def of(cls, design: Design, psi: float, p: float, **others: Any) -> "Fieldwork":
-        """One season of this design. ψ and p say how early its protocol will stop."""
-        made = design.protocol.expected_visits
-        groups = (SiteGroup(n, k, mean_visits=float(made(psi, p, k))) for n, k in design.groups)
-        return cls(tuple(groups), design.protocol, **others)
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -14,8 +14,8 @@ from occupancy_core import InputError
 from occupancy_core.design import Design
 from occupancy_core.examples import camera_grid, monitoring_programme
 from occupancy_core.files.cleaned_table import cleaned_csv, cleaned_roles, template_csv
-from occupancy_core.files.field_sheet import field_sheet
 from occupancy_core.reading import read_survey
+from tests.core.files.test_field_sheet import field_sheet
 from tests.core.reading.files import histories, read
 from tests.support import FIXTURES, sample
 

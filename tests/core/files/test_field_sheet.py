@@ -8,15 +8,21 @@ import pytest
 
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError
-from occupancy_core.files.field_sheet import field_sheet
+from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.files.season_sheet import updated_sheet
 from occupancy_core.files.spreadsheet import to_csv
+from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions.season import review
 from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.reading import read_survey
 from occupancy_core.survey import survey_from_counts
 from tests.core.planning.fieldwork import surveys
+
+
+def field_sheet(design):
+    groups = tuple(SiteGroup(sites, visits) for sites, visits in design.groups)
+    return to_csv(sheet_table(Fieldwork(groups, design.protocol)))
 
 
 def test_the_blank_sheet():
