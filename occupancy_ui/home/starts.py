@@ -75,7 +75,7 @@ def draw_questions() -> None:
     for row in (ENTRIES[:4], ENTRIES[4:]):
         for column, entry in zip(st.columns(len(row), border=True), row, strict=True):
             with column:
-                label = f"**{entry.question}** →"
+                label = f"**{entry.question}**\N{NO-BREAK SPACE}→"
                 help = f"Opens the {entry.page.title} page."
                 look = {"type": "tertiary", "wrap": True, "help": help}
                 widgets.button(label, entry.changes or {}, entry.page, key=entry.key, **look)
