@@ -1,20 +1,21 @@
 """How files were understood, for a user to check and correct."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from occupancy_core.errors import InputError
 from occupancy_core.reading.apply.finish import Outcome
 from occupancy_core.reading.apply.species import taxa_in
+from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.draft import Line
-from occupancy_core.reading.recipe import IN_LIST, Layout, Part, Question, Recipe, Role, Use
+from occupancy_core.reading.recipe import Layout, Part, Question, Recipe, Role, Use
 from occupancy_core.reading.sources.files import Sheet
 from occupancy_core.reading.sources.grid import Grid
+from occupancy_core.reading.suggest.guess import Guess
 from occupancy_core.reading.suggest.proposal import Proposal
 from occupancy_core.reading.suggest.recipes import CREW_SHEET
-from occupancy_core.reading.table import Roles
 from occupancy_core.survey import Survey
 
 _SHOWN_ROWS, _SHOWN_VALUES = 6, 200
@@ -33,16 +34,17 @@ class TableView:
 
 @dataclass(frozen=True)
 class ColumnUse:
-    """A column's role, the reason for it where that is not plain, its first cells and some of its
-    different `values`. `key` is its name in a recipe."""
+    """A column's role, the reason for it where that is not plain, its first cells with the numbers
+    of their `rows`, and some of its different `values`. `key` is its name in a recipe."""
 
     name: str
     role: Role
     reason: str
     examples: tuple[str, ...]
-    key: str = ""
-    in_list: bool = False
-    values: tuple[str, ...] = ()
+    rows: tuple[int, ...]
+    key: str
+    in_list: bool
+    values: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,6 @@ class Reading:
     sheets, species, seasons : what can be chosen, also when only one of them was read
     header_row : 0 if no row names the columns
     asides, settled : questions that did not stop the reading, and the note that each settles
-    rows, list_rows : the numbers of the rows in each column's examples
     account : the tables, rows, sites, visits and detections that were found, kept and removed
     familiar : whether the files are a known export, or a sheet that this package wrote
     """
@@ -74,8 +75,6 @@ class Reading:
     seasons: tuple[str, ...] = ()
     recipe: Recipe = field(default_factory=Recipe)
     tables: tuple[TableView, ...] = ()
-    rows: tuple[int, ...] = ()
-    list_rows: tuple[int, ...] = ()
     account: tuple[Line, ...] = ()
     familiar: bool = False
 
@@ -86,24 +85,20 @@ def described(proposal: Proposal, outcome: Outcome | None, problem: InputError |
     with suppress(InputError):
         species = taxa.names if main and (taxa := taxa_in(main, recipe)) else species
     if isinstance(problem, Question) and not species:
-        species = tuple(
-            option["species"] for option in problem.options.values() if "species" in option
-        )
+        species = tuple(each["species"] for each in problem.options.values() if "species" in each)
     name = main.table.name if main else recipe.sheet if isinstance(recipe.sheet, str) else ""
     own = [sheet.name for sheet in proposal.sheets if sheet.name and not sheet.supplied]
     likely = Layout.LONG if main and main.by_visit else Layout.WIDE
     reading = Reading(
         problem=problem,
         layout=Layout(recipe.layout) if recipe.layout else likely if main else None,
-        columns=(*_column_uses(main, "", left_out), *_column_uses(listing, IN_LIST, left_out)),
+        columns=tuple(_use(t, c, left_out) for t in (main, listing) if t for c in t.table.columns),
         sheets=() if proposal.preset and proposal.stated.sheet is None else tuple(own),
         sheet=name or None,
         species=species,
         header_row=recipe.tables.get(name, Part()).header_row,
         recipe=recipe,
         tables=tuple(_view(sheet, proposal) for sheet in proposal.sheets),
-        rows=tuple(main.table.rows[:_SHOWN_ROWS].tolist()) if main else (),
-        list_rows=tuple(listing.table.rows[:_SHOWN_ROWS].tolist()) if listing else (),
         familiar=bool(recipe.preset or (main and _is_ours(main, listing))),
     )
     if outcome is None:
@@ -119,39 +114,35 @@ def described(proposal: Proposal, outcome: Outcome | None, problem: InputError |
     )
 
 
-def _column_uses(
-    roles: Roles | None, prefix: str, left_out: Mapping[str, str]
-) -> Iterator[ColumnUse]:
-    for column in roles.table.columns if roles else ():
-        assert roles
-        whole = (roles.table.whole or roles.table).find(column.name) or column
-        yield ColumnUse(
-            column.name,
-            Role.IGNORE if column.name in left_out else roles.given.get(column.name, Role.IGNORE),
-            left_out.get(column.name) or roles.reasons.get(column.name, ""),
-            tuple(text[:40] for text in column.levels[column.codes[:_SHOWN_ROWS]]),
-            prefix + column.name,
-            bool(prefix),
-            tuple(text for text in whole.levels[:_SHOWN_VALUES] if len(text) <= 200),
-        )
+def _use(roles: Guess, column: Column, left_out: Mapping[str, str]) -> ColumnUse:
+    name = column.name
+    whole = (roles.table.whole or roles.table).find(name) or column
+    return ColumnUse(
+        name,
+        Role.IGNORE if name in left_out else roles.given[name],
+        left_out.get(name) or roles.reasons[name],
+        tuple(text[:40] for text in column.levels[column.codes[:_SHOWN_ROWS]]),
+        tuple(roles.table.rows[:_SHOWN_ROWS].tolist()),
+        roles.prefix + name,
+        bool(roles.prefix),
+        tuple(text for text in whole.levels[:_SHOWN_VALUES] if len(text) <= 200),
+    )
 
 
 def _view(sheet: Sheet, proposal: Proposal) -> TableView:
-    part, top = proposal.recipe.tables.get(sheet.name, Part()), proposal.tops.get(sheet)
+    part, top = proposal.part(sheet), proposal.tops.get(sheet)
     use, is_text = Use(part.use) if part.use else None, not isinstance(sheet.content, Grid)
     try:
         grid = top.grid if top else sheet.grid(replace(part, loose=True), top=True)
     except InputError:
         return TableView(sheet.name, use, (), is_text)
     cells = (tuple(text[:40] for text in grid.words[row[:100]]) for row in grid.cells[:8])
-    columns = tuple(column.name for column in top.columns) if top else ()
-    return TableView(
-        sheet.name, use, tuple(zip(grid.rows.tolist(), cells, strict=False)), is_text, columns
-    )
+    rows = tuple(zip(grid.rows.tolist(), cells, strict=False))
+    return TableView(sheet.name, use, rows, is_text, tuple(map(str, top.columns)) if top else ())
 
 
-def _is_ours(main: Roles, listing: Roles | None) -> bool:
+def _is_ours(main: Guess, listing: Guess | None) -> bool:
     """Whether the columns start as those of the cleaned table, the template or a field sheet do."""
-    own = " ".join(column.name for column in main.table.columns[:12])
+    own = " ".join(map(str, main.table.columns[:12]))
     start = r"site( year)?( species)? (y\.1 y\.2|visit1 visit2)\b"
     return listing is None and re.match(f"{start}|{CREW_SHEET}", own) is not None

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.errors import InputError
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.reading.account import Reading, described
-from occupancy_core.reading.apply.surveys import Prepared, apply
+from occupancy_core.reading.apply.surveys import Prepared
 from occupancy_core.reading.apply.values import both_readings
 from occupancy_core.reading.recipe import Recipe
 from occupancy_core.reading.sources.files import Files, open_sheets
@@ -50,20 +50,17 @@ def read_survey(
     """
     if not isinstance(recipe, Recipe | None):
         raise InputError(f"recipe must be a Recipe; got {recipe!r:.60}.")
-    given = {
-        n: v
-        for n, v in fields.items()
-        if v is not None or n not in ("roles", "codes", "false_records")
-    }
-    proposal = _proposed(source, (recipe or Recipe()).answered(given), site_list)
-    return apply(proposal.sheets, proposal.recipe, proposal.notes).survey
+    optional = ("roles", "codes", "false_records")
+    given = {name: v for name, v in fields.items() if v is not None or name not in optional}
+    stated = (recipe or Recipe()).answered(given)
+    proposal = suggest(open_sheets(source, site_list), stated)
+    return _prepared(proposal).outcome(proposal.recipe.species).survey
 
 
-def _proposed(source: Files, recipe: Recipe, site_list: Files | None) -> Proposal:
-    proposal = suggest(open_sheets(source, site_list), recipe)
+def _prepared(proposal: Proposal, together: Sequence[str] = ()) -> Prepared:
     if proposal.problem:
         raise proposal.problem
-    return proposal
+    return Prepared(proposal.sheets, proposal.recipe, proposal.notes, together)
 
 
 def interpret(
@@ -76,11 +73,10 @@ def interpret(
     except InputError as problem:
         return Reading(problem=problem, recipe=recipe)
     tell(0.1)
-    if (proposal := suggest(sheets, recipe)).problem:
-        return described(proposal, None, proposal.problem)
+    proposal = suggest(sheets, recipe)
     tell(0.6)
     try:
-        return described(proposal, apply(sheets, proposal.recipe, proposal.notes), None)
+        return described(proposal, _prepared(proposal).outcome(proposal.recipe.species), None)
     except InputError as problem:
         return described(proposal, None, problem)
 
@@ -98,15 +94,11 @@ def surveys_by_species(
     """
     sheets, prepared = open_sheets(source, site_list), None
     surveys: dict[str, Survey | InputError] = {}
-    for done, name in enumerate(species):
-        if progress:
-            progress(done / len(species))
+    for name in reporting(species, progress):
         try:
             # Where nothing in the table tells species apart, each may have a sheet of its own.
             if prepared is None or not (prepared.taxa or prepared.sets):
-                if (proposal := suggest(sheets, replace(recipe, species=name))).problem:
-                    raise proposal.problem
-                prepared = Prepared(sheets, proposal.recipe, proposal.notes, species)
+                prepared = _prepared(suggest(sheets, replace(recipe, species=name)), species)
             surveys[name] = prepared.outcome(name).survey
         except InputError as problem:
             surveys[name] = problem
@@ -116,16 +108,14 @@ def surveys_by_species(
 def read_table(content: bytes, *, as_text: bool = False) -> pd.DataFrame:
     """The first table in a file, indexed by the rows' numbers. Columns of numbers are floats,
     unless they are wanted `as_text`, and a missing value is NaN."""
-    sheet = (sheets := open_sheets(io.BytesIO(content)))[0]
-    table, columns = Proposal(sheets, Recipe()).look(sheet, main=True, top=False), {}
+    sheets = open_sheets(io.BytesIO(content))
+    table, columns = Proposal(sheets, Recipe()).look(sheets[0], main=True, top=False), {}
     for column in (column for column in table.columns if not column.source):
         point, comma = both_readings(column)
-        lost = [(np.isnan(each) & ~column.missing).sum() for each in (point, comma)]
-        commas = lost[1] < lost[0] or (
-            lost[1] == lost[0] and table.grid.separator == ";" and "," in "".join(column.levels)
-        )
-        values = (
-            column.levels if as_text or column.as_text or min(lost) else comma if commas else point
-        )
+        lost = [np.isnan(each[~column.missing]).sum() for each in (point, comma)]
+        values = column.levels
+        if not (as_text or column.as_text or min(lost)):
+            likely_commas = table.grid.separator == ";" and "," in "".join(column.levels)
+            values = comma if lost[0] or (likely_commas and not lost[1]) else point
         columns[column.name] = np.where(column.missing, np.nan, values)[column.codes]
     return pd.DataFrame(columns, table.rows)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.summary import summarise_survey
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, reporting
 from occupancy_core.reading.pipeline import surveys_by_species
 from occupancy_core.reading.recipe import Recipe
 from occupancy_core.reading.sources.files import Files
@@ -37,11 +37,10 @@ def species_pilots(
 ) -> dict[str, Estimate | InputError]:
     """Each species' estimates without covariates, or why no plan can rest on them."""
     pilots: dict[str, Estimate | InputError] = {}
-    halfway = (lambda share: progress(share / 2)) if progress else None
-    surveys = surveys_by_species(source, recipe, species, site_list, halfway)
-    for done, (name, survey) in enumerate(surveys.items()):
-        if progress:
-            progress((1 + done / len(surveys)) / 2)
+    reading = (lambda share: progress(share / 2)) if progress else None
+    fitting = (lambda share: progress((1 + share) / 2)) if progress else None
+    surveys = surveys_by_species(source, recipe, species, site_list, reading)
+    for name, survey in reporting(surveys.items(), fitting):
         try:
             pilots[name] = survey if isinstance(survey, InputError) else _pilot(name, survey)
         except InputError as problem:

@@ -17,7 +17,7 @@ from occupancy_ui.analysis.fitted import Fitted, without_covariates
 from occupancy_ui.shell import links, session
 from occupancy_ui.sites.listing import choose_from
 from occupancy_ui.your_data import drops, overview, wording
-from occupancy_ui.your_data.controls import Controls
+from occupancy_ui.your_data.controls import Controls, beside
 from occupancy_ui.your_data.entry import lists_places
 
 _MOST_BUTTONS = 5
@@ -101,7 +101,7 @@ def _checklist(loaded: Loaded, on: Controls | None) -> None:
                 st.markdown(left, width="content")
         text.note(f"Check the clips in order, and write yes or no under {quoted(VERDICT)}. {how}")
         if on:
-            drops.checklist_box(on.source)
+            drops.draw(on.source, "checklist")
         else:
             text.note("To bring the list back, first give this survey's files again.")
 
@@ -134,8 +134,6 @@ def _options(on: Controls, question: Question, lead: str = "") -> None:
     if len(question.options) > _MOST_BUTTONS:
         on.select(name, lead or "Your answer", help, question.options, None, on.source.answer)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if lead:
-            st.markdown(text.plain(lead), width="content")
+    with beside(lead):
         for place, (label, option) in enumerate(question.options.items()):
             on.button(f"{name}-{place}", label, help, partial(on.source.answer, option))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from occupancy_core import InputError
 from occupancy_core.reading import IN_LIST, ColumnUse, Reading, Recipe, Role
@@ -90,10 +91,7 @@ class Controls:
         keep: Keep | None = None,
     ) -> None:
         """`options` maps each label to its value."""
-        pairs = (
-            options.items() if isinstance(options, Mapping) else zip(options, options, strict=True)
-        )
-        values: dict[str, Any] = dict(pairs)
+        values = dict(options) if isinstance(options, Mapping) else {own: own for own in options}
         shown = next((each for each, value in values.items() if value == now), None)
         if shown is None and isinstance(now, str) and now:
             shown, values[now] = now, now
@@ -176,6 +174,14 @@ class Controls:
         """Another sheet, header or separator has other columns, so what was said of them goes."""
         kept = {name: getattr(self.source.stated, name) for name in _ABOUT_THE_FILES.split()}
         self.source.choose(Recipe(**kept | fields))
+
+
+def beside(sentence: str) -> DeltaGenerator:
+    """A row for buttons, which starts with this sentence."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    if sentence:
+        row.markdown(text.plain(sentence), width="content")
+    return row
 
 
 def row_numbers(typed: str) -> list[int]:

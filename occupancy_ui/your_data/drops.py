@@ -14,19 +14,42 @@ from occupancy_core.reading.recipe import LISTED
 from occupancy_core.wording import listed
 from occupancy_ui import compute
 from occupancy_ui.compute import room
-from occupancy_ui.your_data.entry import (
-    Entry,
-    lacks_a_file,
-    lists_places,
-    read,
-    reserve_room,
-)
+from occupancy_ui.your_data.entry import Entry, lacks_a_file, lists_places, read, reserve_room
 
 PROJECT = "This is a project file, not a survey. Open it on the page Project and report."
+_BOXES = {
+    "files": (
+        "Survey file, or all the files of a camera or recorder export",
+        "CSV, text, Excel, OpenDocument, PRESENCE (.pao), MARK (.inp) or a ZIP, each up to "
+        f"{limits.MAX_FILE_MB} MB. Drop the files of one survey together. They are never saved on "
+        "the server or shown to anyone else.",
+    ),
+    "further": (
+        "Further files of this survey",
+        "Such as another year's detections, or a table of covariates.",
+    ),
+    "site_list": (
+        "Site list",
+        "A row for each camera or recorder, with columns named site, start and end. Include those "
+        "that recorded nothing. Further columns become covariates. A calendar of working days will "
+        "also do, or a list of the visits made.",
+    ),
+    "checklist": (
+        "Your checked list",
+        "The list of clips with your yes or no, as CSV or a workbook.",
+    ),
+}
 
 
 def _key(source: Entry, box: str) -> str:
     return f"{source.way}_{box}_{source.drops}"
+
+
+def draw(source: Entry, box: str) -> None:
+    label, help = _BOXES[box]
+    if box == "site_list" and any(file.in_list for file in source.files):
+        label += ", to replace the one in use"
+    st.file_uploader(label, accept_multiple_files=True, help=help, key=_key(source, box))
 
 
 def collect(source: Entry) -> None:
@@ -34,7 +57,7 @@ def collect(source: Entry) -> None:
 
     This is no callback, since a click that interrupts one would lose the files.
     """
-    for box in ("files", "further", "site_list", "checklist"):
+    for box in _BOXES:
         if not (uploads := st.session_state.get(_key(source, box))):
             continue
         before = source.given
@@ -75,53 +98,12 @@ def _take_verdicts(source: Entry, files: list[GivenFile]) -> None:
     source.answer({"verdicts": verdicts})
 
 
-def checklist_box(source: Entry) -> None:
-    st.file_uploader(
-        "Your checked list",
-        accept_multiple_files=True,
-        help="The list of clips with your yes or no, as CSV or a workbook.",
-        key=_key(source, "checklist"),
-    )
-
-
 def _is_unopened(source: Entry, reading: Reading) -> bool:
     opened = reading.columns or reading.tables or isinstance(reading.problem, Question)
     return not (opened or lists_places(source.files, reading))
-
-
-def survey_box(source: Entry) -> None:
-    st.file_uploader(
-        "Survey file, or all the files of a camera or recorder export",
-        accept_multiple_files=True,
-        help="CSV, text, Excel, OpenDocument, PRESENCE (.pao), MARK (.inp) or a ZIP, each up to "
-        f"{limits.MAX_FILE_MB} MB. Drop the files of one survey together. They are never saved on "
-        "the server or shown to anyone else.",
-        key=_key(source, "files"),
-    )
-
-
-def further_box(source: Entry) -> None:
-    st.file_uploader(
-        "Further files of this survey",
-        accept_multiple_files=True,
-        help="Such as another year's detections, or a table of covariates.",
-        key=_key(source, "further"),
-    )
 
 
 def asks_for_a_list(source: Entry, reading: Reading) -> bool:
     """Whether the reading stopped where a site list, or a better one, might help."""
     apart = len(source.files) == 1 or any(file.in_list for file in source.files)
     return lacks_a_file(reading) or (not reading.survey and reading.layout in LISTED and apart)
-
-
-def site_list_box(source: Entry) -> None:
-    given = any(file.in_list for file in source.files)
-    st.file_uploader(
-        "Site list, to replace the one in use" if given else "Site list",
-        accept_multiple_files=True,
-        help="A row for each camera or recorder, with columns named site, start and end. Include "
-        "those that recorded nothing. Further columns become covariates. A calendar of working "
-        "days will also do, or a list of the visits made.",
-        key=_key(source, "site_list"),
-    )

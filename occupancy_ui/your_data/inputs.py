@@ -13,7 +13,7 @@ from occupancy_ui import text, widgets
 from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.state import showing
 from occupancy_ui.your_data import drops, earlier, view
-from occupancy_ui.your_data.controls import Controls
+from occupancy_ui.your_data.controls import Controls, beside
 from occupancy_ui.your_data.entry import Entry, entry, read
 from occupancy_ui.your_data.settings import COUNTS, EXAMPLE, WAY
 
@@ -33,10 +33,7 @@ def draw() -> Entered:
     if not entered.anything and (loaded := session.work().loaded):
         from_files = loaded.origin is not None and bool(loaded.origin.files)
         again = " To change how it was read, give its files again. Your choices are remembered."
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                text.plain(f"{loaded.name} is loaded.{again * from_files}"), width="content"
-            )
+        with beside(f"{loaded.name} is loaded.{again * from_files}"):
             help = "Unloads the survey from every page. Your settings and findings stay."
             st.button("Remove", help=help, on_click=session.unload)
     return entered
@@ -47,7 +44,7 @@ def _upload() -> Entered:
     # Its progress bars must not move the box, which would lose an upload that is under way.
     with st.container(gap=None):
         drops.collect(source)
-    drops.survey_box(source)
+    drops.draw(source, "files")
     return _files(source)
 
 
@@ -91,10 +88,9 @@ def _files(source: Entry) -> Entered:
             # The Undo button stands above the page, and has been drawn already.
             st.rerun()
     dormant = reading.survey is not None and not source.is_loaded
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if source.way == "upload":
-            names = listed([file.name for file in source.files], 6, quote=False)
-            st.markdown(text.plain(names if dormant else f"Using {names}"), width="content")
+    names = listed([file.name for file in source.files], 6, quote=False)
+    names = names if dormant else f"Using {names}"
+    with beside(names if source.way == "upload" else ""):
         if dormant:
             help = "This is not the survey that is loaded now. This brings it back, as you had it."
             st.button("Load it again", help=help, on_click=source.load, args=(reading,))
@@ -107,7 +103,7 @@ def _files(source: Entry) -> Entered:
     with st.container():
         earlier.offer(on)
     if drops.asks_for_a_list(source, reading):
-        drops.site_list_box(source)
+        drops.draw(source, "site_list")
     view.usual_choices(on)
     return Entered(True, on)
 
@@ -116,8 +112,7 @@ def still_loaded(source: Entry) -> None:
     """Say that the results which follow are not those of the files on the screen."""
     if loaded := session.work().loaded:
         sentence = f"Until this can be read, {loaded.name} stays loaded. Its results are below."
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(text.plain(sentence), width="content")
+        with beside(sentence):
             if source.good:
                 help = "Shows the files and the choices that the loaded survey came from."
                 st.button("Go back to it", help=help, on_click=source.go_back)

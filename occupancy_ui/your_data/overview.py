@@ -35,13 +35,6 @@ def summary(loaded: Loaded) -> str:
     return f"{loaded.name}: {counts(loaded.survey)}"
 
 
-def account(loaded: Loaded) -> pd.DataFrame:
-    """Empty if the survey did not come from files."""
-    return wording.account(
-        loaded.origin.account if loaded.origin else (), bool(loaded.survey.seasons)
-    )
-
-
 def contents(loaded: Loaded, fitted: Fitted | None) -> None:
     """The picture of the histories, the estimates, the account and the cleaned table."""
     survey = loaded.survey
@@ -61,7 +54,7 @@ def contents(loaded: Loaded, fitted: Fitted | None) -> None:
     if survey.counts_only:
         return
     st.subheader("What was read", anchor=False)
-    if len(books := account(loaded)):
+    if len(books := wording.account(loaded)):
         show.table(books)
     lines = [text.plain(note) for note in survey.notes]
     for kind, names in (("Site", survey.site_covariates), ("Visit", survey.visit_covariates)):

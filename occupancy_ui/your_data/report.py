@@ -19,7 +19,7 @@ def _as_read(work: Work) -> Part:
     if survey.counts_only:
         methods = "Only the totals were entered, with the same number of visits to every site."
         return Part(_TITLE, summary, methods=methods)
-    tables = [TextTable(overview.account(work.loaded), "What the files held, and what was kept")]
+    tables = [TextTable(wording.account(work.loaded), "What the files held, and what was kept")]
     if survey.recipe:
         tables.append(TextTable(wording.described(survey.recipe), "How the files were read"))
     return Part(

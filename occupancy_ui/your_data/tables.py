@@ -8,14 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from occupancy_core.reading import (
-    PRESETS,
-    Part,
-    Role,
-    TableView,
-    Use,
-    limits,
-)
+from occupancy_core.reading import PRESETS, Part, Role, TableView, Use, limits
 from occupancy_core.wording import quoted
 from occupancy_ui import show
 from occupancy_ui.settings import Number
@@ -73,31 +66,23 @@ def draw(on: Controls) -> None:
     if len(tables) > 1:
         with st.container(horizontal=True):
             for use, label in wording.USES.items():
-                now = [name for name, table in tables.items() if (table.use or Use.IGNORE) == use]
-                keep = partial(_use_tables, on, use, now)
-                on.picks(f"use-{use}", label, _USE_HELP[use], tables, now, keep)
-    if tables:
-        names = list(tables)
-        name = names[0]
-        if len(names) > 1:
-            first = names.index(on.reading.sheet) if on.reading.sheet in names else 0
-            name = on.ask("table", "Look at", names, index=first)
-        _table(on, tables[name], len(names) == 1 or name == on.reading.sheet)
+                own = [name for name, table in tables.items() if (table.use or Use.IGNORE) == use]
+                keep = partial(_use_tables, on, use, own)
+                on.picks(f"use-{use}", label, _USE_HELP[use], tables, own, keep)
+        first = list(tables).index(on.reading.sheet) if on.reading.sheet in tables else 0
+        name = on.ask("table", "Look at", list(tables), index=first)
+        _table(on, tables[name], is_main=name == on.reading.sheet)
+    elif tables:
+        _table(on, on.reading.tables[0], is_main=True)
     presets = {AS_SUGGESTED: None, "No program: a plain table": ""}
     presets |= {name: name for name in PRESETS}
     help = "A known program's export is read to its specification."
-    on.select(
-        "preset",
-        "Exported from",
-        help,
-        presets,
-        on.recipe.preset or on.source.stated.preset,
-        lambda name: on.change_table(preset=name),
-    )
+    now = on.recipe.preset
+    on.select("preset", "Exported from", help, presets, now, lambda n: on.change_table(preset=n))
     with st.container(horizontal=True):
-        drops.further_box(on.source)
+        drops.draw(on.source, "further")
         if not drops.asks_for_a_list(on.source, on.reading):
-            drops.site_list_box(on.source)
+            drops.draw(on.source, "site_list")
 
 
 def _use_tables(on: Controls, use: Use, before: Sequence[str], picked: Sequence[str]) -> None:
@@ -177,16 +162,14 @@ def _join(on: Controls, table: TableView, keys: dict[str, str], keep: Callable[.
         picked = picked[-1:] if table.use is Use.SITE_LIST else picked
         keep({own: keys.get(own, own if own in ours else site) for own in picked})
 
+    def matches(own: str, other: str) -> None:
+        keep(keys | {own: other})
+
     with st.container(horizontal=True):
         help = "Usually the site's name. With none, the two tables must have the same rows."
         look = {"placeholder": "None: row by row"}
         on.picks(f"keys-{table.name}", "Match by", help, table.columns, list(keys), matched, **look)
         for own, main in keys.items():
-            on.select(
-                f"key-{table.name}-{own}",
-                f"{quoted(own)} matches",
-                "The column of the detections that holds the same names.",
-                ours,
-                main,
-                partial(lambda own, other: keep(keys | {own: other}), own),
-            )
+            help = "The column of the detections that holds the same names."
+            name, label = f"key-{table.name}-{own}", f"{quoted(own)} matches"
+            on.select(name, label, help, ours, main, partial(matches, own))

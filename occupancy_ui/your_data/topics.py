@@ -7,12 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from occupancy_core.reading import (
-    IN_LIST,
-    Derived,
-    Layout,
-    Role,
-)
+from occupancy_core.reading import IN_LIST, Derived, Layout, Role
 from occupancy_core.reading.apply.steps import STAND_IN
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import text
@@ -47,13 +42,18 @@ def _without(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
     return {name: value for name, value in mapping.items() if name != key}
 
 
+def _ask_role(on: Controls, name: str, label: str, usual: Role) -> Role:
+    roles = list(wording.ROLES)
+    return on.ask(name, label, roles, index=roles.index(usual), format_func=wording.ROLES.get)
+
+
 def _several_columns(on: Controls) -> None:
     names = on.names()
     labels = list(names)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first = on.ask("first", "From column", labels, index=None)
         last = on.ask("last", "To column", labels, index=None, placeholder="The same")
-        role = on.ask("role", "Read them as", list(wording.ROLES), format_func=wording.ROLES.get)
+        role = _ask_role(on, "role", "Read them as", Role.DETECTION)
         ends = sorted(labels.index(end) for end in (first, last or first) if first)
         keys = list(names.values())[ends[0] : ends[1] + 1] if ends else []
         help = "Sets the menus above all these columns."
@@ -140,7 +140,12 @@ def _codes(on: Controls) -> None:
 
 
 def _visits(on: Controls) -> None:
-    recipe, survey = on.recipe, on.reading.survey
+    recipe, survey, marked = on.recipe, on.reading.survey, on.recipe.incomplete or {}
+
+    def incomplete(mark: int, names: Sequence[str]) -> None:
+        others = {name: each for name, each in marked.items() if each != mark}
+        on.source.change(incomplete=others | dict.fromkeys(names, mark))
+
     with st.container(horizontal=True):
         if on.reading.layout is Layout.WIDE:
             _merging(on)
@@ -149,31 +154,17 @@ def _visits(on: Controls) -> None:
         on.select("day_starts", "A day starts at", help, hours, recipe.day_starts or 0)
         covariates = list(survey.visit_covariates) if survey else list(on.names().values())
         help = "A covariate of effort, such as hours or traps. With none of it, nobody looked."
-        on.picks(
-            "effort", "A visit was missed where this is 0", help, covariates, recipe.effort or ()
-        )
-        for mark in (0, 1):
-            marked = recipe.incomplete or {}
-            others = {name: each for name, each in marked.items() if each != mark}
-            on.picks(
-                f"incomplete-{mark}",
-                f"A visit was incomplete where this is {'yes' if mark else 'no'}",
-                "Such as “all species reported” or “camera failed”. A blank then says nothing.",
-                covariates,
-                [name for name in marked if name not in others],
-                partial(
-                    lambda rest, mark, names: on.source.change(
-                        incomplete=rest | dict.fromkeys(names, mark)
-                    ),
-                    others,
-                    mark,
-                ),
-            )
+        label = "A visit was missed where this is 0"
+        on.picks("effort", label, help, covariates, recipe.effort or ())
+        help = "Such as “all species reported” or “camera failed”. A blank then says nothing."
+        for mark, word in enumerate(("no", "yes")):
+            now = [name for name, each in marked.items() if each == mark]
+            label = f"A visit was incomplete where this is {word}"
+            on.picks(f"incomplete-{mark}", label, help, covariates, now, partial(incomplete, mark))
     if on.reading.layout is not Layout.WIDE:
         help = "Such as several traps on one night. A detection in any of them is a detection."
-        on.tick(
-            "merge_rows", "Rows of the same site and visit are one visit", help, recipe.merge_rows
-        )
+        label = "Rows of the same site and visit are one visit"
+        on.tick("merge_rows", label, help, recipe.merge_rows)
     help = "A removal design. Whatever stands after a site's first detection is then not counted."
     on.tick("removal", "We stopped visiting a site once we found the species", help, recipe.removal)
 
@@ -229,12 +220,10 @@ def _seasons(on: Controls) -> None:
             # A box may have been left without Enter, so its text is read only now.
             season, held = (st.session_state[on.key(box)].strip() for box in ("season-of", "held"))
             season = season or str(len({its for its, _ in beside.values()}) + 1)
-            names = (
-                [held or "visit"]
-                if len(keys) == 1
-                else [f"{held}{n + 1}" for n in range(len(keys))]
-            )
-            pairs = {key: (season, name) for key, name in zip(keys, names, strict=True)}
+            pairs = {
+                key: (season, f"{held}{number}" if keys[1:] else held or "visit")
+                for number, key in enumerate(keys, 1)
+            }
             on.source.change(side_by_side=beside | pairs, season=None)
             st.session_state[on.key("beside")] = []
 
@@ -250,24 +239,17 @@ def _seasons(on: Controls) -> None:
 
 
 def _new_column(on: Controls) -> None:
-    stated = on.source.stated
+    stated, names = on.source.stated, on.names()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        help = (
-            "The site from a recording's path, a date with its time, or a transect with its point."
-        )
+        help = "A site from a recording's path, a date with its time, or a transect with its point."
         kind = on.ask("step", "Make a column of", list(_NEW_COLUMNS), help=help)
         step, values, word = _NEW_COLUMNS[kind]
-        several, names = (
-            step in ("together", "first filled", "earliest", "latest", STAND_IN),
-            on.names(),
-        )
+        several = step in ("together", "first filled", "earliest", "latest", STAND_IN)
         if several:
             picked = st.multiselect("From", list(names), key=on.key("sources"), width=WIDTH)
         else:
             picked = list(filter(None, [on.ask("source", "From", list(names), index=None)]))
-        role = on.ask(
-            "new", "Read it as", list(wording.ROLES), index=6, format_func=wording.ROLES.get
-        )
+        role = _ask_role(on, "new", "Read it as", Role.SITE)
         keys = [names[label] for label in picked]
 
         def add() -> None:
@@ -283,9 +265,8 @@ def _new_column(on: Controls) -> None:
     for name in stated.derived:
         gone = {"derived": _without(stated.derived, name), "roles": _without(stated.roles, name)}
         help = "Takes this new column away again."
-        on.button(
-            f"remove-{name}", f"Remove {quoted(name)}", help, partial(on.source.change, **gone)
-        )
+        remove = partial(on.source.change, **gone)
+        on.button(f"remove-{name}", f"Remove {quoted(name)}", help, remove)
 
 
 _TOPICS = {

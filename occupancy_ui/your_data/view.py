@@ -72,11 +72,11 @@ def draw(on: Controls) -> None:
         return
     with expander:
         _shape(on)
-        for in_list, rows in ((False, reading.rows), (True, reading.list_rows)):
+        for in_list in (False, True):
             if columns := [use for use in reading.columns if use.in_list == in_list]:
                 if in_list:
                     st.markdown("**The site list**")
-                _grid(on, columns, rows)
+                _grid(on, columns)
         counts = overview.counts(reading.survey) if reading.survey else ""
         st.markdown(f"**Read this way:** {counts or 'no survey yet. See the message above.'}")
         topics.draw(on)
@@ -123,7 +123,7 @@ def _shape(on: Controls) -> None:
             )
 
 
-def _grid(on: Controls, columns: Sequence[ColumnUse], rows: Sequence[int]) -> None:
+def _grid(on: Controls, columns: Sequence[ColumnUse]) -> None:
     key = on.key(f"grid-{columns[0].in_list}")
     heard, start = f"_heard_{key}", 0
     if len(columns) > _COLUMNS_AT_ONCE:
@@ -159,7 +159,7 @@ def _grid(on: Controls, columns: Sequence[ColumnUse], rows: Sequence[int]) -> No
         key=key,
         data={
             "columns": shown,
-            "rows": list(rows) or [""] * len(columns[0].examples),
+            "rows": columns[0].rows,
             "roles": groups,
             "heard": st.session_state.get(heard, 0),
         },
@@ -174,6 +174,6 @@ def _point(on: Controls, column: str, field: str, value: str) -> None:
     if field == "role" and value in wording.ROLES:
         on.give_role([column], Role(value))
     elif field == "visit" and value.isdecimal() and 1 <= int(value[:9]) <= MAX_VISITS:
-        on.source.answer(
-            {"visits": {**on.recipe.visits, **on.source.stated.visits, column: int(value)}}
-        )
+        # One run may bring several changes, which the reading has not caught up with.
+        visits = {**on.recipe.visits, **on.source.stated.visits, column: int(value)}
+        on.source.answer({"visits": visits})

@@ -14,6 +14,7 @@ from occupancy_core.notes import Note
 from occupancy_core.reading.apply.headings import both_rows, visit_number
 from occupancy_core.reading.apply.tables import HEADER_AGAIN, header_position
 from occupancy_core.reading.cells import names
+from occupancy_core.reading.cells.column import remembered
 from occupancy_core.reading.cells.dates import is_date
 from occupancy_core.reading.cells.seasons import is_season_label
 from occupancy_core.reading.cells.spelling import MISSING, detection_value, folded
@@ -39,14 +40,15 @@ _UNIT = re.compile(
 )
 
 
-def with_dialect(sheet: Sheet, part: Part) -> Part:
-    """The part with an encoding and a separator, if the sheet is text."""
+@remembered
+def dialect(sheet: Sheet, encoding: str | None, separator: str | None) -> tuple[str | None, ...]:
+    """The encoding and the separator, where the sheet is text and they are not given."""
     if isinstance(sheet.content, Grid):
-        return part
+        return encoding, separator
     import chardet
     import clevercsv
 
-    if part.encoding is None and isinstance(data := sheet.content, bytes):
+    if encoding is None and isinstance(data := sheet.content, bytes):
         # Spreadsheets save Unicode, or the code pages of Windows and the Mac.
         eras = chardet.EncodingEra.MODERN_WEB | chardet.EncodingEra.LEGACY_MAC
         found = chardet.detect(data, encoding_era=eras, max_bytes=len(data), prefer_superset=True)
@@ -54,17 +56,18 @@ def with_dialect(sheet: Sheet, part: Part) -> Part:
             raise InputError(
                 "This is not a table or a workbook. Save the survey as CSV or Excel, and try that."
             )
-        part = replace(part, encoding=codecs.lookup(found["encoding"]).name)
-    if part.separator is None and not program_of(text := sheet.text(part.encoding, top=True)):
+        encoding = codecs.lookup(found["encoding"]).name
+    if separator is None and not program_of(text := sheet.text(encoding, top=True)):
         text, declared = table_text(text)
         lines = text.replace("\0", "").split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]
         sample = "\n".join(line[:2000] for line in lines)
-        dialect = None if declared else clevercsv.Sniffer().sniff(sample, list(",;\t| "))
-        part = replace(part, separator=declared or (dialect and dialect.delimiter) or ",")
-    return part
+        sniffed = None if declared else clevercsv.Sniffer().sniff(sample, list(",;\t| "))
+        separator = declared or (sniffed and sniffed.delimiter) or ","
+    return encoding, separator
 
 
-def with_header(grid: Grid, part: Part, skip_rows: Sequence[int] = ()) -> Part:
+@remembered
+def with_header(grid: Grid, part: Part, skip_rows: Sequence[int]) -> Part:
     """The part with its header, and with the rows that are titles, units, totals or remarks."""
     occupied = np.flatnonzero(grid.cells.any(axis=1) & ~np.isin(grid.rows, skip_rows))
     if not occupied.size:

@@ -12,7 +12,7 @@ from occupancy_core.reading.recipe import IN_LIST, Part, Question, Recipe, Use
 from occupancy_core.reading.sources.files import Sheet, unreadable
 from occupancy_core.reading.sources.grid import StrayCharacter
 from occupancy_core.reading.suggest.guess import Guess
-from occupancy_core.reading.suggest.parts import with_dialect, with_header
+from occupancy_core.reading.suggest.parts import dialect, with_header
 from occupancy_core.reading.table import Table
 
 
@@ -88,14 +88,10 @@ class Proposal:
             raise Question(str(problem), options) from None
 
     def _look(self, sheet: Sheet, stated: Part, main: bool, top: bool) -> Table:
-        if (text := ("dialect", stated.encoding, stated.separator)) not in sheet.memo:
-            sheet.memo[text] = with_dialect(sheet, stated)
-        dialect, known = sheet.memo[text], self.part(sheet)
-        part = replace(stated, encoding=dialect.encoding, separator=dialect.separator)
-        if (key := ("part", repr(part), main, top and not sheet.is_short)) not in sheet.memo:
-            skipped = self.stated.skip_rows if main else ()
-            sheet.memo[key] = with_header(sheet.grid(part, top=top), part, skipped)
-        self.set_part(sheet, **vars(replace(sheet.memo[key], use=known.use, keys=known.keys)))
+        encoding, separator = dialect(sheet, stated.encoding, stated.separator)
+        part, known = replace(stated, encoding=encoding, separator=separator), self.part(sheet)
+        part = with_header(sheet.grid(part, top=top), part, self.stated.skip_rows if main else ())
+        self.set_part(sheet, **vars(replace(part, use=known.use, keys=known.keys)))
         return table_of(sheet, self.recipe, main=main, top=top)
 
     def use(self, parts: Sequence[Sheet], use: Use) -> None:
