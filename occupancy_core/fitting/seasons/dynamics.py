@@ -225,7 +225,7 @@ def _occupancy(chain: Chain, chance: Floats) -> tuple[Floats, Floats]:
 def spoken(coefficient: str) -> str:
     """Such as "detection in 1998", for "p(1998)"."""
     part, _, season = coefficient.partition("(")
-    name = {"psi": "occupancy at first", "p": "detection"}.get(part, part)
+    name = {"psi": "first occupancy", "p": "detection"}.get(part, part)
     return f"{name} {'in' if part == 'p' else 'after'} {season[:-1]}" if season else name
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, fdtrc, stdtrit
+from scipy.special import chdtrc, fdtrc, ndtr, stdtrit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, amount
@@ -130,14 +130,15 @@ def fit_line(
     variance = sampling + yearly[..., None, None] * unit
     if count == 1:
         statistic = slopes[..., 0] ** 2 / variance[..., 0, 0]
+        p_value = np.array(2 * ndtr(-np.sqrt(statistic)))  # The χ² tail takes far longer.
     else:
         statistic = np.vecdot(slopes, np.linalg.solve(variance, slopes[..., None])[..., 0])
+        p_value = np.array(chdtrc(count, statistic))
 
     # Satterthwaite's degrees of freedom, from the share of the variance that rests on residuals.
     share = rss * unit.trace() / (max(spare, 1) * np.einsum("...aa->...", variance))
     estimated = surplus > least
     df = np.where(estimated, spare / np.clip(share, 1e-4, 1) ** 2, np.inf)
-    p_value = np.array(chdtrc(count, statistic))
     p_value[estimated] = fdtrc(count, df[estimated], np.asarray(statistic)[estimated] / count)
     found = slopes[..., 0], np.sqrt(variance[..., 0, 0]), statistic, df, p_value, np.sqrt(yearly)
     return Change(*(found if psi.ndim > 1 else map(float, found)))

@@ -63,12 +63,15 @@ def estimate_area(
     below, above = np.sqrt((np.array([lower, upper]) - psi) ** 2 @ weights**2)
     mean, se = psi @ weights, np.sqrt(covariance.diagonal())
     table = pooled.table.assign(psi=mean, se=se, lower=mean - below, upper=mean + above)
-    own = (
+    own = [
         replace(note, text=f"{quoted(name)}: {note.text}")
         for name, part in zip(shares.index, parts, strict=True)
         for note in doubts_in(part.remarks)
         if note not in pooled.remarks
-    )
+    ]
+    if unvisited := [name for name in map(value_name, sizes) if name not in names]:
+        text = f"No site of {listed(unvisited)} was surveyed, so the region here leaves that out."
+        own.insert(0, Note("stratum_not_surveyed", text))
     return Seasons(table, covariance, pooled.surveyed, (*pooled.remarks, *own), weighted=True)
 
 

@@ -6,7 +6,6 @@ from numbers import Real
 from typing import Any, Self, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from occupancy_core.arrays import Floats
 from occupancy_core.design import MAX_PLAN_SITES
@@ -100,10 +99,10 @@ class ImpactStudy(Programme):
     def course(self) -> Floats:
         return 1 + (self.ratio - 1) * self.x
 
-    def sampling_variance(self, first: ArrayLike) -> Floats:
-        controls = np.minimum(np.multiply(first, self.control / self.sites[0]), self.most_controls)
-        theirs = self.contrast @ self.controls.covariance() @ self.contrast
-        return super().sampling_variance(first) + theirs * self.control / controls
+    def sampling_variance(self, times: Floats) -> Floats:
+        theirs = self.contrast @ self.controls.covariance @ self.contrast
+        more_controls = np.minimum(times, self.most_controls / self.control)
+        return super().sampling_variance(times) + theirs / more_controls
 
     def with_sites(self, first: int) -> Self:
         """So many impact sites, and controls in proportion while there are any."""

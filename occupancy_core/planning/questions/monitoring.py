@@ -227,6 +227,7 @@ class Programme(Study):
         found = self.tested(psi, np.zeros_like(psi))
         return float(found.significant(goal.alpha, goal.sides, self.change).mean())
 
+    @cached_property
     def covariance(self) -> Floats:
         """Of the surveys' estimates in large samples, which the permanent sites relate.
 
@@ -248,14 +249,14 @@ class Programme(Study):
         centred = self.x - self.x.mean()
         return centred / (centred @ centred)
 
-    def sampling_variance(self, first: ArrayLike) -> Floats:
-        """Of the slope in large samples, for `with_sites` at each of these numbers."""
-        own = max(float(self.contrast @ self.covariance() @ self.contrast), 0)
-        return own * self.sites[0] / np.asarray(first, float)
+    def sampling_variance(self, times: Floats) -> Floats:
+        """Of the slope in large samples, with so many times the sites."""
+        return max(float(self.contrast @ self.covariance @ self.contrast), 0) / times
 
     def standard_error(self, first: ArrayLike) -> Floats:
+        """Of the slope in large samples, for `with_sites` at each of these numbers."""
         yearly = self.sigma**2 * self.contrast @ self.contrast
-        return np.sqrt(self.sampling_variance(first) + yearly)
+        return np.sqrt(self.sampling_variance(np.divide(first, self.sites[0])) + yearly)
 
     def formula(self) -> Formula:
         """For two surveys at new sites it is that of Guillera-Arroita & Lahoz-Monfort (2012)."""

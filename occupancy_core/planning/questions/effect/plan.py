@@ -81,29 +81,30 @@ class _Option(NamedTuple):
     sites: float
 
 
-@dataclass
+def _spilled(wanted: Floats, most: Floats) -> Floats:
+    """(..., groups) sites, where what one group cannot take goes to the other."""
+    return np.minimum(wanted + np.maximum(wanted - most, 0).sum(axis=-1, keepdims=True), most)
+
+
 class Designs:
     """All that the limits allow. `goals` has the costs and the limits of each group.
 
     The first also has the target power and α.
     """
 
-    effect: HabitatEffect
-    layout: str
-    goals: Sequence[Goal]
-
-    def __post_init__(self) -> None:
-        effect, pools, goal = self.effect, self.effect.pools(self.layout), self.goals[0]
-        if len(self.goals) != len(pools):
+    def __init__(self, effect: HabitatEffect, layout: str, goals: Sequence[Goal]) -> None:
+        self.effect, self.layout, self.goals = effect, layout, goals
+        pools, goal = effect.pools(layout), goals[0]
+        if len(goals) != len(pools):
             raise InputError(f"This layout takes costs for {counted(len(pools), 'group')}.")
         self.shares = np.column_stack([_SHARES, 1 - _SHARES]) if len(pools) > 1 else np.ones((1, 1))
         self.known: dict[tuple[int, ...], Floats] = {}
         self.z, self.doubt = critical_value(goal.alpha), effect.slope_se / abs(effect.slope)
-        most = np.array([min(each.most_sites, MAX_SITES // len(pools)) for each in self.goals])
+        most = np.array([min(each.most_sites, MAX_SITES // len(pools)) for each in goals])
         self.most_sites = np.minimum(most, _LOPSIDED * most.min())
         self.fewest = min(FEWEST_SITES, int(self.most_sites.sum()))
         self.p = p = [effect.mean_p(pool) for pool in pools]
-        self.apart = len(set(self.goals)) > 1 or not math.isclose(min(p), max(p))
+        self.apart = len(set(goals)) > 1 or not math.isclose(min(p), max(p))
         unsure = 0 if effect.doubt is None else effect.doubt[:, effect.split].std()
         low = np.clip(expit(logit(p) - min(math.hypot(effect.spread, unsure), 2)), 1e-9, 0.999)
         self.useful = useful = np.ceil(math.log(_MISSED) / np.log1p(-low))
@@ -176,10 +177,9 @@ class Designs:
         return EffectStudy(self.effect, self.layout, groups, self.goals, signal)
 
     def study(self, visits: Sequence[int], shares: Sequence[float], total: int) -> EffectStudy:
-        """About `total` sites. What one group cannot take goes to the other."""
+        """About `total` sites."""
         wanted = np.maximum(np.ceil(total * np.array(shares) - 1e-9), 2)
-        spare = np.maximum(wanted - self.most_sites, 0).sum()
-        sites = np.minimum(wanted + spare, self.most_sites).astype(int).tolist()
+        sites = _spilled(wanted, self.most_sites).astype(int).tolist()
         return self.study_of(tuple(map(Group, sites, visits)))
 
     def plan(
@@ -222,9 +222,7 @@ class Designs:
         total = sum(sites)
         last = min(2.5 * total, max(self.most_sites.sum(), total))
         totals = np.unique(np.append(np.linspace(0.2 * total, last, 40).round(), total))
-        wanted = np.outer(totals, sites) / total
-        most = np.maximum(self.most_sites, sites)
-        each = np.minimum(wanted + np.maximum(wanted - most, 0).sum(axis=1, keepdims=True), most)
+        each = _spilled(np.outer(totals, sites) / total, np.maximum(self.most_sites, sites))
         power, sd = diagnosis.found(self.goals[0].alpha), 1.0
         if self.effect.doubt is None:
             scores = -ndtri(np.nan_to_num(diagnosis.estimates.p_value, nan=1) / 2 + 1e-300)  # type: ignore[arg-type]

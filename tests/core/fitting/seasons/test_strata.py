@@ -34,6 +34,11 @@ def test_the_regions_trend_weights_each_stratums_by_its_size():
     assert width.to_numpy() == pytest.approx(3.92 * region.seasons.se, rel=0.05)
 
 
+def test_a_stratum_that_was_never_surveyed_is_named():
+    found = trend(two_groups(*opposed()), strata=("area", SIZES | {"cliffs": 500}))
+    assert (found.weighted, "stratum_not_surveyed" in codes(found.remarks)) == (True, True)
+
+
 def test_sites_in_proportion_need_no_weights():
     survey = two_groups(*opposed(sites=(90, 10)))
     found = trend(survey, strata=("area", SIZES))
