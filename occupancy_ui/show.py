@@ -69,7 +69,6 @@ def download(
     file_name: str,
     help: str | None = None,
     primary: bool = False,
-    disabled: bool = False,
 ) -> None:
     """A button that saves what `make` returns, a table as CSV.
 
@@ -87,7 +86,6 @@ def download(
             on_click=lambda: st.session_state.update({_WANTED: key}),
             type="primary" if primary else "secondary",
             icon=":material/download:",
-            disabled=disabled,
         )
         if st.session_state.get(_WANTED) == key:
             try:
@@ -123,6 +121,13 @@ def section(label: str, key: str) -> Iterator[bool]:
             yield bool(expander.open)
         except InputError as error:
             text.error(str(error))
+
+
+def folded(label: str, key: str, draw: Callable[..., object], *args: object) -> None:
+    """A `section` that calls `draw` while it is open."""
+    with section(label, key) as is_open:
+        if is_open:
+            draw(*args)
 
 
 @contextmanager

@@ -3,6 +3,6 @@
 Results are shared between runs, so never change one in place.
 """
 
-from occupancy_ui.compute.calls import job, on_request, quick
+from occupancy_ui.compute.calls import if_possible, job, on_request, quick
 
-__all__ = ["job", "on_request", "quick"]
+__all__ = ["if_possible", "job", "on_request", "quick"]

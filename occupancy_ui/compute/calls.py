@@ -44,6 +44,16 @@ def quick(function: Callable[..., Result], *args: Any, **kwargs: Any) -> Result:
     return _remembered(function, *args, **kwargs)
 
 
+def if_possible(function: Callable[..., Result], *args: Any) -> Result | None:
+    """None if these inputs have no such result. A job that was cut short is not that."""
+    try:
+        return function(*args)
+    except pool.Interrupted:
+        raise
+    except InputError:
+        return None
+
+
 class _Digest:
     """A file that keeps only the hash and the size of what is written to it."""
 

@@ -98,6 +98,20 @@ def rule(direction: str, value: float, colour: str = GREY, dash: str = "dash") -
     }
 
 
+def _hover(template: str) -> Spec:
+    return {"hovertemplate": template} if template else {"hoverinfo": "skip"}
+
+
+def points(x: Any, y: Any, marker: Spec, hover: str = "", **more: Any) -> Spec:
+    """Markers, which may stand on the plot's edge. With a `textposition` they show their `text`."""
+    mode = "markers+text" if "textposition" in more else "markers"
+    return dict(x=x, y=y, mode=mode, marker=marker, cliponaxis=False, **_hover(hover), **more)
+
+
+def line(x: Any, y: Any, pen: Spec, hover: str = "", **more: Any) -> Spec:
+    return dict(x=x, y=y, mode="lines", line=pen, **_hover(hover), **more)
+
+
 def _listed(value: Any) -> Any:
     """An array of floats as a list, with no more digits than a chart can use.
 

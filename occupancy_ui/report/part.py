@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -41,6 +41,11 @@ class TextTable(NamedTuple):
 
     cells: pd.DataFrame
     caption: str = ""
+
+    @classmethod
+    def of(cls, cells: Any, *columns: str, caption: str = "") -> "TextTable":
+        """From rows under these `columns`, from a dict for each row, or from a dict of columns."""
+        return cls(pd.DataFrame(cells, columns=list(columns) or None, dtype=object), caption)
 
 
 @dataclass(frozen=True, eq=False)

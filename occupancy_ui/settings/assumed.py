@@ -51,9 +51,9 @@ def allowance_sentence(work: Work, effect: str = "", several: bool = False) -> s
     return " ".join(said)
 
 
-def with_allowance(part: Part, work: Work, effect: str = "") -> Part:
-    """A plan for `Work.planned_species` in a document. What was turned off ends its answer."""
-    said, possible = allowance_sentence(work, effect, several=True), allowed_for(work, several=True)
+def with_allowance(part: Part, work: Work, effect: str = "", several: bool = True) -> Part:
+    """A plan in a document. What was turned off ends its answer."""
+    said, possible = allowance_sentence(work, effect, several), allowed_for(work, several)
     if any(words and not work[switch] for switch, words in possible.items()):
         return replace(part, finding=f"{part.finding} {said}")
     return replace(part, explanation=f"{said} {part.explanation}".strip())

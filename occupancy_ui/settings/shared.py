@@ -172,6 +172,18 @@ def visits(page: str, default: int = 4) -> Number[int]:
     )
 
 
+def most_sites(page: str, label: str = "Sites available") -> Number[Any]:
+    help = "How many suitable sites there are, or how many you could reach in one season."
+    limits = (1, MAX_SITES)
+    return Number(f"{page}.max_sites", label, help, None, limits=limits, placeholder="No limit")
+
+
+def most_visits(page: str, least: int = 1) -> Number[Any]:
+    help = "How many visits to one site fit into a season in which the species stays put."
+    look: dict[str, Any] = {"limits": (least, MAX_VISITS), "placeholder": "No limit"}
+    return Number(f"{page}.max_visits", "Most visits per site", help, None, **look)
+
+
 def seed(page: str) -> Number[int]:
     help = "Each seed gives a different run of luck. The same seed always gives the same result."
     return Number(f"{page}.seed", "Random seed", help, 1, limits=(0, 999_999), slider=(0, 99, 1))

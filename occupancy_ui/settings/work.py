@@ -10,6 +10,7 @@ from occupancy_core import InputError
 from occupancy_core.doubt import Doubt
 from occupancy_core.files.project import Project
 from occupancy_core.fitting.result import solution_of
+from occupancy_core.survey import Survey
 from occupancy_core.truth import Pilot, Truth
 from occupancy_ui.settings import shared
 from occupancy_ui.settings.kinds import Setting, Value
@@ -87,6 +88,13 @@ class Work(Project):
                 "the table from a file on the Your data page."
             )
         return species
+
+    @property
+    def survey(self) -> Survey:
+        """The loaded one. Raises `InputError`."""
+        if self.loaded is None:
+            raise InputError("No survey is loaded.")
+        return self.loaded.survey
 
     @property
     def pilot_is_another_survey(self) -> bool:

@@ -87,6 +87,14 @@ def carry_species(pilots: Sequence[Pilot]) -> None:
         keep(work().with_species(pilots))
 
 
+def hand_over(what: str, changes: Changes, pilot: Pilot | None = None) -> None:
+    """Set up another page in one step, which Undo takes back whole. `what` says the step."""
+    with undoable(what):
+        if pilot:
+            carry(pilot)
+        change(changes)
+
+
 def load(survey: Survey, name: str, origin: Origin | None = None) -> None:
     """The models stay. To read the same files in another way is no new step to undo."""
     before = work().loaded
