@@ -39,33 +39,34 @@ def estimate(loaded: Loaded, on: Controls | None) -> Fitted | None:
             asked = {str(error): Question("", {"Make each day a visit": {"visit_days": 1}})} | asked
     # Those that the user can settle come first.
     settled = [*survey.warnings[: survey.unchecked], *(s for s in asked if s in doubts)]
-    _first_open(on, [*settled, *doubts], asked, "warning")
+    _warnings(on, [*settled, *doubts], asked)
     _checklist(loaded, on)
     if fitted:
         with st.container(horizontal=True, vertical_alignment="center"):
             estimates.carry_button(fitted)
             if fitted.summary.seasons > 1:
                 links.link(links.ANALYSIS, "See each season, and the trend")
-    _first_open(on, [s for s in asked if s not in doubts], asked, "question")
+    for sentence, question in asked.items():
+        # These cannot move the estimate, and with one answer there is nothing to decide.
+        if on and sentence not in doubts and len(question.options) > 1:
+            _options(on, question, str(question))
+        elif sentence not in doubts:
+            text.note(sentence)
     return fitted
 
 
-def _first_open(
-    on: Controls | None, texts: list[str], asked: dict[str, Question], kind: str
-) -> None:
-    """Warnings or questions, each with its buttons. All but the first are folded."""
+def _warnings(on: Controls | None, texts: list[str], asked: dict[str, Question]) -> None:
+    """Each with the buttons that settle it. All but the first are folded."""
 
     def draw(sentence: str) -> None:
-        box, icon = (st.warning, "warning") if kind == "warning" else (st.info, "help")
-        box(text.plain(sentence), icon=f":material/{icon}:")
+        text.warnings([sentence])
         if on and (question := asked.get(sentence)):
             _options(on, question, str(question).removeprefix(sentence).strip())
 
     first, *others = dict.fromkeys(texts) or [""]
-    if first:
-        draw(first)
+    draw(first)
     if others:
-        with st.expander(counted(len(others), f"more {kind}"), type="compact"):
+        with st.expander(counted(len(others), "more warning"), type="compact"):
             for sentence in others:
                 draw(sentence)
 

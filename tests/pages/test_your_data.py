@@ -101,6 +101,14 @@ def test_another_sheet_can_be_chosen(app):
     assert loaded(rerun(app)).survey.totals == (3, 6, 2, 3)
 
 
+def test_an_unused_sheet_is_named_without_a_box_and_a_rival_can_be_read_instead(app):
+    rows = [[0, 1], [0, 0], [1, 1]]
+    upload(app, "book.xlsx", xlsx(A=rows, B=rows, Notes=[["By Ann"]]).getvalue())
+    assert not app.info
+    assert "“Notes” was not used" in " ".join(caption.value for caption in app.caption)
+    assert loaded(press(app, "Read “B” instead")).survey.recipe.sheet == "B"
+
+
 def test_dated_records_ask_for_their_site_list(app):
     upload(app, "camera_records.csv")
     assert "site list is needed" in words(app)
