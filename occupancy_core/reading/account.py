@@ -10,7 +10,7 @@ from occupancy_core.reading.apply.finish import Outcome
 from occupancy_core.reading.apply.species import taxa_in
 from occupancy_core.reading.cells.column import Column
 from occupancy_core.reading.draft import Line
-from occupancy_core.reading.recipe import Layout, Part, Question, Recipe, Role, Use
+from occupancy_core.reading.recipe import Layout, Question, Recipe, Role, Use
 from occupancy_core.reading.sources.files import Sheet
 from occupancy_core.reading.sources.grid import Grid
 from occupancy_core.reading.suggest.guess import Guess
@@ -55,7 +55,6 @@ class Reading:
     ----------
     recipe : the complete recipe, or as much of it as could be suggested
     sheets, species, seasons : what can be chosen, also when only one of them was read
-    header_row : 0 if no row names the columns
     asides, settled : questions that did not stop the reading, and the note that each settles
     account : the tables, rows, sites, visits and detections that were found, kept and removed
     familiar : whether the files are a known export, or a sheet that this package wrote
@@ -69,7 +68,6 @@ class Reading:
     sheet: str | None = None
     species: tuple[str, ...] = ()
     chosen_species: str | None = None
-    header_row: int | None = None
     asides: tuple[Question, ...] = ()
     settled: tuple[str, ...] = ()
     seasons: tuple[str, ...] = ()
@@ -96,7 +94,6 @@ def described(proposal: Proposal, outcome: Outcome | None, problem: InputError |
         sheets=() if proposal.preset and proposal.stated.sheet is None else tuple(own),
         sheet=name or None,
         species=species,
-        header_row=recipe.tables.get(name, Part()).header_row,
         recipe=recipe,
         tables=tuple(_view(sheet, proposal) for sheet in proposal.sheets),
         familiar=bool(recipe.preset or (main and _is_ours(main, listing))),

@@ -38,10 +38,8 @@ def find_covariates(roles: Guess) -> None:
         _find_visit_families(roles)
     sites, visits = roles.site_keys, roles.columns(Role.DETECTION)
     totals = np.nansum(_amounts(visits).clip(0, 1e12), axis=1) if len(visits) > 1 else None
-    if roles.one(Role.SPECIES):
-        roles.give(
-            Role.IGNORE, *clues.meaning(roles.free, names.SPECIES), reason="the species again"
-        )
+    again = clues.meaning(roles.free, names.SPECIES) if roles.one(Role.SPECIES) else []
+    roles.give(Role.IGNORE, *again, reason="the species again")
     for column in roles.free:
         if reason := _reason_to_leave_out(column, roles.table.has_header, totals):
             roles.give(Role.IGNORE, column, reason=reason)
@@ -252,12 +250,10 @@ def _beside_results(roles: Guess) -> Iterator[tuple[str, np.ndarray, np.ndarray]
             if _tells_effort(column.name):
                 yield column.name, column.values, clues.seen(roles, results)
         return
-    if history := roles.one(Role.HISTORY):
-        visits = dict(enumerate(read_histories(history, []).T > 0, 1))
-    else:
-        by_number = by_visit_number(results, roles.recipe)
-        visits = {number: clues.seen(roles, own) for number, own in by_number.items()}
-    for name, series in covariate_series(roles, roles.recipe, list(visits))[0].items():
+    history, visits = roles.one(Role.HISTORY), by_visit_number(results, roles.recipe)
+    found = dict(enumerate(read_histories(history, []).T > 0, 1)) if history else {}
+    for name, series in covariate_series(roles, roles.recipe, list(found or visits))[0].items():
         if _tells_effort(name):
             amounts = [np.fmax.reduce([column.values for column in own]) for own in series.values()]
-            yield name, np.array(amounts), np.array([visits[number] for number in series])
+            seen = [found[n] if history else clues.seen(roles, visits[n]) for n in series]
+            yield name, np.array(amounts), np.array(seen)

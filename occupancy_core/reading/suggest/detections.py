@@ -71,9 +71,8 @@ def _rivals(stem: str, family: list[Column], groups: _Sets, weak: _Sets) -> _Set
     rivals, made = {}, pooled(family)
     if names.means(stem, names.VISIT) and made.share(made.amounts == 1) >= 0.7:
         # If “Visit 1” is mostly yes, it may only say that the visit was made.
-        rivals = {
-            s: g for s, g in groups.items() if len(g) == len(family) > 1 and pooled(g).is_counts
-        }
+        rivals = {s: g for s, g in groups.items() if len(g) == len(family) > 1}
+        rivals = {s: g for s, g in rivals.items() if pooled(g).is_counts}
     # A longer series of 0s and 1s cannot be a covariate of these visits.
     longer = {s: g for s, g in weak.items() if len(g) > len(family) and pooled(g).is_binary}
     rivals |= {s: g for s, g in longer.items() if s not in ("x", "d", "t")}
@@ -144,9 +143,8 @@ def _combined_answers(roles: Guess, sets: _Sets) -> Options:
     ways, every = Options(), with_role(Role.DETECTION, *in_turn)
     any_of = f"Any of {listed(sets, 8, last='or')}"
     if len(signs) > 1:
-        ways[f"Any of {listed(signs, last='or')}"] = with_role(
-            Role.DETECTION, *chain(*signs.values())
-        )
+        label = f"Any of {listed(signs, last='or')}"
+        ways[label] = with_role(Role.DETECTION, *chain(*signs.values()))
     parts = len({columns[0].stem for columns in sets.values()}) == 1
     if ((signs or parts) and max(sizes) == 1) or clues.signs_in(in_turn)[1:]:
         ways[any_of] = every

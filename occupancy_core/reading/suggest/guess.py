@@ -85,6 +85,7 @@ class Guess(Roles):
         """Suggest fields of the recipe. A dictionary adds to the entries that are there."""
         for name, value in fields.items():
             known = getattr(self.recipe, name)
+            # A user who gives one of these says that there are no other entries.
             closed = name in _STATED_WHOLE and getattr(self.proposal.stated, name) is not None
             if isinstance(value, dict) and not closed:
                 known, prefix = dict(known or {}), self.prefix if name in _BY_COLUMN else ""

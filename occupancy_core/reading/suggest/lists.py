@@ -74,9 +74,8 @@ def kind_of(listing: Guess, *, supplied: bool = False) -> Kind | None:
     results = name_columns(columns) or any(
         clues.named_detection(c) and c.has_zero and not c.means(names.COUNT) for c in columns
     )
-    return (
-        Kind.VISITS if sites and when_of(listing) and repeats(sites[:1]) and not results else None
-    )
+    revisited = sites and when_of(listing) and repeats(sites[:1])
+    return Kind.VISITS if revisited and not results else None
 
 
 def when_of(listing: Guess) -> dict[Role, Column]:
@@ -219,9 +218,8 @@ def _place_or_unit(listing: Guess, unit: Column, place: Column, at_once: np.ndar
 def _doubt_pooling(listing: Guess, records: Table, site: Column, at_once: np.ndarray) -> None:
     """A “site” with many cameras at once may be a study area."""
     ours = {names.bare(column.name) for column in records.columns}
-    finer = [
-        c for c in listing.free if (is_device(c) or is_place(c)) and names.bare(c.name) in ours
-    ]
+    shared = [column for column in listing.free if names.bare(column.name) in ours]
+    finer = [column for column in shared if is_device(column) or is_place(column)]
     if finer and np.median(at_once) > 2:
         text = (
             f"Up to {at_once.max()} units at once were pooled into one {quoted(site)}, such as "

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import Note
+from occupancy_core.notes import Note, info
 from occupancy_core.reading.apply.headings import both_rows, visit_number
 from occupancy_core.reading.apply.tables import HEADER_AGAIN, header_position
 from occupancy_core.reading.cells import names
@@ -18,7 +18,7 @@ from occupancy_core.reading.cells.column import remembered
 from occupancy_core.reading.cells.dates import is_date
 from occupancy_core.reading.cells.seasons import is_season_label
 from occupancy_core.reading.cells.spelling import MISSING, detection_value, folded
-from occupancy_core.reading.recipe import Part, Role
+from occupancy_core.reading.recipe import Part, Role, Use
 from occupancy_core.reading.sources.files import Sheet
 from occupancy_core.reading.sources.grid import Grid, table_text
 from occupancy_core.reading.sources.programs import program_of
@@ -64,6 +64,15 @@ def dialect(sheet: Sheet, encoding: str | None, separator: str | None) -> tuple[
         sniffed = None if declared else clevercsv.Sniffer().sniff(sample, list(",;\t| "))
         separator = declared or (sniffed and sniffed.delimiter) or ","
     return encoding, separator
+
+
+def encoding_notes(sheet: Sheet, part: Part) -> list[Note]:
+    """Say which code page was guessed for a file with accents."""
+    legacy = part.encoding and not part.encoding.startswith("utf") and part.use != Use.IGNORE
+    if not (legacy and isinstance(sheet.content, bytes)) or sheet.content.isascii():
+        return []
+    text = f"The text was read as {part.encoding}. If names look wrong, choose another encoding."
+    return [info("encoding_guessed", text)]
 
 
 @remembered

@@ -240,9 +240,8 @@ def ask_about_blocks(roles: Guess) -> None:
     if not blocks:
         return
     first, filled = blocks[0], {c.name: Derived("filled down", [c.name]) for c in blocks}
-    options: Options = {
-        f"In {listed(blocks)}, such a cell repeats the one above": {"derived": filled}
-    }
+    label = f"In {listed(blocks)}, such a cell repeats the one above"
+    options: Options = {label: {"derived": filled}}
     if blocks == dates:
         options["Those rows have no date"] = {"codes": {"": None}}
     raise Question(
@@ -273,16 +272,12 @@ def ask_about_totals(roles: Guess, results: Sequence[Column]) -> None:
     """Columns such as Y and J: a site's detections, and the visits that were made to it."""
     counts = [c for c in (*roles.free, *roles.spare) if c.is_counts and not c.is_binary]
     for seen, made in product(results, clues.meaning(counts, _VISITS_MADE, _BESIDE_VISITS_MADE)):
-        if (
-            seen is not made
-            and clues.goes_above_one(seen)
-            and not (seen.values > made.values).any()
-        ):
+        counted = clues.goes_above_one(seen) and not (seen.values > made.values).any()
+        if counted and seen is not made:
             history = {"stand-in history": Derived(STAND_IN, [seen.name, made.name])}
+            own = {Role.IGNORE: [seen.name, made.name], Role.HISTORY: list(history)}
             options = {
-                "Yes": with_roles(
-                    {Role.IGNORE: [seen, made], Role.HISTORY: history}, derived=history
-                ),
+                "Yes": with_roles(own, derived=history),
                 "No: it is the result of one visit": with_role(Role.DETECTION, seen),
             }
             text = f"Does {quoted(seen)} count the visits with a detection, out of {quoted(made)}?"

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 from occupancy_core.errors import InputError
-from occupancy_core.notes import info
 from occupancy_core.reading.apply.assembly import SHEET, detections, site_list
 from occupancy_core.reading.apply.calendars import day_columns
 from occupancy_core.reading.apply.deployments import read_periods
@@ -53,9 +52,8 @@ def suggest(opened: Sequence[Sheet], stated: Recipe) -> Proposal:
     if seen and seen != now:
         stated, gone = stated.without_guesses(), seen.keys() - now.keys()
         tables = {name: part for name, part in stated.tables.items() if name in now}
-        stated = replace(
-            stated, tables=tables, sheet=None if stated.sheet in gone else stated.sheet
-        )
+        main = None if stated.sheet in gone else stated.sheet
+        stated = replace(stated, tables=tables, sheet=main)
     p = Proposal(opened, stated)
     if _is_complete(p):
         return p
@@ -99,15 +97,8 @@ def _write_down(p: Proposal, main: Guess, given: Recipe) -> None:
             if not each.is_chosen(column):
                 guessed[each.prefix + column.name] = each.reasons[column.name]
     for sheet in p.sheets:
-        part = p.part(sheet)
-        stated = part_of(sheet, p.stated, main=True).encoding
-        legacy = part.encoding and not (part.encoding.startswith("utf") or stated)
-        accents = legacy and isinstance(sheet.content, bytes) and not sheet.content.isascii()
-        if accents and part.use != Use.IGNORE:
-            advice = "If names look wrong, choose another encoding."
-            p.notes.append(
-                info("encoding_guessed", f"The text was read as {part.encoding}. {advice}")
-            )
+        if part_of(sheet, p.stated, main=True).encoding is None:
+            p.notes += parts.encoding_notes(sheet, p.part(sheet))
     for name, blank in vars(Recipe()).items():
         if vars(given)[name] == blank != vars(p.recipe)[name] or FIELD + name in p.stated.guessed:
             guessed[FIELD + name] = "suggested"

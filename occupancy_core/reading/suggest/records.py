@@ -112,9 +112,8 @@ def need_list(records: Guess, sites: Table, pair: lists.Pair, *, unclear: bool) 
     if pair.kind is lists.Kind.VISITS:
         seen = records.columns(Role.SITE, Role.DATE, Role.VISIT)
         when = lists.when_of(trial(sites, records.recipe, in_list=True))
-        made = combined_keys(
-            [*clues.site_candidates(sites.columns)[:1], *when.values()], len(sites.rows)
-        )
+        keys = [*clues.site_candidates(sites.columns)[:1], *when.values()]
+        made = combined_keys(keys, len(sites.rows))
         more_visits = made.max() > combined_keys(seen, len(records.table.rows)).max()
         return bool(more_visits) and not (unclear or blanks)
     if not (pair.kind and records.by_visit and (date := records.one(Role.DATE))):
@@ -321,9 +320,8 @@ def _site_from_path(records: Guess, candidates: list[Column]) -> None:
     records.tell("site_from_path", f"Each record's site was read from the path in {quoted(path)}.")
     known = set(sites.spellings)
     folders = {re.sub(r"[^/\\]*$", "", text): text for text in path.levels}.values()
-    if unclear := [
-        each for each in folders if len(set(map(folded, listed_parts(each, known)))) > 1
-    ]:
+    unclear = [each for each in folders if len(set(map(folded, listed_parts(each, known)))) > 1]
+    if unclear:
         text = (
             f"Some paths name two listed sites, such as {listed(unclear[:2])}. The innermost "
             "folder was taken for the site. If that is wrong, add a column named site."

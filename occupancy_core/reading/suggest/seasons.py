@@ -101,9 +101,8 @@ def _has_visits(groups: _BySeason) -> bool:
     for name, group in groups.items():
         if _stem(name) != name and len(group) > 1:
             series[" ".join(names.tokens(_stem(name)))] += group.values()
-    return _HISTORY in groups or any(
-        len(g) > 2 and clues.plausible(s, g) for s, g in series.items()
-    )
+    recurs = any(len(own) > 2 and clues.plausible(stem, own) for stem, own in series.items())
+    return recurs or _HISTORY in groups
 
 
 def unplaced(table: Table, beside: Mapping[str, Sequence[str]]) -> list[str]:
@@ -156,10 +155,8 @@ def _parts_seasons(roles: Guess, known: list[Column], column: Column) -> bool:
         labels = column.levels[~column.missing].tolist()
         years = "season" not in column.words or named_years(labels) is not None
         return visit is None or (years and splits([*known, column], visit))
-    if (
-        not (date and splits([*known, column], date))
-        or (days := rough_days(date, Recipe())) is None
-    ):
+    days = rough_days(date, Recipe()) if date and splits([*known, column], date) else None
+    if days is None:
         return False
     # Sessions are seasons if they are months apart at each site. Mornings and evenings are not.
     days = np.where(column.absent, np.nan, days)

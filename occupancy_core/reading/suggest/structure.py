@@ -129,9 +129,8 @@ def _find_site(roles: Guess) -> None:
         if roles.by_visit:
             options = list(filter(repeats, options)) or options
         first = candidates[0]
-        plainly = first.means(names.SITE | names.LABEL) or len(first.levels) > 0.7 * len(
-            first.codes
-        )
+        distinct = len(first.levels) > 0.7 * len(first.codes)
+        plainly = distinct or first.means(names.SITE | names.LABEL)
         fallback = options[0] if plainly or roles.by_visit or not roles.table.has_header else []
         roles.give(Role.SITE, *next((o for o in options if not repeats(o + others)), fallback))
     seasons.find_in_columns(roles)

@@ -165,9 +165,8 @@ def ask_about_replicates(roles: Guess) -> None:
         return
     guessed = roles.spare + roles.columns(Role.VISIT, Role.DATE)
     by_pcr = any(names.PCR & column.words for column in roles.table.columns)
-    if not (
-        samples := [c for c in guessed if clues.is_sample(c, by_pcr=by_pcr) and splits(keys, c)]
-    ):
+    samples = [c for c in guessed if clues.is_sample(c, by_pcr=by_pcr) and splits(keys, c)]
+    if not samples:
         return
     keys.append(sample := max(samples, key=clues.is_sample))
     inner = [c for c in guessed if clues.is_replicate(c) and splits(keys, c)]
@@ -176,11 +175,8 @@ def ask_about_replicates(roles: Guess) -> None:
     if roles.by_visit != repeats(keys + days):
         return
     unit, *within = [*days, sample, *inner]
-    each = {
-        Role.VISIT: [unit],
-        Role.IGNORE: within,
-        Role.DETECTION: [] if roles.by_visit else results,
-    }
+    signs = [] if roles.by_visit else results
+    each = {Role.VISIT: [unit], Role.IGNORE: within, Role.DETECTION: signs}
     options = {f"Each {quoted(unit)}, detected if any of its results is": with_roles(each)}
     if not days:
         as_sites = with_role(Role.SITE, *sites, sample)
@@ -204,9 +200,8 @@ def doubt_controls(roles: Guess) -> None:
             text = (
                 f"{quoted(column)} marks {rows} as blanks or controls, but they counted as samples."
             )
-            roles.warn(
-                "controls_counted", text, {"Leave them out": {"drop": {column.name: controls}}}
-            )
+            answer = {"drop": {column.name: controls}}
+            roles.warn("controls_counted", text, {"Leave them out": answer})
             return
 
 

@@ -374,6 +374,13 @@ def test_the_libraries_for_text_are_not_imported_with_the_package():
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"set()"
 
 
+def test_a_column_that_the_reader_adds_keeps_the_role_that_the_user_gave_it():
+    source = files(a="site,date,time,y | A,2024-05-01,22:00,1 | A,2024-05-02,02:00,0")
+    assert reading(source, day_starts=12, merge_rows=True).survey.totals == (1, 1, 1, 1)
+    found = reading(source, day_starts=12, merge_rows=True, roles={"date + time": "ignore"})
+    assert (found.recipe.roles["date"], found.recipe.roles["date + time"]) == ("date", "ignore")
+
+
 SHAPES = {
     "sites in columns": "visit,site1,site2,site3 | 1,0,0,1 | 2,1,0,1",
     "blocks": "site,visit,y | A,1,0 | ,2,1 | B,1,0 | ,2,0 | C,1,1 | ,2,1",
