@@ -6,7 +6,7 @@ survey comes down to the sites with a detection and the total of their counts.
 
 The first two, with their variances, are those of MacKenzie & Royle (2005).
 
-No method checks its arguments. Those that take arrays broadcast.
+No method checks its arguments.
 """
 
 import math
@@ -62,14 +62,6 @@ class Protocol(ABC):
         """The chance that each visit is made at an occupied site. Visits are the last axis."""
 
     @abstractmethod
-    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-        """The mean number of visits made to a site."""
-
-    @abstractmethod
-    def visits_variance(self, psi: float, p: Floats) -> Floats:
-        """The variance of the visits made to a site that may get the first 1, 2, ... of `p`."""
-
-    @abstractmethod
     def fieldwork(self, sites: int, visits: int) -> str:
         """What is done, in words that follow "survey"."""
 
@@ -83,9 +75,23 @@ class Protocol(ABC):
         """The visits that a site gets if nothing is found there."""
         return np.asarray(visits)
 
-    def chance_found(self, p: ArrayLike, visits: ArrayLike) -> Floats:
-        """The chance that an occupied site has a detection."""
-        return chance_of_detection(p, self.blank_visits(visits))
+    def _chances_visited(self, psi: float, p: ArrayLike, visits: int) -> Floats:
+        """`chances_made` at a site that may be empty, with a row for each p."""
+        stopped = np.arange(visits) >= self.blank_visits(visits)
+        made = self.chances_made(np.multiply.outer(p, np.ones(visits)))
+        return 1 - psi * (1 - made) - (1 - psi) * stopped
+
+    def expected_visits(self, psi: float, p: ArrayLike, visits: ArrayLike) -> Floats:
+        """The mean number of visits made to a site, for each p and each of these `visits`."""
+        visits = np.asarray(visits, int)
+        return self._chances_visited(psi, p, visits.max()).cumsum(axis=-1)[..., visits - 1]
+
+    def visits_variance(self, psi: float, p: float, visits: np.ndarray) -> Floats:
+        """The variance of the visits made to a site, for each of these `visits`."""
+        made = self._chances_visited(psi, p, visits.max())
+        # Visits are made in order, and the j-th adds 2j − 1 to the square of their number.
+        square = np.cumsum((2 * np.arange(len(made)) + 1) * made)
+        return np.maximum(square - made.cumsum() ** 2, 0)[visits - 1]
 
     def totals(self, detected: Floats, count: Floats, visits: int) -> tuple[Floats, Floats]:
         """The detections and the visits made at `detected` sites whose counts add up to `count`."""
@@ -103,12 +109,6 @@ class _Standard(Protocol):
 
     def chances_made(self, p: Floats) -> Floats:
         return np.ones_like(p)
-
-    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-        return np.broadcast_arrays(psi, p, np.asarray(visits, float))[2]
-
-    def visits_variance(self, psi: float, p: Floats) -> Floats:
-        return np.zeros_like(p)
 
     def fieldwork(self, sites: int, visits: int) -> str:
         times = "once" if visits == 1 else f"{visits:,} times"
@@ -137,14 +137,6 @@ class _Removal(Protocol):
         made[..., 1:] = np.cumprod(1 - p[..., :-1], axis=-1)
         return made
 
-    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-        psi, p, visits = np.broadcast_arrays(psi, p, np.asarray(visits, float))
-        return visits * (1 - psi) + psi * chance_of_detection(p, visits) / p
-
-    def visits_variance(self, psi: float, p: Floats) -> Floats:
-        made = 1 - psi + psi * self.chances_made(p)
-        return np.maximum(np.cumsum((2 * np.arange(len(p)) + 1) * made) - np.cumsum(made) ** 2, 0)
-
     def totals(self, detected: Floats, count: Floats, visits: int) -> tuple[Floats, Floats]:
         return detected, detected + count
 
@@ -167,12 +159,6 @@ class _Conditional(Protocol):
         made = np.ones_like(p)
         made[..., 1:] = p[..., :1]
         return made
-
-    def expected_visits(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-        return 1 + np.multiply(psi, p) * np.subtract(visits, 1.0)
-
-    def visits_variance(self, psi: float, p: Floats) -> Floats:
-        return np.arange(len(p)) ** 2 * psi * p[0] * (1 - psi * p[0])
 
     def blank_visits(self, visits: ArrayLike) -> np.ndarray:
         return np.ones_like(visits)

@@ -13,7 +13,7 @@ from occupancy_core.detection import chance_of_detection
 from occupancy_core.doubt import MAX_SPREAD, NORMAL, SCORES, Doubt, Ends
 from occupancy_core.errors import InputError, amount, probability
 from occupancy_core.notes import Note, codes, sentences
-from occupancy_core.protocols import STANDARD, Protocol
+from occupancy_core.protocols import STANDARD
 from occupancy_core.survey import MAX_VISITS
 
 if TYPE_CHECKING:
@@ -177,15 +177,15 @@ class Draws:
             return self.p[:, None], np.ones(1)
         return self.site_p(SCORES), NORMAL
 
-    def site_counts(self, visits: int, protocol: Protocol = STANDARD) -> Floats:
-        """`Protocol.site_counts` over the spread: (surveys, visits), or one row if all are alike.
+    def site_counts(self, visits: int) -> Floats:
+        """(surveys, visits) chances of 1 to `visits` detections if occupied, over the spread.
 
-        In the standard design, these are the chances of 1 to `visits` detections if occupied.
+        There is one row if all the truths are alike.
         """
         alike = not (np.ptp(self.p) or np.ptp(self.spread))
         p, shares = (self[:1] if alike else self).over_sites()
         return sum(  # type: ignore[return-value]
-            share * protocol.site_counts(each[:, None], visits)
+            share * STANDARD.site_counts(each[:, None], visits)
             for each, share in zip(p.T, shares, strict=True)
             if share > 1e-7
         )

@@ -29,7 +29,7 @@ class ErrorMaps(NamedTuple):
 
 
 def _most_detected(psi: Floats, p: Floats, sites: int, visits: int, protocol: Protocol) -> int:
-    chance = psi.max() * protocol.chance_found(p.max(), visits)
+    chance = min(psi.max() * protocol.site_counts(p.max(), visits).sum(), 1)
     return int(np.argmax(bdtrc(np.arange(sites + 1), sites, chance) < _NEGLIGIBLE))
 
 

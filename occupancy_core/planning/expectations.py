@@ -63,7 +63,7 @@ class Mixture:
         if protocol == STANDARD:
             return np.array(visits, float, ndmin=2)
         psi = self.truths.psi[:, None]
-        occupied = self.weights @ protocol.expected_visits(1, self.p[:, None], np.ravel(visits))
+        occupied = self.weights @ protocol.expected_visits(1, self.p, np.ravel(visits))
         return psi * occupied + (1 - psi) * protocol.blank_visits(visits)
 
 
@@ -112,16 +112,10 @@ def cost_per_site(truth: Truth, goal: Goal, visits: ArrayLike) -> Floats:
     return goal.site_cost + goal.visit_cost * made
 
 
-def visits_variance(truth: Truth, protocol: Protocol, visits: np.ndarray) -> Floats:
-    """The variance of one site's visits, which in two protocols depends on what is found."""
-    return protocol.visits_variance(truth.psi, np.full(visits.max(), truth.mean_p))[visits - 1]
-
-
 def cost_of(truth: Truth, design: Design, goal: Goal) -> tuple[float, float]:
     """The expected cost of a design at the goal's prices, and its standard deviation."""
     sites, visits = np.array(design.groups).T
     made = mixture(truth).visits_made(visits, design.protocol) @ sites
-    sd = math.sqrt(sites @ visits_variance(truth, design.protocol, visits) + made.var())
-    return float(
-        goal.site_cost * design.sites + goal.visit_cost * made.mean()
-    ), goal.visit_cost * sd
+    variance = sites @ design.protocol.visits_variance(truth.psi, truth.mean_p, visits)
+    cost = float(goal.site_cost * design.sites + goal.visit_cost * made.mean())
+    return cost, goal.visit_cost * math.sqrt(variance + made.var())

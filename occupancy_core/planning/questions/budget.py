@@ -17,7 +17,7 @@ from occupancy_core.fitting.pilot import truth_of
 from occupancy_core.fitting.result import Fit
 from occupancy_core.notes import Note, info
 from occupancy_core.planning.choice import best_for_budget, cheapest_for_target, first_of_the_best
-from occupancy_core.planning.expectations import cost_of, cost_per_site, visits_variance
+from occupancy_core.planning.expectations import cost_of, cost_per_site
 from occupancy_core.planning.goal import MAX_AMOUNT, Goal, payable
 from occupancy_core.planning.performance import adequate, worst_error
 from occupancy_core.planning.plan import (
@@ -368,12 +368,13 @@ def budget_curve(
     splits = affordable([truth], goal)
     sites, visits, se = splits.sites, splits.visits.astype(int), splits.se(truth)
     best = first_of_the_best(goal, sites, se)
+    variance = goal.protocol.visits_variance(truth.psi, truth.mean_p, visits)
     columns = {
         "visits": visits,
         "sites": sites.astype(int),
         "cost": sites * cost_per_site(truth, goal, visits),
         "se": se,
-        "cost_sd": goal.visit_cost * np.sqrt(sites * visits_variance(truth, goal.protocol, visits)),
+        "cost_sd": goal.visit_cost * np.sqrt(sites * variance),
         "best": visits == visits[best],
         "basin": se <= se[best] * (1 + BASIN),
     }
