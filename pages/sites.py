@@ -6,7 +6,7 @@ import streamlit as st
 
 from occupancy_core import InputError
 from occupancy_core.field.selection import Selection
-from occupancy_ui import show, text, widgets
+from occupancy_ui import show, text
 from occupancy_ui.report import keep, screen
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import links, session
@@ -65,18 +65,15 @@ def sites_and_days() -> bool:
 
 
 def details(work: Work, chosen: Selection) -> None:
-    with show.section("The calendar: each crew's days", "calendar") as is_open:
-        if is_open:
-            screen.evidence(report.the_calendar(work))
+    label = "The calendar: each crew's days"
+    show.folded(label, "calendar", lambda: screen.evidence(report.the_calendar(work)))
     with show.section("Each stratum's sites and precision", "strata") as is_open:
         if is_open:
             screen.draw(report.strata(work))
             if chosen.strata["value"].nunique() > 1:
                 controls.shares(work, chosen)
-            widgets.species()
-    with show.section("The spares, in their order", "spares") as is_open:
-        if is_open:
-            screen.draw(report.spares(work))
+            controls.species(work)
+    show.folded("The spares, in their order", "spares", lambda: screen.draw(report.spares(work)))
 
 
 listing.collect()

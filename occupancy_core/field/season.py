@@ -45,6 +45,13 @@ class Calendar:
         ends = self.stops.dropna(subset="date").groupby("year")["date"].max().items()
         return max((day - pd.DateOffset(years=year - 1)).date() for year, day in ends)  # type: ignore[operator]
 
+    def keeps_to(self, opens: date | None, closes: date | None, gap: int | None) -> bool:
+        """Whether its days lie within this season, and a site's visits at least `gap` apart."""
+        if (days := self.stops["date"].dropna()).empty:
+            return True
+        within = (opens or date.min) <= days.min() and self.last_day <= (closes or date.max)
+        return within and self.crews.gap >= (gap or 0)
+
 
 def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFrame:
     """A year's visits, at the places first drawn, so that a spare takes over a site's days."""

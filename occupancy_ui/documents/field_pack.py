@@ -4,16 +4,20 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
+from occupancy_core.design import days_text
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.files.project.paperwork import LoggedVisit, Paperwork
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.wording import counted, listed
+from occupancy_ui import compute
 from occupancy_ui.documents import sections, sheets
 from occupancy_ui.documents.blocks import Block, Heading, Items, Paragraph, Table
 from occupancy_ui.documents.sections import Kept, day_text
 from occupancy_ui.report import superseded
 from occupancy_ui.report.part import Document, File, Part
 from occupancy_ui.settings import Work
+from occupancy_ui.shell import links
+from occupancy_ui.sites import answer
 
 
 def season(paperwork: Paperwork, yearly: bool = False) -> str:
@@ -69,7 +73,21 @@ def outline(kept: Kept, placed: bool = False) -> Iterator[tuple[str, str]]:
         if not placed:
             yield "Season", season(paperwork, len(fieldwork.years) > 1)
             yield "Spacing", spacing(paperwork)
-    yield "One visit", counted(fieldwork.visit_days, "day") if fieldwork.visit_days else ""
+    yield "One visit", days_text(fieldwork.visit_days) if fieldwork.visit_days else ""
+
+
+def off_season(plan: Kept, placed: Sequence[Kept]) -> Iterator[Block]:
+    """A caution if the crews' calendar breaks the season or the gap that the plan was given."""
+    entered = plan.finding.paperwork
+    for sites in placed if not plan.fieldwork.rounds else ():
+        calendar = compute.if_possible(answer.calendar, sites.work)
+        if calendar and not calendar.keeps_to(entered.opens, entered.closes, entered.gap_days):
+            asked = ". ".join(filter(None, [season(entered), spacing(entered)]))
+            yield Paragraph(
+                f"The calendar does not keep to what the plan asks: {asked}. Change the season on "
+                f"{links.SITES.title} and update its finding, or change the plan under Customise.",
+                "warning",
+            )
 
 
 def _steps(kept: Kept, placed: bool) -> Iterator[str]:
@@ -156,6 +174,7 @@ def blocks(kept: Sequence[Kept], project: Work) -> Iterator[Block]:
         site = "Site", plan.finding.paperwork.place
         replaced = "Replaces", listed(superseded.left_out_for(plan.finding, project.findings), 10)
         yield sections.about(project, [plan], site, replaced, *outline(plan, bool(placed)))
+        yield from off_season(plan, placed)
         yield Items(tuple(_steps(plan, bool(placed))), numbered=True)
         if plan not in placed:
             yield from plan.sections(plan.parts)

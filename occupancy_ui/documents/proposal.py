@@ -90,13 +90,15 @@ def _costs(kept: Kept) -> Iterator[Block]:
         )
 
 
-def _plan(kept: Kept) -> Iterator[Block]:
+def _plan(kept: Kept, held: Sequence[Kept]) -> Iterator[Block]:
     yield from kept.title()
     yield from kept.lead()
     answer = kept.answer
     if kept.question.fieldwork:
         rows = field_pack.outline(kept)
         yield Facts.of(row for row in rows if f"{row[0]} {row[1]}." not in answer.finding)
+        placed = (k for k in held if not k.at_home and k.question.fieldwork)
+        yield from field_pack.off_season(kept, [k for k in placed if k.fieldwork == kept.fieldwork])
     yield Heading("Is it enough?", 2)
     figures = tuple(each for each in answer.key_figures if not _OF_THE_DESIGN.match(each.label))
     yield from kept.evidence(replace(answer, key_figures=figures))
@@ -122,7 +124,7 @@ def blocks(held: Sequence[Kept], project: Work) -> Iterator[Block]:
         )
         yield Table(("Plan", "Sites", "Seasons", "Cost"), rows, "The plans at a glance")
     for kept in plans:
-        yield from _plan(kept)
+        yield from _plan(kept, held)
     for kept in (kept for kept in held if not kept.at_home):
         yield from kept.title()
         yield from kept.sections(kept.parts)

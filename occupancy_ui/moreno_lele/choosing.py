@@ -29,11 +29,10 @@ def own_setting(setting: tuple[float, float, int, int]) -> None:
     work = session.work()
     if (loaded := work.loaded) is None:
         return
-    try:
-        summary = without_covariates(work).summary
-    except InputError:
+    if not (fitted := compute.if_possible(without_covariates, work)):
         text.note("This is for the sliders' setting. Your survey gives no estimate to set them by.")
         return
+    summary = fitted.summary
     values = *summary.for_planning, summary.sites, loaded.survey.planning_visits
     own = {each: each.nearest(value) for each, value in zip(_SLIDERS, values, strict=True)}
     if all(abs(a - b) < 1e-4 for a, b in zip(own.values(), setting, strict=True)):

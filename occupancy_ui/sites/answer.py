@@ -17,12 +17,12 @@ from occupancy_core.field.candidates import Candidates, locate
 from occupancy_core.field.selection import Selection, Sites, select
 from occupancy_core.field.sources import SiteList
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
+from occupancy_core.planning.precision import standard_error
 from occupancy_core.truth import Truth
 from occupancy_ui import compute
-from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.figures import sites as figures
 from occupancy_ui.report import findings
-from occupancy_ui.settings import Work
+from occupancy_ui.settings import Work, shared
 from occupancy_ui.sites import settings
 
 Result = TypeVar("Result")
@@ -46,22 +46,12 @@ def kept(sites: Sites, kind: str, key: Hashable, make: Callable[[], Result]) -> 
     return found[0]
 
 
-def if_possible(function: Callable[[Work], Result], work: Work) -> Result | None:
-    """None if the work has no such result. A job that was cut short is not that."""
-    try:
-        return function(work)
-    except Interrupted:
-        raise
-    except InputError:
-        return None
-
-
 def plan(work: Work) -> Fieldwork:
     """The plan that was handed over, or else the one on Budget."""
     if work.fieldwork:
         return work.fieldwork
     budget = findings.questions().get("budget")
-    if budget and budget.fieldwork and (found := if_possible(budget.fieldwork, work)):
+    if budget and budget.fieldwork and (found := compute.if_possible(budget.fieldwork, work)):
         return found
     return Fieldwork((SiteGroup(settings.SITES.default, settings.VISITS.default),))
 
@@ -127,10 +117,21 @@ def site_map(work: Work, on_paper: bool) -> go.Figure:
     )
 
 
+def for_several(work: Work) -> bool:
+    """Whether the plan was made for species of the table, and not for the one ψ and p."""
+    return work[shared.FOR_SEVERAL] and any(t.name in plan(work).species for t in work.species)
+
+
 def truth(work: Work) -> Truth:
-    """For a visit as long as the plan's."""
-    days = plan(work).visit_days
-    return work.truth.for_visits_of(days) if days and work.truth.visit_days else work.truth
+    """The plan's species, or the hardest of them, for a visit as long as the plan's."""
+    fieldwork = plan(work)
+    days, visits = fieldwork.visit_days, max(2, fieldwork.visits)
+    species = [t for t in work.species if t.name in fieldwork.species]
+    truths = (
+        each.for_visits_of(days) if days and each.visit_days else each
+        for each in (species if for_several(work) else [work.truth])
+    )
+    return max(truths, key=lambda t: float(standard_error(t.psi, t.mean_p, 1, visits)))
 
 
 def best_that_fits(work: Work) -> tuple[Fieldwork, float] | None:

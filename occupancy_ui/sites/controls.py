@@ -13,16 +13,18 @@ from occupancy_core.field.candidates import Candidates, as_text
 from occupancy_core.field.selection import Rules, Selection, matched_groups
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, margin, quoted
-from occupancy_ui import text, widgets
+from occupancy_ui import compute, text, widgets
 from occupancy_ui.documents.sections import day_text
 from occupancy_ui.report import findings, keep, screen
 from occupancy_ui.settings import Work
+from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import session
 from occupancy_ui.sites import answer, report, settings
 from occupancy_ui.sites.listing import control, revise
 from occupancy_ui.widgets import boxes
 
 _WANTED = "_plan_for_sites"
+_SEASON_TAKEN = "_season_from_the_plan"
 
 
 def _use(plan: Fieldwork) -> None:
@@ -151,7 +153,25 @@ def _seldom(candidates: Candidates, rules: Rules) -> None:
         control(st.text_area, label, names, partial(named, rule), help=help, **look)
 
 
+def _planned_season(work: Work) -> Changes:
+    """The season and the gap that the user has given this plan for its documents."""
+    for kept in reversed(work.findings):
+        entered, question = kept.paperwork, findings.questions().get(kept.question)
+        given = entered.opens, entered.closes, entered.gap_days
+        if not (any(given) and question and question.fieldwork):
+            continue
+        if compute.if_possible(question.fieldwork, findings.work_of(kept)) == answer.plan(work):
+            values = zip((settings.FIRST, settings.LAST, settings.GAP), given, strict=True)
+            return {each: x for each, x in values if x and not session.refusal_of({each: x})}
+    return {}
+
+
 def crews() -> None:
+    """The plan's own season fills what has not been set here, once."""
+    work = session.work()
+    if (planned := _planned_season(work)) != st.session_state.get(_SEASON_TAKEN, {}):
+        st.session_state[_SEASON_TAKEN] = planned
+        session.change({each: x for each, x in planned.items() if work[each] == each.default})
     st.subheader("The season", anchor=False)
     for setting in settings.SEASON:
         if setting is not settings.GAP or not answer.plan(session.work()).rounds:
@@ -219,6 +239,15 @@ def shares(work: Work, chosen: Selection) -> None:
             disabled=not rules.shares,
             on_click=lambda: revise("rules", shares=()),
         )
+
+
+def species(work: Work) -> None:
+    """What the precision rests on."""
+    if several := answer.for_several(work):
+        widgets.one_or_several()
+    else:
+        widgets.species(doubt=True)
+    widgets.allowances(several)
 
 
 def remedies(work: Work) -> None:

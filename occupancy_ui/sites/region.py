@@ -12,10 +12,10 @@ from occupancy_core.files.field_files import geojson
 from occupancy_core.fitting import Fit, region
 from occupancy_core.fitting.region import STRATUM, Prediction, Region
 from occupancy_core.notes import doubts_in
-from occupancy_core.survey import Survey
 from occupancy_core.wording import counted, quoted
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.analysis.fitted import as_chosen
+from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.figures.sites import MOST_DRAWN, prediction_map
 from occupancy_ui.report import screen
 from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
@@ -27,14 +27,8 @@ from occupancy_ui.sites.settings import SIZE, SIZES, STRATA
 _MAPS = {False: "Map of predicted occupancy", True: "Map of the width of each site's 95% interval"}
 
 
-def _survey(work: Work) -> Survey:
-    if work.loaded is None:
-        raise InputError("No survey is loaded.")
-    return work.loaded.survey
-
-
 def _column(work: Work) -> str:
-    columns = _survey(work).site_covariates.columns
+    columns = work.survey.site_covariates.columns
     return next((name for name in (work[STRATA], STRATUM) if name in columns), "")
 
 
@@ -46,7 +40,7 @@ def _typed(work: Work) -> dict[str, float]:
 
 def strata(work: Work) -> tuple[str, dict[str, float]]:
     """The column of strata, and their sizes: the file's, with those typed in their place."""
-    survey, column, typed = _survey(work), _column(work), _typed(work)
+    survey, column, typed = work.survey, _column(work), _typed(work)
     names = set(region.strata_of(survey, column).dropna()) if typed and column else set()
     typed = {name: size for name, size in typed.items() if name in names}
     return column, region.stated_sizes(survey, typed) if column == STRATUM else typed
@@ -54,13 +48,13 @@ def strata(work: Work) -> tuple[str, dict[str, float]]:
 
 def _region(work: Work, fit: Fit) -> Region | None:
     column, sizes = strata(work)
-    arguments = _survey(work), fit.model, sizes, column, fit.method
+    arguments = work.survey, fit.model, sizes, column, fit.method
     return compute.job("Weighting the strata", region.regional, *arguments) if sizes else None
 
 
 def tabled(work: Work, fit: Fit) -> str:
     """The covariate whose levels have a table in the answer, as its strata, if there is one."""
-    found = answer.if_possible(partial(_region, fit=fit), work)
+    found = compute.if_possible(_region, work, fit)
     return _column(work) if found else ""
 
 
@@ -73,6 +67,8 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
     """The answer about the surveyed sites, made the region's where the strata's sizes are known."""
     try:
         found = _region(work, fit)
+    except Interrupted:
+        raise
     except InputError as error:
         return replace(part, notes=(region.unweighted(error), *part.notes))
     if found is None:
@@ -124,13 +120,13 @@ def _candidates(work: Work) -> pd.DataFrame | None:
     """With the strata of the draw, if there is one, and without the sites that it left out."""
     if work.sites is None:
         return None
-    if work.sites.drawn and (chosen := answer.if_possible(answer.selection, work)):
+    if work.sites.drawn and (chosen := compute.if_possible(answer.selection, work)):
         return chosen.sites[chosen.sites["role"] != "left out"]
     return answer.candidates(work).table
 
 
 def _predicted(work: Work, fit: Fit) -> RegionMap:
-    arguments = _survey(work), fit.model, fit.method, _column(work), _candidates(work)
+    arguments = work.survey, fit.model, fit.method, _column(work), _candidates(work)
     return compute.job("Predicting", region_map, *arguments)
 
 
@@ -181,7 +177,7 @@ def _has_sites(work: Work) -> bool:
 
 
 def _has_others(work: Work) -> bool:
-    return _has_sites(work) and bool(work.sites or len(_survey(work).unsurveyed))
+    return _has_sites(work) and bool(work.sites or len(work.survey.unsurveyed))
 
 
 OFFERS = (
@@ -199,7 +195,7 @@ OFFERS = (
 
 
 def _ask_for_strata(work: Work) -> None:
-    survey = _survey(work)
+    survey = work.survey
     if not (columns := region.possible_strata(survey)):
         return
     options = sorted(columns, key=STRATUM.__ne__) if STRATUM in columns else ["", *columns]

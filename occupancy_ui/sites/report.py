@@ -10,6 +10,7 @@ from occupancy_core.files import field_files, field_sheet
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, listed, margin, quoted
+from occupancy_ui import compute
 from occupancy_ui.documents import sheets
 from occupancy_ui.documents.blocks import Table
 from occupancy_ui.documents.sections import day_text
@@ -17,6 +18,7 @@ from occupancy_ui.figures.sites import MOST_DRAWN, crew_calendar
 from occupancy_ui.report.part import PILOTS, Chart, Document, File, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import Reference
 from occupancy_ui.settings import Work, shared
+from occupancy_ui.settings.assumed import truth_inputs, with_allowance
 from occupancy_ui.shell import links
 from occupancy_ui.sites import answer, region, settings
 
@@ -124,21 +126,24 @@ def strata(work: Work) -> Part:
             "Typical error": errors.dropna().map(margin).reindex(table.index, fill_value="–"),
         }
     )
+    of_table = answer.for_several(work)
+    whose = f", as for {truth.name}, the hardest species" * of_table
     own = ", or a stratum's own" if chosen.rules.guesses else ""
     finding = "Occupancy can be estimated only in strata where sites are visited more than once."
     if whole > 0:
         finding = (
-            f"With ψ = {truth.psi:.2g} and p = {truth.mean_p:.2g}{own}, one season would estimate "
-            f"the region's occupancy to about {margin(whole)}."
+            f"With ψ = {truth.psi:.2g} and p = {truth.mean_p:.2g}{whose}{own}, one season would "
+            f"estimate the region's occupancy to about {margin(whole)}."
         )
-    return Part(
+    part = Part(
         "Sites and precision by stratum",
         finding,
         tables=(TextTable(cells),) * several,
         explanation="The error in a stratum with few sites or few detections is only a rough guide."
         * several,
-        inputs=shared.SPECIES,
+        inputs=truth_inputs(work.changed({shared.FOR_SEVERAL: of_table})),
     )
+    return with_allowance(part, work, several=of_table)
 
 
 def the_calendar(work: Work) -> Part:
@@ -201,7 +206,7 @@ def _crew_sheets(work: Work) -> Part:
 
 
 def _fitting_calendar(work: Work) -> Calendar | None:
-    calendar = answer.if_possible(answer.calendar, work)
+    calendar = compute.if_possible(answer.calendar, work)
     return None if calendar and calendar.shortfall else calendar
 
 
@@ -227,7 +232,7 @@ def _in_the_proposal(work: Work) -> Part:
     """Without the map, or any remark, which could say where a site is."""
     chosen = answer.selection(work)
     finding, methods = f"The sites were {_how_drawn(chosen)}.", _methods(work, chosen)
-    if days := answer.if_possible(the_calendar, work):
+    if days := compute.if_possible(the_calendar, work):
         finding, methods = f"{finding} {days.finding}", f"{methods} {days.methods}"
     return Part("Where and when", finding, methods=methods, references=(GRAFSTROM_2012,))
 

@@ -78,7 +78,7 @@ SIZES = Rows(
     most=MAX_STRATA,
 )
 
-SETTINGS = (*shared.TRUTH, *SEASON)
+SETTINGS = (*shared.TRUTH, *shared.MANY, *SEASON)
 
 SITES = Number("sites", "Sites", "How many sites to draw.", 40, limits=(1, MAX_DRAWN))
 VISITS = Number("visits", "Visits to each", "The most that a site gets.", 4, limits=(1, MAX_VISITS))

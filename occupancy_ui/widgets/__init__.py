@@ -4,6 +4,7 @@ from occupancy_ui.widgets.boxes import number_box
 from occupancy_ui.widgets.groups import (
     UNSURE,
     allowance,
+    allowances,
     button,
     costs,
     loaded_or,
@@ -17,6 +18,7 @@ from occupancy_ui.widgets.state import control
 __all__ = [
     "UNSURE",
     "allowance",
+    "allowances",
     "button",
     "control",
     "costs",

@@ -21,9 +21,8 @@ UNSURE = "How sure are these guesses?"
 
 
 def species(
-    p_label: str | None = None,
-    instead_of_psi: tuple[Number[Any], str] | None = None,
     *,
+    instead_of_psi: tuple[Number[Any], str] | None = None,
     doubt: bool = False,
     usual_days: int | None = None,
 ) -> Truth:
@@ -40,7 +39,7 @@ def species(
     truth = session.work().truth
     if usual_days and not (truth.visit_days or truth.pilot):
         truth = truth.for_visits_of(usual_days)
-    draw(shared.P, label=p_label or f"{detection_label(truth)} (p)")
+    draw(shared.P, label=f"{detection_label(truth)} (p)")
     # One place for both messages keeps the widgets below from moving in the tree.
     with st.container(key="pilot", gap=None):
         _visit_length([session.work().truth], usual_days)
@@ -97,10 +96,14 @@ def allowance(effect: str = "", several: bool = False) -> None:
     `effect` ends the sentence "Without that, …", as in "34 visits would seem enough". With
     `several`, it is about `Work.planned_species`. Nothing is drawn if nothing could be allowed for.
     """
-    work = session.work()
-    possible = allowed_for(work, several)
-    if switches := [each for each, found in possible.items() if found]:
-        text.note(allowance_sentence(work, effect, several))
+    if said := allowance_sentence(session.work(), effect, several):
+        text.note(said)
+        allowances(several)
+
+
+def allowances(several: bool = False) -> None:
+    """The switches alone, for a page whose answer already says what it allows for."""
+    if switches := [each for each, found in allowed_for(session.work(), several).items() if found]:
         with st.container(horizontal=True):
             for each in switches:
                 draw(each)

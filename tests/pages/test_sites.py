@@ -11,20 +11,24 @@ from occupancy_core import fit, read_survey
 from occupancy_core.examples import pond_survey
 from occupancy_core.field.selection import Rules, Sites
 from occupancy_core.field.sources import example_ponds, read_sites
+from occupancy_core.files.project import Loaded
+from occupancy_core.files.project.paperwork import Paperwork
 from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.region import regional
 from occupancy_core.fitting.terms import Model
 from occupancy_core.planning.fieldwork import Fieldwork, Rounds, SiteGroup
 from occupancy_ui import compute
+from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.documents import field_pack, papers
 from occupancy_ui.documents.blocks import Paragraph
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
-from occupancy_ui.settings import Work
+from occupancy_ui.settings import Work, shared
 from occupancy_ui.shell.links import ANALYSIS, REPORT, SITES
-from occupancy_ui.sites import report, settings
+from occupancy_ui.sites import answer, report, settings
 from tests.pages.running import click, downloaded, enter, figures, open_page, rerun, words, work_of
 from tests.support import sample
-from tests.ui.keeping import kept, paper, remembering
+from tests.ui.keeping import kept, paper, remembering, set_up
 
 PONDS = Sites(example_ponds(), rules=Rules(strata="habitat"))
 APRIL = {settings.FIRST: date(2027, 4, 5), settings.LAST: date(2027, 5, 2), settings.A_DAY: 8}
@@ -210,3 +214,75 @@ def test_strata_that_are_also_a_term_get_one_table():
     app = open_page(ANALYSIS, survey, Work(model=Model((("stratum",),))))
     assert len(re.findall(r"^\| heath \|", words(app), re.MULTILINE)) == 1
     assert "Occupancy by stratum" in words(app)
+
+
+SUMMER = Paperwork(opens=date(2031, 5, 1), closes=date(2031, 7, 31), gap_days=7)
+
+
+def _with_a_season():
+    return replace(kept(set_up(budget__budget=120), "budget", paperwork=SUMMER), sites=PONDS)
+
+
+def _cautions(work, document):
+    blocks = paper(work, document).blocks
+    return sum(isinstance(each, Paragraph) and each.style == "warning" for each in blocks)
+
+
+def test_the_crews_get_the_season_that_the_plan_was_given():
+    app = open_page(SITES, work=_with_a_season())
+    stops = answer.calendar(work_of(app)).stops.astype({"date": "M8[s]"}).sort_values("date")
+    assert stops["date"].between("2031-05-01", "2031-07-31").all()
+    assert stops.groupby("site")["date"].diff().min().days >= 7
+    assert work_of(enter(app, settings.GAP, 2))[settings.GAP] == 2
+
+
+@pytest.mark.parametrize("document", [Document.PROPOSAL, Document.FIELD_PACK])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {settings.FIRST: date(2031, 3, 3)},
+        {settings.LAST: None, settings.GAP: 60},
+        {settings.GAP: 2},
+    ],
+)
+def test_a_calendar_that_breaks_the_plans_season_is_named(document, change):
+    work = work_of(open_page(SITES, work=_with_a_season()))
+    agreeing, broken = (kept(each, "sites") for each in (work, work.changed(change)))
+    assert _cautions(broken, document) == _cautions(agreeing, document) + 1
+
+
+def test_a_plan_for_several_species_is_judged_by_the_hardest():
+    work = set_up(several=True, species=[("easy", 0.3, 0.6), ("shy", 0.2, 0.15)])
+    work = replace(work, sites=PONDS)
+    alone = replace(set_up(psi=0.2, p=0.15), sites=PONDS, fieldwork=answer.plan(work))
+    assert answer.truth(work).name == "shy"
+    assert answer.precision(work)[1] == answer.precision(alone)[1]
+    assert shared.SEVERAL in report.strata(work).inputs
+
+
+def test_the_precision_shows_what_it_allows_for():
+    app = open_page(SITES, work=set_up(planned(SiteGroup(60, 4)), spread=1.5))
+    app.session_state["strata"] = True
+    assert shared.ALLOW_UNEVEN.label in [each.label for each in rerun(app).toggle]
+    assert shared.SPREAD in report.strata(work_of(app)).inputs
+
+
+def test_an_interrupted_weighting_is_not_taken_for_a_survey_without_strata(monkeypatch):
+    survey, job = pond_survey(), compute.job
+    sizes = [("ponds", name, 100) for name in survey.site_covariates["fish"].unique()]
+    work = set_up(analysis__strata="fish", analysis__stratum_sizes=sizes)
+
+    def busy(label, function, *args, **kwargs):
+        if function is regional:
+            raise Interrupted("The server is busy.")
+        return job(label, function, *args, **kwargs)
+
+    monkeypatch.setattr(compute, "job", busy)
+    with pytest.raises(Interrupted):
+        kept(replace(work, loaded=Loaded(survey, "ponds")), "analysis")
+
+
+def test_a_visit_of_hours_is_not_rounded_to_days():
+    work = kept(set_up(p_days=0.25, budget__budget=120), "budget")
+    (plan,) = papers.held(work, Document.PROPOSAL)
+    assert dict(field_pack.outline(plan))["One visit"] == "6 hours"
