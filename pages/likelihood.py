@@ -21,13 +21,9 @@ except InputError as error:
 else:
     view.answer(subject, part)
     estimates.table(summary)
-    for key, label, draw in (
-        ("compare", "Naive, model and true values side by side", view.comparison),
-        ("more_visits", "What would more visits buy?", view.more_visits),
-    ):
-        with show.section(label, key) as is_open:
-            if is_open:
-                draw(subject, summary)
+    side_by_side = "Naive, model and true values side by side"
+    show.folded(side_by_side, "compare", view.comparison, subject, summary)
+    show.folded("What would more visits buy?", "more_visits", view.more_visits, subject, summary)
     if subject.truth:
         links.link(links.MPLE, "See how the estimates vary over all such surveys")
     else:

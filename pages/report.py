@@ -21,7 +21,5 @@ st.subheader("Documents", anchor=False)
 downloads.draw()
 
 st.subheader("The project", anchor=False)
-with show.section("Its title, author, species and objective", "about") as is_open:
-    if is_open:
-        customise.details()
+show.folded("Its title, author, species and objective", "about", customise.details)
 file.draw()

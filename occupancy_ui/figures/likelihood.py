@@ -10,7 +10,17 @@ from occupancy_core.arrays import Floats
 from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.fitting.surface import DEPTH, Surface
 from occupancy_core.planning.precision import standard_error
-from occupancy_ui.figures.chart import BLUE, PURPLE, SHADE, STYLES, Spec, axis, figure, rule
+from occupancy_ui.figures.chart import (
+    PURPLE,
+    SHADE,
+    STYLES,
+    Spec,
+    axis,
+    figure,
+    line,
+    points,
+    rule,
+)
 
 _SIZES = {"mle": 18, "mple": 11, "truth": 18}
 _DEPTHS = (DEPTH, 7, 3, 1)
@@ -37,20 +47,11 @@ def surface(result: Surface, marks: Mapping[str, tuple[float, float]]) -> go.Fig
         _outline(map(np.asarray, contours.filled(-depth, np.inf)[0])) | shade for depth in _DEPTHS
     ]
     edge = contours.lines(-likelihood_drop(0.95, parameters=2))
-    line = {"name": "95% region", "mode": "lines", "line": {"color": PURPLE, "width": 3}}
-    traces.append(_outline(map(np.asarray, edge)) | line)
-    traces += [
-        {
-            "x": [psi],
-            "y": [p],
-            "name": STYLES[name].name,
-            "mode": "markers",
-            "marker": STYLES[name].point(_SIZES[name]),
-            "cliponaxis": False,
-            "hovertemplate": "ψ %{x:.3f}, p %{y:.3f}",
-        }
-        for name, (psi, p) in marks.items()
-    ]
+    rim = {"name": "95% region", "mode": "lines", "line": {"color": PURPLE, "width": 3}}
+    traces.append(_outline(map(np.asarray, edge)) | rim)
+    for name, (psi, p) in marks.items():
+        style, hover = STYLES[name], "ψ %{x:.3f}, p %{y:.3f}"
+        traces.append(points([psi], [p], style.point(_SIZES[name]), hover, name=style.name))
     return figure(
         traces,
         axis("Occupancy (ψ)", range=result.psi[[0, -1]].tolist()),
@@ -60,14 +61,8 @@ def surface(result: Surface, marks: Mapping[str, tuple[float, float]]) -> go.Fig
 
 def profile(result: Surface, interval: tuple[float, float], truth: float | None) -> go.Figure:
     """The profile likelihood of ψ, with the cut that gives its 95% `interval`."""
-    curve = {
-        "x": result.psi.round(5),
-        "y": np.maximum(result.profile, -2 * DEPTH).round(3),
-        "name": "Profile",
-        "mode": "lines",
-        "line": STYLES["mle"].line(),
-        "hovertemplate": "ψ %{x:.3f}: %{y:.2f}",
-    }
+    heights, hover = np.maximum(result.profile, -2 * DEPTH).round(3), "ψ %{x:.3f}: %{y:.2f}"
+    curve = line(result.psi.round(5), heights, STYLES["mle"].line(), hover, name="Profile")
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": SHADE}
     named = {"name": "95% interval", "showlegend": True, "line": {"width": 0}}
     shapes = [
@@ -93,20 +88,13 @@ def more_visits(psi: float, p: float, sites: int, visits: int) -> go.Figure:
     errors = np.asarray(standard_error(psi, p, sites, counts))
     now = errors[visits - 2]
     hover = "%{x} visits: SE %{y:.3f}<extra></extra>"
-    traces: list[Spec] = [
-        {"x": counts, "y": errors, "mode": "lines", "line": {"color": BLUE, "width": 3}},
-        {
-            "x": [visits],
-            "y": [now],
-            "mode": "markers+text",
-            "text": [f"{visits} visits: {now:.3f}"],
-            "textposition": "top right",
-            "marker": STYLES["mle"].point(14),
-            "cliponaxis": False,
-        },
-    ]
+    label: Spec = {"text": [f"{visits} visits: {now:.3f}"], "textposition": "top right"}
+    style = STYLES["mle"]
     return figure(
-        [trace | {"hovertemplate": hover} for trace in traces],
+        [
+            line(counts, errors, style.line(), hover),
+            points([visits], [now], style.point(14), hover, **label),
+        ],
         axis("Visits per site"),
         axis("Standard error of ψ̂", range=[0, max(0.01, 1.15 * min(errors[0], 3 * now))]),
         height=280,

@@ -137,6 +137,4 @@ def draw() -> None:
         with st.container(border=True, key=f"finding-{finding.number}", gap="xsmall"):
             _card(finding, place, len(every))
     if len(every) > 1:
-        with show.section("Compare them side by side", "compare") as is_open:
-            if is_open:
-                _compare()
+        show.folded("Compare them side by side", "compare", _compare)

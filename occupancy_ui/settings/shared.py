@@ -144,10 +144,9 @@ VISIT_COST = Number(
 )
 
 SPECIES = (PSI, P)
-VISIT: tuple[Setting[Any], ...] = (P_DAYS,)
 MANY: tuple[Setting[Any], ...] = (FOR_SEVERAL, SEVERAL, LEEWAY)
 COSTS: tuple[Setting[Any], ...] = (UNIT, CURRENCY, SETUP, SITE_COST, VISIT_COST)
-TRUTH: tuple[Setting[Any], ...] = (*SPECIES, *VISIT, ALLOW_DOUBT, ALLOW_UNEVEN, *RANGES, SPREAD)
+TRUTH: tuple[Setting[Any], ...] = (*SPECIES, P_DAYS, ALLOW_DOUBT, ALLOW_UNEVEN, *RANGES, SPREAD)
 """All that `Work.truth` reads."""
 
 ALL: tuple[Setting[Any], ...] = (*TRUTH, *MANY, *COSTS)

@@ -48,7 +48,7 @@ class Work(Project):
 
     def _of_pilot(self, pilot: Pilot) -> Truth:
         truth = pilot.allowing(doubt=self[shared.ALLOW_DOUBT], uneven=self[shared.ALLOW_UNEVEN])
-        return truth if truth.visit_days else replace(truth, visit_days=self.typed_visit_days)
+        return truth if truth.visit_days else replace(truth, visit_days=self[shared.P_DAYS])
 
     def _of_guess(self, psi: float, p: float, psis: list[float], ps: list[float]) -> Truth:
         """The lists hold values that the ranges must reach."""
@@ -59,7 +59,7 @@ class Work(Project):
             p,
             spread=self[shared.SPREAD] * self[shared.ALLOW_UNEVEN],
             doubt=Doubt.of_ranges(*ranges) if in_doubt else None,
-            visit_days=self.typed_visit_days,
+            visit_days=self[shared.P_DAYS],
         )
 
     @property
@@ -105,14 +105,9 @@ class Work(Project):
         return not np.array_equal(ours, loaded, equal_nan=True)
 
     @property
-    def typed_visit_days(self) -> float | None:
-        """The days that a p is for, if it has no pilot to say so."""
-        return self[shared.P_DAYS]
-
-    @property
     def visit_days(self) -> float | None:
         """The length of the visit that `truth` has its p for, if that is a run of days."""
-        return (self.pilot and self.pilot.visit_days) or self.typed_visit_days
+        return (self.pilot and self.pilot.visit_days) or self[shared.P_DAYS]
 
     @property
     def costs(self) -> Costs:

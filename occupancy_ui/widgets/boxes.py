@@ -101,7 +101,6 @@ def slider(number: Number[Any], value: Any, **look: Any) -> None:
         autocomplete="off",
         placeholder=number.to_box(value) + ("%" if "%" in number.unit else ""),
         label_visibility="collapsed",
-        disabled=look.get("disabled", False),
         on_change=_take_typed,
         args=(number, typed, value),
     )

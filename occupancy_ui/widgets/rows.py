@@ -33,30 +33,29 @@ def _remove(table: Rows, row: int) -> None:
     session.change({table: rows[:row] + rows[row + 1 :]})
 
 
-def editor(table: Rows, label: str | None = None, disabled: bool = False) -> None:
+def editor(table: Rows, label: str | None = None) -> None:
     rows = session.work()[table]
     with st.container(key=f"rows-{key_of(table)}", gap="xsmall"):
         st.markdown(text.plain(label or table.label), help=table.help or None)
         for row, cells in enumerate(rows):
-            _line(table, row, cells, disabled)
+            _line(table, row, cells)
         st.button(
             table.add,
             key=key_of(table, "add"),
             icon=":material/add:",
-            disabled=disabled or len(rows) >= table.most,
+            disabled=len(rows) >= table.most,
             on_click=_add,
             args=(table,),
         )
 
 
-def _line(table: Rows, row: int, cells: tuple[Any, ...], disabled: bool) -> None:
+def _line(table: Rows, row: int, cells: tuple[Any, ...]) -> None:
     keys = [key_of(table, f"{row}-{column.key}") for column in table.columns]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", wrap=False):
         for index, (column, key, cell) in enumerate(zip(table.columns, keys, cells, strict=True)):
             look: dict[str, Any] = {
                 "label": f"{column.label}, row {row + 1}" if row else column.label,
                 "label_visibility": "collapsed" if row else "visible",
-                "disabled": disabled,
             }
             if isinstance(column, Text):
                 st.text_input(
@@ -75,7 +74,6 @@ def _line(table: Rows, row: int, cells: tuple[Any, ...], disabled: bool) -> None
             key=key_of(table, f"{row}-remove"),
             help=f"Remove row {row + 1}",
             type="tertiary",
-            disabled=disabled,
             on_click=_remove,
             args=(table, row),
         )
