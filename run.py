@@ -11,12 +11,14 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PIP = (PYTHON, "-m", "pip", "install", "--quiet")
 HEADLESS = "chromium-headless-shell"
 
 
@@ -26,7 +28,19 @@ def call(*command: object) -> None:
         sys.exit(status)
 
 
-def install(requirements: str, *flags: str) -> None:
+def install_with_pip(requirements: str) -> None:
+    call(*PIP, "--requirement", requirements)
+
+
+def install_with_uv(requirements: str) -> None:
+    """Several times quicker than pip, which takes over where uv cannot reach the packages."""
+    call(*PIP, "--constraint", requirements, "uv")
+    uv = [str(PYTHON), "-m", "uv", "pip", "install", "--quiet", "--system-certs"]
+    if subprocess.call([*uv, "--requirement", requirements], cwd=ROOT):
+        install_with_pip(requirements)
+
+
+def install(requirements: str, installer: Callable[[str], None] = install_with_pip) -> None:
     """Install the pinned packages, unless this list is installed: later starts work offline."""
     stamp = ENVIRONMENT / f"{requirements}.installed"
     wanted = hashlib.sha256((ROOT / requirements).read_bytes()).hexdigest()
@@ -35,7 +49,7 @@ def install(requirements: str, *flags: str) -> None:
     print("Installing the packages. This takes a few minutes, the first time only.", flush=True)
     if not (PYTHON.exists() and shutil.which("pip", path=PYTHON.parent)):
         venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
-    call(PYTHON, "-m", "pip", "install", "--quiet", *flags, "--requirement", requirements)
+    installer(requirements)
     stamp.write_text(wanted)
 
 
@@ -65,8 +79,7 @@ def test(flags: list[str]) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with ThreadPoolExecutor() as background:
         programs = background.submit(install_debian_programs)
-        # Most modules of the packages are never imported, so each is compiled when it first is.
-        install("requirements-dev.txt", "--no-compile")
+        install("requirements-dev.txt", install_with_uv)
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")
         mypy = background.submit(
