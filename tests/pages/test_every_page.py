@@ -16,8 +16,14 @@ HELPED_NEARBY = re.compile(r"(-set-.*-(typed|add|\d+-\w+)|_part_\w+)$")
 
 
 def with_every_section_open(page, survey):
-    sections = [block.key for block in open_page(page, survey).expander if block.key]
-    return open_page(page, survey, **dict.fromkeys(sections, "true"))
+    """Opening one section can show more of them."""
+    opened = {}
+    while True:
+        app = open_page(page, survey, **opened)
+        sections = {block.key: "true" for block in app.expander if block.key}
+        if sections.keys() <= opened.keys():
+            return app
+        opened |= sections
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
