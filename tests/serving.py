@@ -10,12 +10,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
+from uuid import uuid4
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).parent.parent
 STREAMLIT = (sys.executable, "-m", "streamlit", "run")
 DASHBOARD = (*STREAMLIT, str(ROOT / "app.py"))
+_SETTLED = Path(__file__).with_name("settled.js").read_text(encoding="utf-8")
 
 
 class Server(NamedTuple):
@@ -93,7 +95,4 @@ def chromium(*more_flags: str) -> Iterator[Browser]:
 
 def settle(page: Page) -> None:
     """Wait until the app has drawn itself and stopped running."""
-    page.wait_for_selector("h1")
-    page.wait_for_timeout(400)
-    page.wait_for_selector('[data-test-script-state="notRunning"]', timeout=120_000)
-    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
+    page.wait_for_function(_SETTLED, arg=uuid4().hex, polling=30, timeout=120_000)

@@ -1,3 +1,5 @@
+from collections import defaultdict
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import pytest
@@ -8,22 +10,51 @@ from tests.serving import chromium, serve, settle
 
 expect.set_options(timeout=30_000)
 
+LAPTOP = {"width": 1366, "height": 768}
+# Without a graphics card, painting a spinner or a fade costs more than the run that it awaits.
+STILL = """
+const sheet = new CSSStyleSheet();
+sheet.replaceSync(`*, ::before, ::after {
+  animation-duration: 0s !important;
+  animation-iteration-count: 1 !important;
+  transition: none !important;
+  caret-color: transparent !important;
+}
+[data-stale] { opacity: 1 !important; }`);
+document.adoptedStyleSheets.push(sheet);
+"""
+
 
 class Visitor:
     """One person's browser tab. `page` is Playwright's page."""
 
-    def __init__(self, browser, url, **options):
-        self.url = url
-        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+    def __init__(self, page, url):
+        self.page, self.context, self.url = page, page.context, url
+        self.answer = page.locator(".st-key-answer")
         self.outside_requests = []
+        self._scripts = ExitStack()
         self.context.on("request", self._note)
-        self.page = self.context.new_page()
-        self.answer = self.page.locator(".st-key-answer")
 
     def _note(self, request):
         address = urlsplit(request.url)
         if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
             self.outside_requests.append(request.url)
+
+    def inject(self, script):
+        """Run this before each page that the visitor loads, and before no later visitor's."""
+        self._scripts.enter_context(self.page.add_init_script(script))
+
+    def leave(self, empty_page):
+        """Leave the tab with nothing of this visit but the compiled scripts."""
+        self._scripts.close()
+        for other in self.context.pages:
+            if other is not self.page:
+                other.close()
+        self.page.goto(empty_page)
+        self.page.evaluate("sessionStorage.clear(); localStorage.clear(); name = ''")
+        self.page.mouse.move(0, 0)
+        self.context.clear_cookies()
+        self.context.remove_listener("request", self._note)
 
     def open(self, address=""):
         """Follow a link from outside. That starts a new session, with the work that the tab has."""
@@ -36,6 +67,7 @@ class Visitor:
         if section:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
         self.page.locator("[data-testid^=stTopNav][href]:visible", has_text=target.title).click()
+        settle(self.page)
         expect(self.page.locator("h1")).to_have_text(
             [target.title if section else "Occupancy Planner"]
         )
@@ -91,19 +123,42 @@ def browser():
         yield running
 
 
-@pytest.fixture
-def new_visitor(browser, server):
-    """Makes visitors, and fails the test if one met a fault or sent a request to another host."""
-    visitors = []
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """Tabs that visitors have left, by their options. In one, a page loads in a third the time."""
+    return defaultdict(list)
 
-    def make(url=server.url, **options):
-        visitors.append(Visitor(browser, url, **options))
-        return visitors[-1]
+
+@pytest.fixture
+def new_visitor(browser, server, spare_tabs):
+    """Makes visitors, and fails the test if one met a fault or sent a request to another host.
+
+    One who is `alone` has a tab that nobody else uses, and so may close it or take it elsewhere.
+    """
+    visitors = {}
+
+    def make(url=server.url, viewport=LAPTOP, color_scheme="light", alone=False, **options):
+        shared = url == server.url and not alone
+        spares = spare_tabs[repr(options)] if shared else None
+        if spares:
+            page = spares.pop()
+        else:
+            page = browser.new_context(reduced_motion="reduce", **options).new_page()
+            page.context.add_init_script(STILL)
+        page.set_viewport_size(viewport)
+        page.emulate_media(color_scheme=color_scheme)
+        visitor = Visitor(page, url)
+        visitors[visitor] = spares
+        return visitor
 
     yield make
     faults = [v.page.get_by_text("Something went wrong inside").count() for v in visitors]
-    for visitor in visitors:
-        visitor.context.close()
+    for visitor, spares in reversed(visitors.items()):
+        if spares is None:
+            visitor.context.close()
+        else:
+            visitor.leave(f"{server.url}/_stcore/health")
+            spares.append(visitor.page)
     assert not any(faults)
     assert [url for visitor in visitors for url in visitor.outside_requests] == []
 

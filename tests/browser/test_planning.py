@@ -46,7 +46,7 @@ def test_from_an_upload_to_a_report(visitor, new_visitor, tmp_path, path):
     settle(page)
     report = download(page, "Download as a web page", tmp_path)
 
-    reader, requests, complaints = new_visitor().page, [], []
+    reader, requests, complaints = new_visitor(alone=True).page, [], []
     reader.on("request", lambda request: requests.append(request.url))
     reader.on("console", lambda message: complaints.append(message.text))
     reader.on("pageerror", lambda error: complaints.append(str(error)))

@@ -91,13 +91,11 @@ def test_plans_from_two_pilots_give_the_same_documents_on_a_fresh_server(new_vis
     colleague.open(unescape(re.search('<a href="/(.*?)"', statement[0])[1]))
     expect(colleague.answer).to_have_text(search)
     (saved := tmp_path / "proposal.html").write_text(proposal, encoding="utf-8")
-    colleague.page.set_viewport_size({"width": 360, "height": 700})
-    colleague.page.goto(saved.as_uri())
-    expect(colleague.page.locator("h1")).to_have_text(TITLE)
-    assert (
-        colleague.page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 2
-    )
-    assert colleague.page.evaluate("document.documentElement.scrollWidth") == 360
+    phone = new_visitor(viewport={"width": 360, "height": 700}, alone=True).page
+    phone.goto(saved.as_uri())
+    expect(phone.locator("h1")).to_have_text(TITLE)
+    assert phone.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 2
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
 
     file = author.download("Save the project")
     with serve() as fresh:

@@ -47,7 +47,7 @@ def test_work_outlives_a_reload_a_long_break_and_a_restart(new_visitor):
     with listening(command, port) as server:
         visitor = new_visitor(server.url)
         page = visitor.page
-        page.add_init_script(SPY)
+        visitor.inject(SPY)
         estimate = load_pilot(visitor)
         page.reload()
         expect(visitor.answer).to_have_text(estimate)
@@ -122,7 +122,8 @@ def test_a_worker_that_dies_during_a_reload_costs_nothing(visitor, server):
     expect(page.get_by_text("is gone")).to_have_count(0)
 
 
-def test_the_browser_asks_before_unsaved_work_is_closed(visitor):
+def test_the_browser_asks_before_unsaved_work_is_closed(new_visitor):
+    visitor = new_visitor(alone=True)
     page, asked = visitor.page, []
     page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
     load_pilot(visitor)
@@ -169,6 +170,6 @@ def test_a_survey_too_large_for_the_tab_is_offered_for_saving_and_then_missed(vi
 
 
 def test_a_browser_that_refuses_storage_is_noticed(visitor):
-    visitor.page.add_init_script("Storage.prototype.setItem = () => { throw Error('full'); }")
+    visitor.inject("Storage.prototype.setItem = () => { throw Error('full'); }")
     load_pilot(visitor)
     expect(visitor.page.get_by_role("button", name="Save the project now")).to_be_visible()
