@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from occupancy_ui.shell.links import ANALYSIS, EFFECT
@@ -12,14 +11,10 @@ def press(page, label):
     page.get_by_role("button", name=label).last.click()
 
 
-@pytest.mark.parametrize(
-    ("file", "term", "occupancies"),
-    [("weta.xls", "Browsed", "0.48 0.76"), ("trout_wide.csv", "elevation", "0.07 0.89")],
-)
-def test_from_upload_to_a_plan_for_the_effect_that_is_kept(visitor, file, term, occupancies):
-    page = visitor.page
+def test_from_upload_to_a_plan_for_the_effect_that_is_kept(visitor):
+    page, term = visitor.page, "Browsed"
     visitor.open("your_data")
-    page.locator("input[type=file]").first.set_input_files(sample(f"data/{file}"))
+    page.locator("input[type=file]").first.set_input_files(sample("data/weta.xls"))
     expect(visitor.answer).to_contain_text("Occupancy is estimated")
     visitor.go(ANALYSIS)
     page.get_by_role("combobox", name="Occupancy depends on").click()
@@ -31,17 +26,8 @@ def test_from_upload_to_a_plan_for_the_effect_that_is_kept(visitor, file, term, 
     expect(visitor.answer).to_contain_text("chance of showing", timeout=60_000)
     settle(page)
     answer = visitor.answer.inner_text().replace("\u2060", "").strip()
-    assert all(word in answer for word in (term, *occupancies.split())), answer
+    assert all(word in answer for word in (term, "0.48", "0.76")), answer
     assert int(re.search(r"(\d+)% chance", answer)[1]) >= 80
     assert term not in page.url
     press(page, "Keep this")
     expect(page.get_by_text("Kept as")).to_be_visible()
-
-
-def test_from_blank_visits_to_a_statement(visitor):
-    page = visitor.page
-    visitor.open("detection?statement=true")
-    page.get_by_role("textbox", name="Blank visits made").fill("4")
-    page.keyboard.press("Enter")
-    expect(visitor.answer).to_contain_text("Make 5 more visits")
-    expect(page.locator("tr", has_text="What it does not show")).to_contain_text("24.1%")

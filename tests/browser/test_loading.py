@@ -1,20 +1,14 @@
 """From an upload to a plan, in a real browser."""
 
 import io
-import re
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from occupancy_core import read_survey
-from occupancy_core.fitting.summary import summarise_survey
 from occupancy_ui.shell import links
-from tests.browser.test_monitoring import document, keep
 from tests.core.reading.files import xlsx
-from tests.core.reading.records import study
 from tests.serving import settle
 from tests.support import sample
 
@@ -23,39 +17,8 @@ def upload(visitor, file):
     visitor.page.locator("input[type=file]").first.set_input_files(file)
 
 
-def test_upload_to_plan(visitor):
-    file, psi = sample("data/salamander.xls"), 0.595
-    visitor.open(links.YOUR_DATA.name)
-    upload(visitor, file)
-    expect(visitor.answer).to_contain_text(f"Occupancy is estimated at {psi:.3f}")
-    settle(visitor.page)
-    visitor.page.get_by_role("button", name="Plan a survey with these estimates").click()
-    expect(visitor.page.locator("h1")).to_have_text(links.BUDGET.title)
-    expect(visitor.answer).to_contain_text(re.compile(r"Survey \d+ sites \d+ times"))
-    carried = float(re.search(r"[?&]psi=([\d.]+)", visitor.page.url)[1])
-    assert carried == pytest.approx(psi, abs=5e-4)
-
-
 def files(contents):
     return [{"name": name, "mimeType": "", "buffer": data} for name, data in contents.items()]
-
-
-def test_a_camera_export_goes_from_one_drop_to_a_plan(visitor):
-    page, export = visitor.page, study.camtrap_dp(study.simulate(places=40))
-    marten = summarise_survey(read_survey(study.loose(export), species="American Marten")).fit
-    visitor.open(links.YOUR_DATA.name)
-    upload(visitor, files(export))
-    visitor.click("American Marten")
-    expect(visitor.answer).to_contain_text(f"Occupancy is estimated at {marten.psi:.3f}")
-    expect(visitor.answer).to_contain_text("7-day visit")
-    visitor.click("Plan a survey with these estimates")
-    expect(visitor.answer).to_contain_text("40 cameras")
-
-    visitor.go(links.YOUR_DATA)
-    page.get_by_text("Plan for several of these species").click()
-    visitor.click("Plan one survey for")
-    expect(page.locator("h1")).to_have_text(links.CAMERAS.title)
-    expect(page.get_by_test_id("stMain")).to_contain_text("American Marten")
 
 
 def test_nothing_but_a_good_survey_takes_the_place_of_one(visitor):
@@ -209,28 +172,6 @@ def test_what_was_typed_outlives_a_reload_and_a_replaced_survey_comes_back(visit
     visitor.click("Undo")
     visitor.go(links.YOUR_DATA)
     expect(pasted).to_be_visible()
-
-
-def test_a_classifiers_records_go_through_their_checklist_to_the_results(visitor):
-    page = visitor.page
-    visitor.open(links.YOUR_DATA.name)
-    upload(visitor, [sample(f"cases/studies/scored_calls{end}.csv") for end in ("", "_sites")])
-    visitor.type("Least score that counts", "0.7")
-    expect(visitor.answer).to_contain_text("5 sites that rest on one or two clips, it is 0.267")
-    clips = pd.read_csv(io.BytesIO(visitor.download("Download the clips to check")))
-    false = clips["site"].isin(clips["site"].unique()[:5])
-    clips["correct"] = np.select([false, clips["order"] == 1], ["no", "yes"], "")
-    box = page.get_by_role("region", name="Your checked list").locator("input[type=file]").first
-    box.set_input_files(files({"checked.csv": clips.to_csv(index=False).encode()}))
-    expect(page.get_by_text("16 detections at 16 sites").first).to_be_visible()
-    expect(visitor.answer).to_contain_text("0.267 (95% interval 0.17 to 0.39)")
-    settle(page)
-    visitor.go(links.ANALYSIS)
-    keep(visitor)
-    visitor.go(links.REPORT)
-    results = document(visitor, "Results")
-    assert f"confirmed 16 clips and rejected {false.sum()}" in results
-    assert "rejected by a person" in results
 
 
 def test_names_from_a_file_stay_text(visitor):

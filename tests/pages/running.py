@@ -93,15 +93,24 @@ def click(app, label):
 
 def downloaded(app, label):
     """The bytes that the download button with this label saves."""
-    scripts = "".join(html.proto.body for html in click(app, label).get("html"))
+    return saved(click(app, label))
+
+
+def saved(app):
+    """The bytes that the last run handed to the browser to save."""
+    scripts = "".join(html.proto.body for html in app.get("html"))
     return base64.b64decode(re.search('"content": "(.*?)"', scripts)[1])
+
+
+def unescaped(marked_up):
+    return re.sub(r"\\(\W|_)", r"\1", marked_up).replace("\u2060", "")
 
 
 def words(app):
     """The page's text as a reader sees it, then its tables, with a bar between cells."""
-    marked_up = "\n".join(element.value for kind in _WORDS for element in getattr(app, kind))
-    prose = re.sub(r"\\(\W|_)", r"\1", marked_up).replace("\u2060", "")
-    rows = re.findall("<tr>(.*?)</tr>", "".join(html.proto.body for html in app.get("html")))
+    elements = list(app)
+    prose = unescaped("\n".join(e.value for kind in _WORDS for e in elements if e.type == kind))
+    rows = re.findall("<tr>(.*?)</tr>", "".join(e.proto.body for e in elements if e.type == "html"))
     cells = (" | ".join(re.findall("<t[hd]>(.*?)</t[hd]>", row)) for row in rows)
     return "\n".join([prose, *(f"| {unescape(row)} |" for row in cells)])
 
