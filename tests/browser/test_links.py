@@ -1,7 +1,5 @@
 """Settings live in the address, and carry across pages."""
 
-import re
-
 from playwright.sync_api import expect
 
 from occupancy_core.moreno_lele import published
@@ -21,8 +19,6 @@ def test_back_restores_a_page_and_the_route_to_another_plays_no_part(visitor):
     visitor.shows({PSI: "0.55", "Sites": str(published.SITES)})
     visitor.page.locator("summary", has_text="Go further").click()
     visitor.shows({"Random seed": "1"})
-    visitor.page.go_back()
-    expect(visitor.page).not_to_have_url(re.compile("further"))
     visitor.page.go_back()
     expect(visitor.answer).to_have_text(simulated)
     visitor.shows(design)

@@ -1,6 +1,7 @@
 """What was kept stays as it was, on any server, and whatever replaces work can be undone."""
 
 import re
+from functools import partial
 from html import unescape
 
 from playwright.sync_api import expect
@@ -10,6 +11,7 @@ from occupancy_core.files.cleaned_table import cleaned_csv
 from occupancy_core.files.project import Details, Project, read_project, write_project
 from occupancy_ui.report.part import Document
 from occupancy_ui.shell import links
+from tests.pages import visitor as pages
 from tests.serving import serve, settle
 from tests.ui.keeping import word_text
 
@@ -25,10 +27,8 @@ def load(visitor, name, survey):
 
 
 def keep(visitor):
-    """Returns the answer that was kept."""
     visitor.click("Keep this")
     expect(visitor.page.get_by_text("Kept as")).to_be_visible()
-    return visitor.answer.inner_text().replace("\u2060", "")
 
 
 def choose(visitor, document):
@@ -36,45 +36,49 @@ def choose(visitor, document):
     settle(visitor.page)
 
 
-def documents(visitor):
+def documents(choose, download, url):
     """Each as a web page and as Word's text, without its server's address."""
     found = {}
     for document in Document:
-        choose(visitor, document)
-        page = visitor.download("Download as a web page").decode().replace(visitor.url, "")
-        found[document] = page, word_text(visitor.download("Download for Word"))
+        choose(document)
+        page = download("Download as a web page").decode().replace(url, "")
+        found[document] = page, word_text(download("Download for Word"))
     return found
 
 
 def test_plans_from_two_pilots_give_the_same_documents_on_a_fresh_server(new_visitor, tmp_path):
-    author = new_visitor()
-    page = author.page
-    author.open("detection?search=mix")
-    search = keep(author)
-    load(author, "ponds.csv", pond_survey())
+    """The author works in this process, and those who are sent the work have a browser."""
+    author, home = pages.Visitor(links.DETECTION, search="mix"), "http://author.invalid"
+
+    def give(name, survey):
+        author.go(links.YOUR_DATA)
+        author.upload({name: cleaned_csv(survey).encode()})
+        assert "is estimated" in author.answer
+        assert f"{name}: " in author.words
+
+    search = author.keep()
+    give("ponds.csv", pond_survey())
     author.click("Plan a survey with")
     author.go(links.POWER)
-    programme = keep(author)
-    load(author, "woods.csv", with_covariates())
+    programme = author.keep()
+    give("woods.csv", with_covariates())
     author.go(links.ANALYSIS)
-    page.get_by_role("combobox", name="Occupancy depends on").click()
-    page.get_by_role("option", name="elevation").click()
-    page.keyboard.press("Escape")
-    expect(page.get_by_text("ψ(elevation)").first).to_be_visible()
-    settle(page)
+    author.choose("elevation", "Occupancy depends on")
+    assert "ψ(elevation)" in author.words
     author.click("Plan a survey with")
     author.type("Budget (site-visits)", "245")
-    plan = keep(author)
+    plan = author.keep()
     author.type("Budget (site-visits)", "999")
-    never_kept = author.answer.inner_text()
+    never_kept = author.answer
 
+    author.app.context = {"url": f"{home}/report"}
     author.go(links.REPORT)
     author.type("Name of finding 3", NAME)
-    page.locator("summary", has_text="Its title").click()
+    author.unfold("Its title")
     author.type("Title", TITLE)
-    choose(author, Document.RESULTS)
+    author.choose(Document.RESULTS, "Document")
     author.click("Use the results of")
-    before = documents(author)
+    before = documents(partial(author.choose, label="Document"), author.download, home)
     (proposal, words), statement, results = (
         before[each] for each in (Document.PROPOSAL, Document.STATEMENT, Document.RESULTS)
     )
@@ -105,7 +109,7 @@ def test_plans_from_two_pilots_give_the_same_documents_on_a_fresh_server(new_vis
         expect(reader.page.get_by_role("textbox", name="Name of finding 3")).to_have_value(NAME)
         reader.upload("cut.occplan", file[:-200])
         expect(reader.page.get_by_text("is damaged")).to_be_visible()
-        assert documents(reader) == before
+        assert documents(partial(choose, reader), reader.download, fresh.url) == before
         reader.page.get_by_role("button", name="Reopen").nth(1).click()
         expect(reader.answer).to_have_text(programme)
         expect(reader.page.get_by_text("Kept as")).to_be_visible()

@@ -1,5 +1,8 @@
 """One session's way through several pages, by the labels on them, without a browser."""
 
+import re
+from html import unescape
+
 from tests.pages.running import open_page, rerun, saved, unescaped, words
 
 _CHOICES = "radio selectbox multiselect button_group"
@@ -40,7 +43,8 @@ class Visitor:
 
     @property
     def words(self):
-        return words(self._shown())
+        marked_up = " ".join(each.proto.body for each in self._shown() if each.type == "html")
+        return f"{words(self._shown())}\n{unescape(re.sub('<.*?>', ' ', marked_up))}"
 
     def go(self, page):
         """As by the menu, which keeps the session and drops the address."""
@@ -80,8 +84,10 @@ class Visitor:
         return saved(self.app)
 
     def keep(self):
+        """Returns the answer that was kept."""
         self.click("Keep this")
         self.find("page_link", "Kept as")
+        return self.answer
 
     def document(self, name):
         self.choose(name, "Document")
