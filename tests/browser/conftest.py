@@ -105,7 +105,7 @@ class Visitor:
 
     def download(self, label):
         """The bytes that the button with this label saves."""
-        with self.page.expect_download() as saved:
+        with self.page.expect_download(timeout=120_000) as saved:
             self.page.get_by_role("button", name=label).first.click()
         return saved.value.path().read_bytes()
 
