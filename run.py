@@ -83,7 +83,7 @@ def test(flags: list[str]) -> None:
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")
         mypy = background.submit(
-            subprocess.run, [PYTHON, "-m", "mypy"], cwd=ROOT, capture_output=True, text=True
+            lambda: subprocess.run([PYTHON, "-m", "mypy"], cwd=ROOT, capture_output=True, text=True)
         )
         programs.result()
         if not has_browser():
