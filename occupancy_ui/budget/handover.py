@@ -7,6 +7,7 @@ import streamlit as st
 from occupancy_core.planning.questions.season import under_way
 from occupancy_core.survey import Survey
 from occupancy_core.truth import Pilot
+from occupancy_core.wording import quoted
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget.question import NO_OWN_PLAN
 from occupancy_ui.cameras.settings import ROUNDS
@@ -14,26 +15,26 @@ from occupancy_ui.report import findings
 from occupancy_ui.settings import shared
 from occupancy_ui.shell import links, session
 
+_AFRESH = {**NO_OWN_PLAN, ROUNDS: None, s.UNDER_WAY: False}
+"""A plan that was fixed for an earlier pilot must not pass for the next one's."""
+
 
 def planning_page(visit_days: float | None) -> links.Page:
     """Visits that last for days are those of cameras or recorders."""
     return links.CAMERAS if visit_days else links.BUDGET
 
 
-def _open(pilot: Pilot) -> None:
-    # A plan that was fixed for an earlier pilot must not pass for this one's.
-    session.change({**NO_OWN_PLAN, ROUNDS: None, s.UNDER_WAY: False})
+def plan_from(pilot: Pilot) -> None:
+    named = quoted(pilot.name) if pilot.name else "a pilot"
+    session.hand_over(f"Took ψ and p from {named}", _AFRESH, pilot)
     st.switch_page(planning_page(pilot.visit_days).script)
 
 
-def plan_from(pilot: Pilot) -> None:
-    session.carry(pilot)
-    _open(pilot)
-
-
 def plan_for_species(pilots: Sequence[Pilot]) -> None:
-    session.carry_species(pilots)
-    _open(pilots[0])
+    with session.undoable("Filled the table of species"):
+        session.carry_species(pilots)
+        session.change(_AFRESH)
+    st.switch_page(planning_page(pilots[0].visit_days).script)
 
 
 def plan_the_rest() -> None:
@@ -45,8 +46,8 @@ def plan_the_rest() -> None:
     changes = {each: then[each] for each in (*terms, s.MAX_SITES_AVAILABLE, s.MOST_VISITS)}
     chosen = kept or then.pilot or then[shared.P] != shared.P.default
     assumed = then.truth.plain.p if chosen and not then[shared.FOR_SEVERAL] else None
-    with session.undoable("Turned Budget to the rest of the season"):
-        session.change({**changes, s.UNDER_WAY: True, s.PLANNED_P: assumed})
+    changes |= {s.UNDER_WAY: True, s.PLANNED_P: assumed}
+    session.hand_over("Turned Budget to the rest of the season", changes)
     st.switch_page(links.BUDGET.script)
 
 
