@@ -1,6 +1,7 @@
 """How to split a budget between sites and visits, and how far to trust the result."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from occupancy_ui import show, text, widgets
 from occupancy_ui.budget import question, report, season, sections, settings, sidebar, wording
 from occupancy_ui.power import settings as power
 from occupancy_ui.report import keep, screen
-from occupancy_ui.settings import Work
+from occupancy_ui.settings import Setting, Work
 from occupancy_ui.shell import links, session
 
 
@@ -39,11 +40,15 @@ def new_survey(work: Work) -> None:
     screen.evidence(part)
     keep.this(report.QUESTION)
 
-    for section in sections.SECTIONS:
-        if section.available(work):
-            with show.section(section.label, section.key) as is_open:
-                if is_open:
-                    section.draw(advice, work)
+    show.folded("Every option, as a table", "options", sections.draw_options, advice, work)
+    if sections.is_even(work):
+        label = "Would another design do better?"
+        show.folded(label, "designs", sections.draw_designs, advice, work)
+        label = "What if the guesses are off, detection varies, or visits are missed?"
+        show.folded(label, "assumptions", sections.draw_assumptions, advice, work)
+    if sections.has_several(work):
+        label = "What does the hardest species cost?"
+        show.folded(label, "saving", lambda: screen.draw(sections.saving(advice, work)))
     with show.section("Get a blank field sheet", "sheet") as is_open:
         if is_open:
             label = "Download a blank field sheet"
@@ -57,10 +62,15 @@ def new_survey(work: Work) -> None:
     # Power is for the standard design in a wider region.
     one_p = len(plan.species) == 1 and not plan.truth.by_visit
     if one_p and plan.design == Design.even(plan.sites, plan.visits):
-        same = {power.SITES: plan.sites, power.VISITS: plan.visits, **dict.fromkeys(power.SECOND)}
+        same: dict[Setting, object] = dict.fromkeys(power.SECOND)
+        same |= {
+            power.QUESTION: power.OVER_TIME,
+            power.SITES: plan.sites,
+            power.VISITS: plan.visits,
+        }
         if not session.refusal_of(same):
-            asked = "Would this plan detect a change?"
-            screen.next_step(screen.Step(links.POWER, asked, lambda: session.change(same)))
+            prepare = partial(session.hand_over, f"Took the plan to {links.POWER.title}", same)
+            screen.next_step(screen.Step(links.POWER, "Would this plan detect a change?", prepare))
 
 
 with st.sidebar:

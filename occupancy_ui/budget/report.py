@@ -1,15 +1,17 @@
 """The one plan that the Budget page puts forward, on the screen and in documents."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from occupancy_core.design import days_text
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import Basis
 from occupancy_core.planning.performance import MAX_EMPTY
 from occupancy_core.planning.plan import Plan, pilot_warnings
-from occupancy_ui.budget import season, wording
+from occupancy_ui.budget import season, sections, wording
 from occupancy_ui.budget.question import advice_for, inputs_of
-from occupancy_ui.budget.sections import SECTIONS, Section
+from occupancy_ui.budget.sections import has_several, is_even
 from occupancy_ui.figures import budget
 from occupancy_ui.report import references as cite
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question
@@ -124,14 +126,14 @@ def _plan(work: Work) -> Part:
     return with_allowance(answer(advice, work), work, wording.if_plain(advice, work.costs.unit))
 
 
-def _offer(section: Section) -> Offer:
+def _offer(key: str, title: str, section: Callable[[Advice, Work], Part], **more: Any) -> Offer:
     def make(work: Work) -> Part:
         """It may stand in a document without the plan, so it brings the pilot's warnings."""
         advice = advice_for(work)
-        part, notes = section.part(advice, work), tuple(pilot_warnings(advice.plan.truths))
+        part, notes = section(advice, work), tuple(pilot_warnings(advice.plan.truths))
         return replace(part, notes=notes, inputs=(*inputs_of(work), *part.inputs))
 
-    return Offer(f"budget_{section.key}", section.title, make, available=section.available)
+    return Offer(f"budget_{key}", title, make, **more)
 
 
 QUESTION = Question(
@@ -139,7 +141,13 @@ QUESTION = Question(
     "Sites and visits",
     links.BUDGET,
     Document.PROPOSAL,
-    (Offer("budget_plan", "Sites and visits", _plan, main=True), *map(_offer, SECTIONS)),
+    (
+        Offer("budget_plan", "Sites and visits", _plan, main=True),
+        _offer("options", "Other ways to spend the same amount", sections.options),
+        _offer("designs", "Designs for the same budget", sections.designs, available=is_even),
+        _offer("assumptions", "If the assumptions fail", sections.assumptions, available=is_even),
+        _offer("saving", "What the hardest species costs", sections.saving, available=has_several),
+    ),
     fieldwork=lambda work: advice_for(work).plan.fieldwork(work.costs.unit),
 )
 QUESTIONS = (QUESTION, season.QUESTION)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from occupancy_core import InputError
@@ -92,7 +91,7 @@ def _standing(work: Work, found: Review) -> str:
 
 
 def _selection(work: Work) -> Selection | None:
-    return sites.if_possible(sites.selection, work)
+    return compute.if_possible(sites.selection, work)
 
 
 def _today(work: Work) -> date:
@@ -121,15 +120,13 @@ def answer(work: Work) -> Part:
     options = found.options[(found.options["visits"] > 0) | (found.options.index == "now")]
     # To revisit every site is often just to finish as planned.
     options = options.drop_duplicates()
-    cells = pd.DataFrame(
-        {
-            "Way on": options.index.map(_NAMES),
-            "Sites to go to": options["sites"].map("{:,}".format),
-            "More visits, at most": options["visits"],
-            "Cost": [wording.spending(cost, unit) for cost in options["cost"]],
-            "Typical error": options["typical_error"].map(margin),
-        }
-    )
+    cells = {
+        "Way on": options.index.map(_NAMES),
+        "Sites to go to": options["sites"].map("{:,}".format),
+        "More visits, at most": options["visits"],
+        "Cost": [wording.spending(cost, unit) for cost in options["cost"]],
+        "Typical error": options["typical_error"].map(margin),
+    }
     errors = options["typical_error"].rename(_NAMES)
     chart = budget.ways_on(errors, _NAMES[found.best], target)
     against = f", against {p:.2g} planned" if (p := work[s.PLANNED_P]) else ""
@@ -148,7 +145,7 @@ def answer(work: Work) -> Part:
         ),
         notes=tuple(notes),
         charts=(Chart(chart, "The typical error at the end of the season, for each way on"),),
-        tables=(TextTable(cells),),
+        tables=(TextTable.of(cells),),
         explanation=f"{_standing(work, found)} The errors allow for the doubt that these results "
         f"leave{uneven}.{capped * int(options['visits'].max() >= MAX_FURTHER)}",
         methods="Part-way through the season we drew occupancy and detection from their posterior "

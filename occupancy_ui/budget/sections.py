@@ -1,8 +1,5 @@
 """What lies under the plan, each worked out only when its section is open or in a document."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import pandas as pd
 import streamlit as st
 
@@ -75,12 +72,12 @@ def options(advice: Advice, _work: Work) -> Part:
     return Part(
         "Other ways to spend the same amount",
         "",
-        tables=(TextTable(pd.DataFrame(rows)),),
+        tables=(TextTable.of(rows),),
         charts=(Chart(budget.risks(curve, advice.plan), _RISKS),) if risky else (),
     )
 
 
-def _draw_options(advice: Advice, work: Work) -> None:
+def draw_options(advice: Advice, work: Work) -> None:
     def table() -> pd.DataFrame:
         curve = _every_option(advice).round({"cost": 2, "cost_sd": 2}).round(4)
         curve["basin"] = curve["basin"].map({True: "yes", False: "no"})
@@ -124,7 +121,7 @@ def designs(advice: Advice, work: Work) -> Part:
     return Part("Designs for the same budget", finding, tables=(table,), explanation=_TRADE_OFFS)
 
 
-def _draw_designs(advice: Advice, work: Work) -> None:
+def draw_designs(advice: Advice, work: Work) -> None:
     screen.draw(designs(advice, work))
     if (choice := _protocols(advice)).worthwhile:
         changes, help = NO_OWN_PLAN | {s.DESIGN: choice.best}, "Plans the survey in that design."
@@ -159,7 +156,7 @@ def assumptions(advice: Advice, work: Work) -> Part:
     return Part(
         "If the assumptions fail",
         " ".join(said),
-        tables=(TextTable(pd.DataFrame(rows, columns=["Case", "Bias", "Typical error"])),),
+        tables=(TextTable.of(rows, "Case", "Bias", "Typical error"),),
         explanation="More sites do not cure the bias from uneven detection. More visits help, and "
         "so does recording what makes the species easy to find. Missed visits count as blanks "
         "here; in your own data, leave their cells empty.",
@@ -167,7 +164,7 @@ def assumptions(advice: Advice, work: Work) -> Part:
     )
 
 
-def _draw_assumptions(advice: Advice, work: Work) -> None:
+def draw_assumptions(advice: Advice, work: Work) -> None:
     truth = advice.plan.truth
     settings: list[Setting] = [s.MISSED] if truth.spread else [s.IF_SPREAD, s.MISSED]
     for column, setting in zip(st.columns(2, gap="medium"), settings, strict=False):
@@ -204,55 +201,12 @@ def saving(advice: Advice, work: Work) -> Part:
     return Part("What the hardest species costs", finding)
 
 
-def _is_even(work: Work) -> bool:
+def is_even(work: Work) -> bool:
     """Whether the plan is for one species with one p, and surely visits all sites alike."""
     own = own_groups(work)
     mixed = len(own) > 1 or work[s.OWN_DETECTION] if own else work[s.MOST_REVISITED]
     return not (work[shared.FOR_SEVERAL] or mixed)
 
 
-class Section(NamedTuple):
-    """`label` heads it on the page, and `title` in a document."""
-
-    key: str
-    label: str
-    title: str
-    part: Callable[[Advice, Work], Part]
-    draw: Callable[[Advice, Work], None]
-    available: Callable[[Work], bool]
-
-
-SECTIONS = (
-    Section(
-        "options",
-        "Every option, as a table",
-        "Other ways to spend the same amount",
-        options,
-        _draw_options,
-        lambda _work: True,
-    ),
-    Section(
-        "designs",
-        "Would another design do better?",
-        "Designs for the same budget",
-        designs,
-        _draw_designs,
-        _is_even,
-    ),
-    Section(
-        "assumptions",
-        "What if the guesses are off, detection varies, or visits are missed?",
-        "If the assumptions fail",
-        assumptions,
-        _draw_assumptions,
-        _is_even,
-    ),
-    Section(
-        "saving",
-        "What does the hardest species cost?",
-        "What the hardest species costs",
-        saving,
-        lambda advice, work: screen.draw(saving(advice, work)),
-        lambda work: work[shared.FOR_SEVERAL] and len(work[shared.SEVERAL]) > 1,
-    ),
-)
+def has_several(work: Work) -> bool:
+    return work[shared.FOR_SEVERAL] and len(work[shared.SEVERAL]) > 1

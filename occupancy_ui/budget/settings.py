@@ -63,14 +63,7 @@ CHEAPEST = Switch(
     False,
 )
 
-MAX_SITES_AVAILABLE = Number(
-    "budget.max_sites",
-    "Sites available",
-    "How many suitable sites there are to choose from.",
-    None,
-    limits=_SITES,
-    placeholder="No limit",
-)
+MAX_SITES_AVAILABLE = shared.most_sites("budget")
 REGION, THESE_SITES = "region", "sites"
 SCOPE = Choice(
     "budget.scope",
@@ -81,14 +74,7 @@ SCOPE = Choice(
     options=(REGION, THESE_SITES),
     labels={REGION: "A wider region", THESE_SITES: "These sites only"},
 )
-MOST_VISITS = Number(
-    "budget.max_visits",
-    "Most visits in a season",
-    "How many visits to one site fit into a season in which the species stays put.",
-    None,
-    limits=_VISITS,
-    placeholder="No limit",
-)
+MOST_VISITS = shared.most_visits("budget")
 MOST_REVISITED = Number(
     "budget.max_revisited",
     "Sites that can be revisited",

@@ -2,8 +2,6 @@
 
 import math
 
-import pandas as pd
-
 from occupancy_core.design import days_text
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import RUNS, Basis
@@ -137,7 +135,7 @@ def species_tables(plan: Plan) -> tuple[TextTable, ...]:
         }
         for place, each in enumerate(plan.species)
     ]
-    return (TextTable(pd.DataFrame(rows)),)
+    return (TextTable.of(rows),)
 
 
 def _assumed(truth: Truth) -> str:

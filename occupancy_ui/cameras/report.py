@@ -132,16 +132,13 @@ def _with_checking(part: Part, work: Work, plan: Deployment) -> Part:
         )
         for name, checks, error, *ends, hours in options.itertuples()
     ]
-    columns = ["If you", "Clips", "Hours", "Typical error", "Nine estimates in ten"]
+    columns = "If you", "Clips", "Hours", "Typical error", "Nine estimates in ten"
     return replace(
         part,
         finding=f"{part.finding} That needs {every['hours']:,.1f} hours to check about "
         f"{counted(round(every['checks']), 'clip')}. Unchecked, false records make the typical "
         f"error {margin(none['typical_error'])}.",
-        tables=(
-            TextTable(pd.DataFrame(rows, columns=columns), "Checking the records"),
-            *part.tables,
-        ),
+        tables=(TextTable.of(rows, *columns, caption="Checking the records"), *part.tables),
         methods=f"{part.methods} A person will check the best clip of each visit with a record.",
         assumptions=(*part.assumptions, "A person's verdict on a clip is right."),
         inputs=(*part.inputs, *s.CHECKING[: 2 + (work[shared.UNIT] == shared.MONEY)]),

@@ -2,7 +2,6 @@
 
 from occupancy_core.planning.goal import MAX_AMOUNT
 from occupancy_core.planning.questions.cameras import MAX_SEASON_DAYS, MAX_UNITS
-from occupancy_core.survey import MAX_SITES
 from occupancy_core.truth import MIN_PROBABILITY
 from occupancy_ui.settings import Choice, Day, Number, Switch, shared
 
@@ -75,14 +74,7 @@ RELATIVE = Switch(
     "A target of 0.2 then means ±0.02 at an occupancy of 0.1. This suits a rare species.",
     False,
 )
-MAX_SITES_SET = Number(
-    "cameras.max_sites",
-    "Sites available",
-    "How many suitable sites there are, or how many you could reach.",
-    None,
-    limits=(1, MAX_SITES),
-    placeholder="No limit",
-)
+MAX_SITES_SET = shared.most_sites("cameras")
 ROUNDS = Number(
     "cameras.rounds",
     "Your own number of rounds",

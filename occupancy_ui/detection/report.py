@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 
-import pandas as pd
-
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, SiteGroup
 from occupancy_core.planning.questions.absence.search import Clearance, clearance
@@ -244,7 +242,7 @@ def search_part(search: Search) -> Part:
         key_figures=figures if search.done or result.reached else (),
         notes=result.remarks,
         charts=(chart,),
-        tables=(TextTable(pd.DataFrame(_TABLES[search.work[s.SEARCH]](search), dtype=object)),),
+        tables=(TextTable.of(_TABLES[search.work[s.SEARCH]](search)),),
         explanation=f"This assumes that {search.noun}s are independent, and that the species "
         "neither arrives nor leaves between them."
         + " To estimate occupancy over many sites often takes fewer visits than to clear one."
@@ -310,7 +308,7 @@ def statement_part(search: Search) -> Part:
         STATEMENT_TITLE,
         "The species was not found. " * search.done + answer(search),
         notes=doubts_in(result.remarks),
-        tables=(TextTable(pd.DataFrame(rows[not possible :], columns=["Item", "Statement"])),),
+        tables=(TextTable.of(rows[not possible :], "Item", "Statement"),),
         methods=_methods(search),
         inputs=search.inputs,
     )

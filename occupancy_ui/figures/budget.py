@@ -22,9 +22,12 @@ from occupancy_ui.figures.chart import (
     Spec,
     axis,
     figure,
+    line,
+    points,
     rule,
 )
 
+_RING = {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width": 3}}
 _DANGER = "rgba(213, 94, 0, 0.16)"
 
 
@@ -52,35 +55,16 @@ def error_curve(advice: Advice, x_axis: Spec, step: int, plans: list[str], own: 
     """
     curve, plan, style = advice.curve, advice.plan, STYLES[advice.plan.goal.method]
     x, marked = step * curve.splits.visits, plan.typical_error
-    points = {"x": x, "text": plans, "hovertemplate": "%{text}: ±%{y:.3f}<extra></extra>"}
+    hover = "%{text}: ±%{y:.3f}<extra></extra>"
     across = step * plan.visits / x_axis["range"][1]
     side = "top right" if across < 0.3 else "bottom left" if across > 0.75 else "top center"
-    formula = {
-        "y": curve.se,
-        "name": "SE by the usual formula",
-        "legendrank": 2000,
-        "mode": "lines",
-        "line": {"color": GREY, "dash": "dot", "width": 2},
-    }
-    error = {
-        "y": curve.error,
-        "name": f"Typical error of the {style.name}",
-        "mode": "lines+markers",
-        "connectgaps": True,
-        "line": style.line(),
-        "marker": {"symbol": style.marker, "size": 8},
-    }
-    ring = {
-        "x": [step * plan.visits],
-        "y": [marked],
-        "mode": "markers+text",
-        "text": [f"<b>{own}: {margin(marked)}</b>"],
-        "textposition": side,
-        "marker": {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width": 3}},
-        "name": "This plan",
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-    }
+    faint = {"color": GREY, "dash": "dot", "width": 2}
+    formula = line(x, curve.se, faint, hover, text=plans, name="SE by the usual formula")
+    error = line(x, curve.error, style.line(), hover, text=plans, connectgaps=True)
+    error |= {"name": f"Typical error of the {style.name}", "legendrank": 1}
+    error |= {"mode": "lines+markers", "marker": {"symbol": style.marker, "size": 8}}
+    label: Spec = {"text": [f"<b>{own}: {margin(marked)}</b>"], "textposition": side}
+    ring = points([step * plan.visits], [marked], _RING, **label, name="This plan")
     shapes = [
         *_bands(x, step, curve.basin, f"Within {BASIN:.0%} of the best"),
         *_bands(x, step, curve.risky, "Avoid: may find nothing", _DANGER),
@@ -91,7 +75,7 @@ def error_curve(advice: Advice, x_axis: Spec, step: int, plans: list[str], own: 
         shapes.append(rule("y", plan.target, GREEN) | named)
         top = max(top, plan.target)
     y_axis = axis("Typical error of occupancy (±)", range=[0, 1.15 * top])
-    return figure([points | formula, points | error, ring], x_axis, y_axis, 380, shapes=shapes)
+    return figure([formula, error, ring], x_axis, y_axis, 380, shapes=shapes)
 
 
 def errors(advice: Advice) -> go.Figure:

@@ -5,15 +5,15 @@ import plotly.graph_objects as go
 
 from occupancy_core.detection import chance_of_detection
 from occupancy_core.planning.questions.absence.search import Clearance
+from occupancy_ui.figures import chart
 from occupancy_ui.figures.chart import BLUE, GREEN, GREY, MARGIN, PURPLE, Spec, axis, figure, rule
 
 _DASHES = ("dot", "dash", "dashdot", "longdash")
 _MOST_POINTS = 50
 
 
-def _curve(visits: np.ndarray, chances: np.ndarray, name: str, **line: object) -> Spec:
-    style = {"mode": "lines", "line": line, "hovertemplate": "After %{x}: %{y:.1%}"}
-    return {"x": visits, "y": chances, "name": name} | style
+def _curve(visits: np.ndarray, chances: np.ndarray, name: str, **pen: object) -> Spec:
+    return chart.line(visits, chances, pen, "After %{x}: %{y:.1%}", name=name)
 
 
 def _path(search: Clearance) -> np.ndarray:
@@ -40,21 +40,13 @@ def cumulative(search: Clearance, noun: str, others: tuple[float, ...]) -> go.Fi
         for (name, other), dash in zip(beside.items(), _DASHES, strict=False)
     ]
     marked = search.made if any(search.made) else search.counts if search.reached else path[-1]
+    dot, label = {"color": BLUE, "size": 14}, f"<b>{sum(marked):,.0f}</b>"
+    number: Spec = {"text": [label], "textposition": "top left", "showlegend": False}
     traces = [
         _curve(visits, search.chance(path), "Found, if it is there", color=BLUE, width=4),
         _curve(visits, search.occupied(path), "There, if not found", color=PURPLE, width=3),
         *traces,
-        {
-            "x": [int(sum(marked))],
-            "y": [float(search.chance(marked))],
-            "mode": "markers+text",
-            "text": [f"<b>{sum(marked):,.0f}</b>"],
-            "textposition": "top left",
-            "marker": {"color": BLUE, "size": 14},
-            "cliponaxis": False,
-            "showlegend": False,
-            "hoverinfo": "skip",
-        },
+        chart.points([int(sum(marked))], [float(search.chance(marked))], dot, **number),
     ]
     target = {"name": f"Target {100 * search.confidence:.4g}%", "showlegend": True}
     return figure(

@@ -12,9 +12,10 @@ from occupancy_core.survey import survey_from_counts
 from occupancy_core.truth import Pilot
 from occupancy_ui.budget import report, settings
 from occupancy_ui.budget.question import advice_for, inputs_of
+from occupancy_ui.power import settings as power
 from occupancy_ui.settings import Work, link, shared
 from occupancy_ui.settings.assumed import allowance_sentence
-from occupancy_ui.shell.links import BUDGET
+from occupancy_ui.shell.links import ANALYSIS, BUDGET
 from tests.pages.running import click, downloaded, enter, figures, open_page, words, work_of
 
 SECTIONS = dict.fromkeys(("options", "designs", "assumptions", "saving", "sheet"), "true")
@@ -146,6 +147,22 @@ def test_several_species_start_from_the_current_one(from_pilot):
     app = enter(open_page(BUDGET, work=work), shared.FOR_SEVERAL, True)
     assert len(work_of(app)[shared.SEVERAL]) == 1
     assert plan_of(app).margin == advice_for(work).plan.margin
+
+
+def test_the_next_step_asks_about_this_plan_whatever_power_was_last_asked():
+    app = open_page(BUDGET, work=Work().changed({power.QUESTION: power.IMPACT}), budget=300)
+    work = work_of(click(app, "Would this plan detect"))
+    asked = work[power.QUESTION], work[power.SITES], work[power.VISITS]
+    assert asked == (power.OVER_TIME, 50, 6)
+    assert work_of(click(app, "Undo"))[power.QUESTION] == power.IMPACT
+
+
+def test_undo_after_planning_from_a_pilot_brings_back_a_plan_of_ones_own():
+    own = {shared.PSI: 0.4, settings.OWN_SITES: 80, settings.OWN_VISITS: 5}
+    app = open_page(ANALYSIS, survey_from_counts(39, 5, 18, 30), Work().changed(own))
+    assert work_of(click(app, "Plan a survey"))[settings.OWN_SITES] is None
+    work = work_of(click(app, "Undo"))
+    assert {setting: work[setting] for setting in own} == own
 
 
 def test_the_field_sheet_and_the_finding_follow_the_plan():
