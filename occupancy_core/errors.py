@@ -1,11 +1,14 @@
 """The one error that users see, and the argument checks that raise it."""
 
 from collections.abc import Collection
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from occupancy_core.arrays import Floats
+
+Kind = TypeVar("Kind")
 
 _EXACT = 2**53
 
@@ -80,6 +83,13 @@ def choice(name: str, value: str, options: Collection[str]) -> str:
     """Check that `value` is one of `options`."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+    return value
+
+
+def instance(name: str, value: object, kind: type[Kind], source: str) -> Kind:
+    """Check that `value` is a `kind`, which the function named `source` returns."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be the result of {source}; got a {type(value).__name__}.")
     return value
 
 

@@ -1,8 +1,9 @@
 """What the core has to say beside a number. Code and tests act on the code; people read on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 
 class Severity(StrEnum):
@@ -25,6 +26,11 @@ def info(code: str, text: str) -> Note:
     return Note(code, text, Severity.INFO)
 
 
+def prefixed(lead: str, notes: Iterable[Note]) -> tuple[Note, ...]:
+    """The same notes after a `lead` that says which species, group or stratum they are about."""
+    return tuple(replace(note, text=lead + note.text) for note in notes)
+
+
 def doubts_in(notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(note for note in notes if note.severity is Severity.WARNING)
 
@@ -36,3 +42,17 @@ def sentences(notes: Iterable[Note]) -> tuple[str, ...]:
 
 def codes(notes: Iterable[Note]) -> set[str]:
     return {note.code for note in notes}
+
+
+class Remarked:
+    """A result that has `remarks`, as a field or as a property."""
+
+    if TYPE_CHECKING:  # At run time, a dataclass would take this for its field's default.
+
+        @property
+        def remarks(self) -> tuple[Note, ...]: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The sentences of the remarks that put a number in doubt."""
+        return sentences(doubts_in(self.remarks))

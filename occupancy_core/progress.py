@@ -9,6 +9,11 @@ Progress = Callable[[float], None]
 """Long calls take one as `progress`, and call it with the share done, from 0 to 1."""
 
 
+def share_of(progress: Progress | None, step: int, steps: int) -> Progress | None:
+    """The progress of one of several equal steps, counted from 0."""
+    return progress and (lambda done: progress((step + done) / steps))
+
+
 def reporting(items: Collection[Item], progress: Progress | None) -> Iterator[Item]:
     """The items, with a report before each."""
     for done, item in enumerate(items):

@@ -4,6 +4,13 @@ import math
 from collections.abc import Collection
 from itertools import islice
 
+import numpy as np
+
+
+def value_name(value: object) -> str:
+    """A level, a season or a stratum as text, so that 7, 7.0 and "7" are one. True is "True"."""
+    return f"{value:.15g}" if isinstance(value, float | np.floating) else str(value)
+
 
 def quoted(text: object) -> str:
     """A name or value in quotation marks, cut if it is long."""

@@ -13,6 +13,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.terms import VISIT, Model, Term, term_label
 from occupancy_core.survey import Survey
+from occupancy_core.wording import quoted, value_name
 
 _REDUNDANT = 1e-11
 
@@ -145,7 +146,9 @@ def _level_choices(
             yield [None]
             continue
         if term.count(name) > 1:
-            raise InputError(f"'{name}' is a category, so it cannot be squared. Use it as it is.")
+            raise InputError(
+                f"{quoted(name)} is a category, so it cannot be squared. Use it as it is."
+            )
         rest = sorted(term[:position] + term[position + 1 :])
         has_baseline = not rest or any(sorted(other) == rest for other in terms)
         yield list(range(int(has_baseline), len(codings[name].levels)))
@@ -160,7 +163,7 @@ def _unit_values(
     size = float(np.abs(values).max()) or 1.0
     if not 1e-100 < size < 1e100:
         raise InputError(
-            f"The values of '{column.label}' are too large or too small to work with. "
+            f"The values of {quoted(column.label)} are too large or too small to work with. "
             "Change their units."
         )
     return values / size, size
@@ -183,7 +186,7 @@ def encode(
     if name == VISIT:
         labels = [survey.visit_names[int(level)] for level in levels]
     else:
-        labels = [f"{level:.15g}" if isinstance(level, float) else str(level) for level in levels]
+        labels = [value_name(level) for level in levels]
     keys = labels if any(isinstance(level, str) for level in levels) else levels
     order = sorted(range(len(labels)), key=keys.__getitem__)
     coded[used] = np.argsort(order)[codes]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.constant.estimators import METHODS
-from occupancy_core.errors import InputError, choice
+from occupancy_core.errors import choice, instance
 from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.remarks import own_remarks
 from occupancy_core.fitting.result import Checks, Fit
@@ -60,8 +60,7 @@ def fit(
     >>> round(fit(survey_from_counts(39, 5, 18, 30)).psi, 3)
     0.595
     """
-    if not isinstance(survey, Survey):
-        raise InputError(f"survey must come from read_survey; got a {type(survey).__name__}.")
+    instance("survey", survey, Survey, "read_survey")
     model = parse_model(survey, occupancy, detection, categories, standardise, working_days)
     return fit_model(survey, model, method)
 

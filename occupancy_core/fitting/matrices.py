@@ -14,6 +14,7 @@ from occupancy_core.fitting.columns import Coding, Coefficient, Submodel, build_
 from occupancy_core.fitting.short_visits import ShortVisits, visit_shares
 from occupancy_core.fitting.terms import Model, covariate_values, names_in
 from occupancy_core.survey import Survey
+from occupancy_core.wording import listed
 
 _MOST_PRODUCTS = 50_000
 """Beyond this many, stored products would cost more in memory than they save in time."""
@@ -288,9 +289,9 @@ def _check_estimable(
     if seen.any() and np.count_nonzero(made) > len(made):
         return
     repeat_visits((~np.isnan(survey.detections)).sum(axis=1).max())
-    gaps = [f"'{name}'" for name in with_gaps(survey, values)]
+    gaps = listed(with_gaps(survey, values), len(values), last="or")
     raise InputError(
-        f"Leaving out the visits that lack {' or '.join(gaps) or 'a covariate'} leaves "
+        f"Leaving out the visits that lack {gaps or 'a covariate'} leaves "
         f"{'one visit a site' if seen.any() else 'no detections'}, so nothing can be estimated. "
         "Fill in the missing values, or do without that covariate."
     )

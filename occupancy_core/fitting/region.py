@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from occupancy_core.arrays import Flags, Floats
-from occupancy_core.errors import InputError, amount, probability
+from occupancy_core.errors import InputError, amount, instance, probability
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.result import Fit, checked_solution
 from occupancy_core.fitting.solution import Solution
@@ -18,7 +18,7 @@ from occupancy_core.fitting.terms import Model, names_in
 from occupancy_core.fitting.uncertainty import chance_interval, logit_interval, wilson_interval
 from occupancy_core.notes import Note, info
 from occupancy_core.survey import Survey
-from occupancy_core.wording import counted, listed, quoted
+from occupancy_core.wording import counted, listed, quoted, value_name
 
 STRATUM, STRATUM_SITES = "stratum", "stratum_sites"
 """The columns in which a field sheet gives each site's stratum, and that stratum's size."""
@@ -75,8 +75,7 @@ def predict(fit: Fit, sites: pd.DataFrame, level: float = 0.95) -> Prediction:
 
     Intervals are by the delta method on the logit scale, as in unmarked's `predict`.
     """
-    if not isinstance(fit, Fit):
-        raise InputError(f"fit must come from fit(); got a {type(fit).__name__}.")
+    instance("fit", fit, Fit, "fit()")
     if not isinstance(sites, pd.DataFrame) or not len(sites):
         raise InputError("sites must be a DataFrame with a row for each site.")
     data, known, outside = _coded(checked_solution(fit), sites)
@@ -114,13 +113,11 @@ def _missed(solution: Solution) -> Floats:
     return np.exp(odds)[solution.matrices.row]
 
 
-def as_name(value: object) -> str:
-    """The number 7.0 is the name 7."""
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+as_name = value_name
 
 
 def _folded(value: object) -> str:
-    return " ".join(as_name(value).casefold().split())
+    return " ".join(value_name(value).casefold().split())
 
 
 def _coded(solution: Solution, sites: pd.DataFrame) -> tuple[dict[str, Floats], Flags, Flags]:
@@ -135,7 +132,9 @@ def _coded(solution: Solution, sites: pd.DataFrame) -> tuple[dict[str, Floats], 
             codes = {_folded(each): code for code, each in enumerate(levels)}
             codes |= {each: code for code, each in enumerate(levels)}
             index, labels = pd.factorize(column)
-            found = [codes.get(as_name(each), codes.get(_folded(each), np.nan)) for each in labels]
+            found = [
+                codes.get(value_name(each), codes.get(_folded(each), np.nan)) for each in labels
+            ]
             values = np.array([*found, np.nan])[index]
         else:
             values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
@@ -231,7 +230,7 @@ class _Sites:
 
 def strata_of(survey: Survey, column: str) -> pd.Series:
     """Each site's stratum as text, or NaN."""
-    return survey.site_covariates[column].map(as_name, na_action="ignore").astype(object)
+    return survey.site_covariates[column].map(value_name, na_action="ignore").astype(object)
 
 
 def possible_strata(survey: Survey) -> list[str]:
@@ -253,7 +252,7 @@ def stated_sizes(survey: Survey, typed: Mapping[str, float] | None = None) -> di
         return typed
     rows = pd.concat([survey.site_covariates, survey.unsurveyed])
     sizes = pd.to_numeric(rows[STRATUM_SITES], errors="coerce")
-    names = rows[STRATUM].map(as_name, na_action="ignore")
+    names = rows[STRATUM].map(value_name, na_action="ignore")
     ends = sizes.groupby(names.to_numpy()).agg(["min", "max"])
     ends = ends[~ends.index.isin(typed)]
     if len(torn := ends.index[ends["min"] < ends["max"]]):
@@ -349,10 +348,8 @@ def regional(
         lower, upper = fit.intervals(level)[["lower", "upper"]].loc["psi"].to_numpy(float)
         strata = pd.DataFrame([(fit.psi, fit.psi_se, lower, upper)], places.index, _ESTIMATES)
         found = Region(fit.psi, fit.psi_se, lower, upper, round(sizes[places.index[0]]), strata, ())
-    levels, remarks = list(found.strata.index), list(found.remarks)
-    if unvisited := [name for name in sizes if name not in levels]:
-        text = f"No site of {listed(unvisited)} was surveyed, so the region here leaves that out."
-        remarks.insert(0, Note("stratum_not_surveyed", text))
+    levels = list(found.strata.index)
+    remarks = [*not_surveyed(levels, sizes), *found.remarks]
     if unplaced := int(names.isna().sum()):
         text = f"The region's figures leave out {counted(unplaced, 'site')} with no stratum."
         remarks.append(Note("no_stratum", text))
@@ -372,11 +369,23 @@ def unweighted(reason: InputError) -> Note:
     return Note("strata_not_weighted", f"This is not the region's occupancy. {reason}")
 
 
+def not_surveyed(surveyed: Collection[object], sizes: Iterable[str]) -> tuple[Note, ...]:
+    """The warning for any strata that have a size but no surveyed site."""
+    if not (unvisited := [name for name in sizes if name not in surveyed]):
+        return ()
+    text = f"No site of {listed(unvisited)} was surveyed, so the region here leaves that out."
+    return (Note("stratum_not_surveyed", text),)
+
+
+def require_sizes(surveyed: Iterable[object], sizes: Collection[str]) -> None:
+    if missing := [name for name in surveyed if name not in sizes]:
+        raise InputError(f"The number of sites in {listed(missing)} is not given.")
+
+
 def _check_sizes(surveyed: pd.Series, sizes: Mapping[str, float]) -> None:
     if not len(surveyed):
         raise InputError("No surveyed site has a stratum.")
-    if missing := [name for name in surveyed.index if name not in sizes]:
-        raise InputError(f"The number of sites in {listed(missing)} is not given.")
+    require_sizes(surveyed.index, sizes)
     for name, count in surveyed.items():
         if amount(f"The size of {quoted(name)}", sizes[str(name)]) < count:
             raise InputError(

@@ -10,7 +10,7 @@ from occupancy_core.fitting.short_visits import visit_shares
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import covariate_values, term_label
 from occupancy_core.notes import Note, info
-from occupancy_core.wording import counted
+from occupancy_core.wording import counted, listed, quoted
 
 _CLOSE_TO_ONE = 0.25
 _ENOUGH_REVISITED = 15
@@ -41,9 +41,10 @@ def own_remarks(solution: Solution) -> tuple[Note, ...]:
     return tuple(remark for check in checks for remark in check(solution))
 
 
-def in_quotes(names: Iterable[str], joiner: str = "and") -> str:
-    *rest, last = (f"'{name}'" for name in dict.fromkeys(names))
-    return f"{', '.join(rest)} {joiner} {last}" if rest else last
+def _each(names: Iterable[str], last: str = "and") -> str:
+    """Every different name, since the user has to act on them all."""
+    different = dict.fromkeys(names)
+    return listed(different, len(different), last=last)
 
 
 def _terms(columns: Iterable[Coefficient], marked: Iterable[bool]) -> list[str]:
@@ -115,7 +116,7 @@ def _separation(solution: Solution) -> Iterator[Note]:
         if terms := _terms(part.columns, loose):
             yield Note(
                 "separation",
-                f"Separation in {part.name} by {in_quotes(terms)}: at some values, {part.name} is "
+                f"Separation in {part.name} by {_each(terms)}: at some values, {part.name} is "
                 f"fitted as 0 or 1, or cannot be estimated.{_blank_levels(matrices, part, loose)} "
                 "The coefficients involved are arbitrary, and have no standard errors. Merge "
                 "sparse levels, drop the term, or survey more sites.",
@@ -137,7 +138,7 @@ def _blank_levels(matrices: Matrices, part: Submodel, loose: Iterable[bool]) -> 
         with_detection = set(codes[matrices.seen if codes.ndim == 2 else matrices.seen.any(axis=1)])
         levels = matrices.codings[name].levels
         if unseen := [level for code, level in enumerate(levels) if code not in with_detection]:
-            blank.append(f"'{name}' is {in_quotes(unseen, 'or')}")
+            blank.append(f"{quoted(name)} is {_each(unseen, 'or')}")
     return f" There was no detection where {', or where '.join(blank)}." if blank else ""
 
 
@@ -147,7 +148,7 @@ def _penalty(solution: Solution) -> Iterator[Note]:
     if any(no_target) and not solution.certain("occupancy"):
         yield Note(
             "no_naive_target",
-            f"Separation by {in_quotes(_terms(part.columns, no_target) or ['Intercept'])} splits "
+            f"Separation by {_each(_terms(part.columns, no_target) or ['Intercept'])} splits "
             "sites with a detection from those without, so the naive regression that the MPLE "
             f"shrinks towards does not exist.{_blank_levels(matrices, part, no_target)} The "
             "MPLE's coefficients are arbitrary too. Merge sparse levels or drop the term.",
@@ -243,7 +244,7 @@ def _missing_covariates(solution: Solution) -> Iterator[Note]:
         lost = f"{counted(whole, 'site')} and {lost} in all"
     yield Note(
         "missing_covariates",
-        f"Missing values of {in_quotes(names)} dropped {lost}, and "
+        f"Missing values of {_each(names)} dropped {lost}, and "
         f"{counted(detections - matrices.seen.sum(), 'detection')} with them. The estimates "
         "describe the rest. Fill in the values if you can, and compare models only on the same "
         "visits.",
@@ -253,7 +254,7 @@ def _missing_covariates(solution: Solution) -> Iterator[Note]:
 def _redundant_terms(solution: Solution) -> Iterator[Note]:
     for part in (solution.matrices.occupancy, solution.matrices.detection):
         if part.redundant:
-            labels = in_quotes(column.label for column in part.redundant)
+            labels = _each(column.label for column in part.redundant)
             yield Note(
                 "redundant_terms",
                 f"Left out of {part.name}: {labels}. A term that never varies, or is exactly "
@@ -279,7 +280,7 @@ def _correlated_covariates(solution: Solution) -> Iterator[Note]:
         if (high := inflation > _MAX_INFLATION).any():
             yield Note(
                 "collinear_covariates",
-                f"Collinear covariates for {part.name}: {in_quotes(names[high])} can be largely "
+                f"Collinear covariates for {part.name}: {_each(names[high])} can be largely "
                 f"predicted from the others (variance inflation {inflation.max():,.0f}). Their "
                 "separate effects are unreliable, even in sign. Keep one of each correlated set.",
             )
@@ -295,7 +296,7 @@ def _few_detections(solution: Solution) -> Iterator[Note]:
         size = len(part.columns)
         if size > 1 and events < _EVENTS_PER_COEFFICIENT * size:
             terms = [term_label(column.term) for column in part.columns[1:]]
-            which = f"some of {in_quotes(terms)}" if len(set(terms)) > 1 else in_quotes(terms)
+            which = f"some of {_each(terms)}" if len(set(terms)) > 1 else _each(terms)
             yield Note(
                 "too_many_terms",
                 f"Too few detections for this model: {evidence} for "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import METHODS
-from occupancy_core.errors import InputError, probability
+from occupancy_core.errors import InputError, instance, probability
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.solver.refitting import Draws, Status, batches, refit, refit_effort
@@ -35,8 +35,7 @@ def bootstrap(
         are kept, so an end or an SE that they reach means only "very large" for a coefficient.
     """
     level = probability("level", level, one=False)
-    if not isinstance(fit, Fit):
-        raise InputError(f"fit must be a result of fit(); got a {type(fit).__name__}.")
+    instance("fit", fit, Fit, "fit()")
     draws = resample(fit, samples, seed, methods=[fit.method], progress=progress)[fit.method]
     kept = draws.status != Status.NO_ESTIMATE
     if kept.sum() < 2:

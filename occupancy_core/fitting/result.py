@@ -19,7 +19,7 @@ from occupancy_core.fitting.intervals import Interval, mean_interval, stretched
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import allow_for_places, chance_interval, logit_interval
-from occupancy_core.notes import Note, doubts_in, info, sentences
+from occupancy_core.notes import Note, Remarked, doubts_in, info
 from occupancy_core.progress import Progress
 
 Found = TypeVar("Found")
@@ -97,7 +97,7 @@ class Checks:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Remarked):
     """An occupancy model fitted to one survey.
 
     `intervals`, `tests`, `by_site`, `remarks` and `warnings` allow for the test of fit and for
@@ -137,10 +137,6 @@ class Fit:
         found = self.own_remarks, self.checks.remarks
         first, second = found if self.on_boundary else found[::-1]
         return first + second
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
     @property
     def model(self) -> Model:

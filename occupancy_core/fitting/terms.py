@@ -9,6 +9,7 @@ import pandas as pd
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
 from occupancy_core.survey import Survey
+from occupancy_core.wording import listed, quoted
 
 VISIT = "visit"
 
@@ -191,8 +192,8 @@ def parse_model(
     for name in names_in(model.occupancy):
         if name in of_visit:
             raise InputError(
-                f"'{name}' changes from visit to visit, but occupancy is fixed for the season. "
-                "Use it for detection instead."
+                f"{quoted(name)} changes from visit to visit, but occupancy is fixed for the "
+                "season. Use it for detection instead."
             )
     if survey.counts_only and VISIT in model.covariates:
         raise InputError(
@@ -209,16 +210,15 @@ def _parse(argument: str, terms: Terms, known: list[str]) -> tuple[Term, ...]:
         terms = [terms]
     if not isinstance(terms, Iterable):
         raise InputError(f"{argument} must be a list of covariate names; got {terms!r:.60}.")
-    listed = list(terms)
-    limits.check_coefficients(argument, len(listed))
+    given = list(terms)
+    limits.check_coefficients(argument, len(given))
     parsed: dict[Term, Term] = {}
-    for term in listed:
+    for term in given:
         factors = _factors(term, known)
         if not factors:
-            offered = ", ".join(f"'{name}'" for name in known[:20]) + ", …" * (len(known) > 20)
             raise InputError(
                 f"The {argument} term {term!r:.80} is not a covariate of this survey, a square "
-                f"('a^2') or an interaction ('a:b'). The covariates are {offered}."
+                f"('a^2') or an interaction ('a:b'). The covariates are {listed(known, 20)}."
             )
         if len(factors) > limits.MAX_FACTORS:
             raise InputError(

@@ -8,7 +8,7 @@ import pandas as pd
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import (
-    DOUBT,
+    ALPHA,
     p_value_text,
     places_ignored,
     require_estimates,
@@ -22,6 +22,7 @@ from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.refitting import refit, refit_effort
 from occupancy_core.notes import Note, info
 from occupancy_core.progress import Progress
+from occupancy_core.wording import quoted
 
 LEVEL = 0.95
 
@@ -53,7 +54,7 @@ class Closure:
     @property
     def verdict(self) -> Note:
         p = p_value_text(self.p_value)
-        if self.p_value >= DOUBT:
+        if self.p_value >= ALPHA:
             return info("closed", f"There is no sign that occupancy changed in the season ({p}).")
         return Note(
             "closure_in_doubt",
@@ -138,7 +139,7 @@ def _run_matrices(solution: Solution, run: np.ndarray) -> Matrices:
     except InputError:
         first, last = (solution.survey.visit_names[visit] for visit in run[[0, -1]])
         raise InputError(
-            f"Visits '{first}' to '{last}' have no detections, or no site visited twice, so they "
-            "give no estimate to compare. If the species was found often on the other visits, "
-            "that in itself puts closure in doubt."
+            f"Visits {quoted(first)} to {quoted(last)} have no detections, or no site visited "
+            "twice, so they give no estimate to compare. If the species was found often on the "
+            "other visits, that in itself puts closure in doubt."
         ) from None

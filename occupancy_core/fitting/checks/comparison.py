@@ -126,10 +126,10 @@ def _left_out(survey: Survey, values: dict[str, np.ndarray], common: Flags) -> t
     lost = ~np.isnan(survey.detections) & ~common
     if not lost.any():
         return ()
-    names = [f"'{name}'" for name in with_gaps(survey, values)]
+    names = listed(with_gaps(survey, values), len(values))
     text = (
         f"AIC compares models only on the same visits, so every model here is refitted to the "
-        f"{common.sum():,} visits that have {' and '.join(names)}. Visits left out: "
+        f"{common.sum():,} visits that have {names}. Visits left out: "
         f"{lost.sum():,}. Detections left out: {(survey.detections[lost] == 1).sum():,}."
     )
     return (Note("compared_on_fewer_visits", text),)

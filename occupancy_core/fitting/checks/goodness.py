@@ -9,12 +9,11 @@ from scipy.special import log_expit
 from occupancy_core.arrays import Flags, Floats, Indices, distinct
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import (
-    DOUBT,
+    ALPHA,
     p_value_text,
     places_ignored,
     require_estimates,
     require_fixed_visits,
-    share_of,
     simulated_surveys,
     simulation_effort,
 )
@@ -23,8 +22,9 @@ from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note, codes, info
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, share_of
 
+DOUBT = ALPHA
 SPARSE = "sparse_histories"
 
 SPARSE_SKEW = 1.5
@@ -71,14 +71,14 @@ class GoodnessOfFit:
         found, that explains those histories, and is allowed for in its place.
         """
         unreliable = self.c_hat > MOST_INFLATION or SPARSE in codes(self.remarks)
-        if self.p_value >= DOUBT or (uneven and unreliable):
+        if self.p_value >= ALPHA or (uneven and unreliable):
             return 1.0
         return float(np.clip(self.c_hat, 1, MOST_INFLATION))
 
     def verdict(self, uneven: bool, unchecked: bool = False) -> Note:
         c_hat = f"= {self.c_hat:.2g}" if self.c_hat < 99 else "> 100"
         figures = f"{p_value_text(self.p_value)}, ĉ {c_hat}"
-        if self.p_value >= DOUBT:
+        if self.p_value >= ALPHA:
             return info("fits", f"There is no sign of a poor fit ({figures}).")
         text = f"The model fails the test of fit ({figures})"
         if (factor := self.inflation(uneven)) > 1:
@@ -115,7 +115,7 @@ def goodness_of_fit(
         samples = total
         require_estimates(len(simulated), samples)
         as_large = (simulated >= observed * (1 - 1e-6) - 1e-6).sum()
-        clear = abs(as_large - DOUBT * samples) > 2.5 * np.sqrt(DOUBT * samples)
+        clear = abs(as_large - ALPHA * samples) > 2.5 * np.sqrt(ALPHA * samples)
         if clear or 4 * samples * effort > _QUICK_EFFORT:
             break
     frequencies = {

@@ -16,7 +16,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.progress import Progress
 from occupancy_core.simulate import draw_histories
 
-DOUBT = 0.05
+ALPHA = 0.05
 """A check fails with a P value below this."""
 
 NOT_CHECKED = "not_checked"
@@ -60,11 +60,6 @@ def places_ignored(matrices: Matrices, consequence: str) -> tuple[Note, ...]:
 
 def p_value_text(value: float) -> str:
     return "P < 0.001" if value < 0.001 else f"P = {value:.3f}"
-
-
-def share_of(progress: Progress | None, step: int, steps: int) -> Progress:
-    """The progress of one of several equal steps, counted from 0."""
-    return lambda done: progress((step + done) / steps) if progress else None
 
 
 def simulation_effort(matrices: Matrices) -> float:

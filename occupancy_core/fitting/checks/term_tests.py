@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 from occupancy_core.arrays import Floats, Indices, totals_by
 from occupancy_core.errors import InputError
 from occupancy_core.fitting import limits
-from occupancy_core.fitting.checks.replicates import DOUBT
+from occupancy_core.fitting.checks.replicates import ALPHA
 from occupancy_core.fitting.matrices import Matrices, build_matrices
 from occupancy_core.fitting.seasons.estimates import yearly_test
 from occupancy_core.fitting.solution import Solution
@@ -46,7 +46,7 @@ class TermTest:
 
     @property
     def significant(self) -> bool:
-        return self.p_value < DOUBT
+        return self.p_value < ALPHA
 
 
 def as_table(tests: tuple[TermTest, ...]) -> pd.DataFrame:

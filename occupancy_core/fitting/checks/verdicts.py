@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.closure import Closure, closure_check
-from occupancy_core.fitting.checks.replicates import NOT_CHECKED, share_of
+from occupancy_core.fitting.checks.replicates import NOT_CHECKED
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.checks.visit_length import VisitLength, visit_length
 from occupancy_core.fitting.estimation import fit_model
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import Note, doubts_in, info
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, share_of
 from occupancy_core.survey import Survey
 
 _MAY_BE_DAYS, _SURELY_DAYS = 7, 20

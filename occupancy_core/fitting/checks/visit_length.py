@@ -8,7 +8,7 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.replicates import (
-    DOUBT,
+    ALPHA,
     require_estimates,
     require_histories,
     simulated_surveys,
@@ -50,7 +50,7 @@ class VisitLength:
 
     @property
     def climbs(self) -> bool:
-        return self.p_value <= DOUBT
+        return self.p_value <= ALPHA
 
     @property
     def verdict(self) -> Note:

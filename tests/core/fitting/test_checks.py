@@ -38,7 +38,7 @@ def test_models_are_compared_on_the_same_visits():
     assert_allclose(table["weight"], np.exp(-aicc / 2) / np.exp(-aicc / 2).sum())
     assert result.table["delta"].is_monotonic_increasing
     assert (
-        f"the {np.isfinite(detections).sum()} visits that have 'cover' and 'wind'"
+        f"the {np.isfinite(detections).sum()} visits that have “cover” and “wind”"
         in result.remarks[0].text
     )
 
@@ -126,7 +126,7 @@ def test_closure_with_covariates_and_missed_visits():
         (goodness_of_fit, survey_from_counts(39, 5, 18, 30), "each site's history"),
         (closure_check, survey_from_counts(39, 5, 18, 30), "each site's history"),
         (closure_check, simulate(0.5, 0.5, 40, 2).survey, "at least 3 visits"),
-        (closure_check, simulate(0.5, [0.5, 0.5, 0, 0], 40, 4).survey, "'3' to '4' have no"),
+        (closure_check, simulate(0.5, [0.5, 0.5, 0, 0], 40, 4).survey, "“3” to “4” have no"),
     ],
 )
 def test_refusals(check, survey, words):

@@ -47,14 +47,14 @@ def test_a_boundary_in_a_strong_survey_is_high_occupancy_and_no_lack_of_repeats(
 def test_separation_names_the_covariate_and_the_level(method, code):
     fitted = fit(read_survey(sample("cases/separation.csv")), ["habitat"], method=method)
     assert fitted.on_boundary
-    assert "'habitat' is 'field'" in said(fitted, code)
+    assert "“habitat” is “field”" in said(fitted, code)
     assert list(fitted.coefficients["se"].isna()) == [True, True, False]
 
 
 def test_separation_names_only_the_covariate_at_fault():
     blank = np.flatnonzero(np.nansum(SURVEY.detections, axis=1) == 0)[:9]
     fitted = fit(adding(paved=np.isin(np.arange(160), blank) * 1.0), ["elevation", "paved"])
-    assert "by 'paved':" in said(fitted, "separation")
+    assert "by “paved”:" in said(fitted, "separation")
     assert list(fitted.coefficients["se"].isna()) == [False, False, True, False]
 
 
@@ -75,14 +75,14 @@ def test_a_separated_rare_level_is_seen_in_a_large_survey_and_its_resamples():
     detections = np.tile(SURVEY.detections, (30, 1))
     rare = np.arange(len(detections)) == np.nansum(detections, axis=1).argmin()
     fitted = fit(Survey(detections, pd.DataFrame({"rare": rare * 1.0})), ["rare"])
-    assert "'rare'" in said(fitted, "separation")
+    assert "“rare”" in said(fitted, "separation")
     assert bootstrap(fitted, 20)["diverged"]["psi"] == 20
 
 
 def test_a_visit_without_detections_is_separation_in_detection():
     survey = replace(SURVEY, detections=SURVEY.detections * [1, 1, 0, 1])
     fitted = fit(survey, [], ["visit"])
-    assert "'visit' is '3'" in said(fitted, "separation")
+    assert "“visit” is “3”" in said(fitted, "separation")
     assert np.isfinite(fitted.psi_se)
     penalized = fit(survey, [], ["visit"], "mple")
     assert "infinite_penalty" in codes(penalized.remarks)
@@ -92,7 +92,7 @@ def test_a_visit_without_detections_is_separation_in_detection():
 def test_exactly_collinear_and_constant_terms_are_left_out():
     survey = adding(feet=lambda t: t["elevation"] * 3.28 + 7, zero=0.0, region="north")
     fitted = fit(survey, ["elevation", "feet", "zero", "region"])
-    assert "'region=north', 'feet' and 'zero'" in said(fitted, "redundant_terms")
+    assert "“region=north”, “feet” and “zero”" in said(fitted, "redundant_terms")
     pd.testing.assert_frame_equal(fitted.coefficients, fit(survey, ["elevation"]).coefficients)
 
 
@@ -103,7 +103,7 @@ def test_correlated_covariates_are_named_with_their_variance_inflation():
     assert f"inflation {1 / (1 - r * r):.0f})" in said(
         fit(survey, ["elevation", "snow"]), "collinear_covariates"
     )
-    assert "'elevation' and 'snow' can" in said(
+    assert "“elevation” and “snow” can" in said(
         fit(survey, ["elevation", "habitat", "snow"]), "collinear_covariates"
     )
 
@@ -114,7 +114,7 @@ def test_dropped_rows_are_counted_with_their_detections():
     lost = survey.detections[gone]
     fitted = fit(survey, ["cover"])
     assert (
-        f"'cover' dropped 3 sites and {np.isfinite(lost).sum()} visits in all, "
+        f"“cover” dropped 3 sites and {np.isfinite(lost).sum()} visits in all, "
         f"and {np.nansum(lost):.0f} detection" in said(fitted, "missing_covariates")
     )
     rest = Survey(survey.detections[~gone], survey.site_covariates[~gone])
@@ -123,7 +123,7 @@ def test_dropped_rows_are_counted_with_their_detections():
 
 
 def test_a_covariate_that_leaves_nothing():
-    with pytest.raises(InputError, match="lack 'depth' leaves no detections"):
+    with pytest.raises(InputError, match="lack “depth” leaves no detections"):
         fit(adding(depth=np.nan), ["depth"])
 
 

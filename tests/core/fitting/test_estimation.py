@@ -209,7 +209,7 @@ def test_standardising_changes_coefficients_but_not_the_mle():
         ((Survey(np.zeros((5, 3))),), "no detections"),
         ((Survey(np.array([[1, NAN], [NAN, 0]])),), "One visit to a site cannot separate"),
         ((with_covariates(), (), (), "bayes"), "method must be one of"),
-        ((np.ones((3, 3)),), "must come from read_survey"),
+        ((np.ones((3, 3)),), "must be the result of read_survey"),
         ((survey_from_counts(9, 3, 4, 6), (), ["visit"]), "four counts"),
     ],
 )

@@ -74,11 +74,11 @@ def test_a_column_called_visit_does_not_hide_the_visit():
 @pytest.mark.parametrize(
     ("occupancy", "words"),
     [
-        (["altitude"], "'altitude' is not a covariate.*'elevation'"),
+        (["altitude"], "'altitude' is not a covariate.*“elevation”"),
         (["np.log(elevation)"], "is not a covariate"),
         ([3], "is not a covariate"),
         (None, "must be a list"),
-        (["wind"], "'wind' changes from visit to visit"),
+        (["wind"], "“wind” changes from visit to visit"),
         (["habitat^2"], "cannot be squared"),
         (["elevation^3:elevation^2"], "the limit is 4"),
         (["elevation"] * 61, "the limit is 60"),
