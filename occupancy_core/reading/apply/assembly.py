@@ -198,7 +198,7 @@ def _with_derived(
     in_list = table is listing
     for key, made in recipe.derived.items():
         if key.startswith(IN_LIST) == in_list and (only is None or key in only):
-            sources = []
+            sources: list[Column] = []
             for name in made.columns:
                 foreign = name.startswith(IN_LIST) and not in_list
                 if foreign and not (sources and made.step in LOOK_UPS):

@@ -8,7 +8,7 @@ import numpy as np
 from occupancy_core.errors import InputError
 from occupancy_core.notes import Note, info
 from occupancy_core.reading.cells.column import Column, column_of, pooled, remembered
-from occupancy_core.reading.cells.dates import is_date, iso_date, read_dates
+from occupancy_core.reading.cells.dates import dashed, is_date, iso_date, read_dates
 from occupancy_core.reading.recipe import Recipe
 from occupancy_core.reading.table import Table
 from occupancy_core.wording import listed
@@ -22,8 +22,7 @@ def day_columns(table: Table) -> list[Column]:
 
 def _day(column: Column) -> str:
     """R writes a date as X2024.06.03, and camtrapR adds the hour at which its days start."""
-    text = column.name.removeprefix("X").partition("+")[0]
-    return f"{text[:4]}-{text[4:6]}-{text[6:]}" if len(text) == 8 and text.isdigit() else text
+    return dashed(column.name.removeprefix("X").partition("+")[0])
 
 
 @remembered

@@ -136,13 +136,14 @@ class Deployments:
         link, undated = self.link, np.isnan(self.first + self.last) & ~skipped
         for column, days in ((start, self.first), (end, self.last)):
             if (open_ := np.isnan(days) & undated & ~column.holds(self.recipe.waived)).any():
-                message = f"{column.describe(open_.argmax())}. Every site needs its start and end"
+                where = column.describe(open_.argmax())
+                message = f"{where}. Every site needs its start and end dates."
                 if (undated | skipped).all():
-                    raise InputError(f"{message} dates.")
+                    raise InputError(message)
                 answer = {"codes": dict.fromkeys(column.texts[open_])}
                 raise Question(
-                    f"{message} dates. If the unit was lost, it can be left out. If it has "
-                    "records, enter the last day on which it is known to have worked.",
+                    f"{message} If the unit was lost, it can be left out. If it has records, enter "
+                    "the last day on which it is known to have worked.",
                     {f"Leave out {listed(link.texts[open_])}": answer},
                 )
         if (backwards := (np.floor(self.last) < np.floor(self.first)) & ~skipped).any():

@@ -154,6 +154,7 @@ def read_records(
     blank = draft_of_sites(listing, sites := listing.site_keys, notes)
     blank.book("by your choice, or for lack of dates", sites=listed_sites - len(blank.places))
 
+    # The last entry serves the records whose row is -1.
     site_of_row = np.full(len(kept) + 1, -1)
     site_of_row[:-1][kept] = sites
     origin = pd.Series(np.floor(found.first[kept])).groupby(sites).min().to_numpy()

@@ -123,8 +123,9 @@ def time_seasons(draft: Draft) -> None:
     elif (times := _times(draft, codes, list(labels))) is None:
         times = np.arange(1.0, len(labels) + 1)
         if len(labels) > 1:
-            text = f"The seasons were taken to be a year apart, in this order: {listed(labels, 10)}"
-            draft.inform("season_order_assumed", f"{text}.")
+            order = listed(labels, 10)
+            text = f"The seasons were taken to be a year apart, in this order: {order}."
+            draft.inform("season_order_assumed", text)
     draft.season_times = {labels[k]: float(times[k]) for k in np.argsort(times)}
 
 

@@ -27,17 +27,13 @@ def read_sightings(
     """What makes each species' draft. `link` is the column of the list with the records' sites."""
     site, notes, count = records.columns(Role.SITE)[0], list[Note](), len(link.codes)
     keys = _visit_keys(records, listing, link, recipe, notes)
-    rows = first_rows(keys)[keys[count:]]
-    unlisted, twice = (
-        rows >= count,
-        np.bincount(keys[:count], minlength=len(keys))[keys[count:]] > 1,
-    )
+    made, seen = keys[:count], keys[count:]
+    rows, twice = first_rows(keys)[seen], np.bincount(made, minlength=len(keys))[seen] > 1
     idle = (recipe.not_working or {}).items()
     own = {key.removeprefix(IN_LIST): values for key, values in idle if key.startswith(IN_LIST)}
+    of_list = replace(recipe, not_working=own)
     try:
-        blank, slots = gather_visits(
-            listing, replace(recipe, not_working=own), np.ones(count, bool)
-        )
+        blank, slots = gather_visits(listing, of_list, np.ones(count, dtype=bool))
     except Question as question:
         # Row numbers are those of the sightings, so no row of the list can be left out by one.
         skips = any("skip_rows" in answer for answer in question.options.values())
@@ -46,7 +42,7 @@ def read_sightings(
     text = "Each row of the list is a visit, and counted as blank unless it has a sighting."
     blank.notes += [info("visit_list", text), *notes]
     sifted, skipped = sieve(blank, records, recipe), site.holds(recipe.skip_sites)
-    slots = slots.take(rows, mode="clip")
+    slots, unlisted = slots.take(rows, mode="clip"), rows >= count
 
     def draft_of(target: Target) -> Draft:
         draft = sifted(target)

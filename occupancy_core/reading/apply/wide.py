@@ -109,8 +109,10 @@ def _results(
     dates = [c for c in roles.columns(*VISIT_ROLES) if names.is_date_name(c.stem)]
     if merged := len(ordered) > len(visits):
         shown = listed([column.name for column in max(visits.values(), key=len)])
-        text = f"Columns such as {shown} counted as one visit, and as a detection if any of them is"
-        notes.append(info("columns_merged", f"{text}."))
+        text = (
+            f"Columns such as {shown} counted as one visit, and as a detection if any of them is."
+        )
+        notes.append(info("columns_merged", text))
     elif [recipe.visits.get(column.name) for column in dates] == list(visits):
         audit.ask_about_dated_blanks(pooled(ordered), pooled(dates), counts.T.ravel(), recipe)
     plain = merged or all(

@@ -214,7 +214,7 @@ class Column:
 
 
 def pooled(columns: Sequence[Column]) -> Column:
-    """Columns of one length end to end, so that they are read by one rule."""
+    """Columns end to end, to be read by one rule. `describe` needs them to be of one length."""
     if len(columns) == 1:
         return columns[0]
     recode, levels = pd.factorize(np.concatenate([column.levels for column in columns]))
@@ -233,7 +233,7 @@ def key_of(arrays: Sequence[np.ndarray]) -> np.ndarray:
     """Number the distinct combinations of these values from 0, in order of appearance."""
     keys = np.zeros(len(arrays[0]), dtype=np.int64)
     for values in arrays:
-        # Whole numbers are codes already.
+        # Integers must be codes already, from 0.
         codes = values if values.dtype.kind == "i" else pd.factorize(values)[0] + 1
         keys = pd.factorize(keys * (codes.max(initial=0) + 1) + codes)[0]
     return keys

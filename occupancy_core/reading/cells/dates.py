@@ -124,11 +124,14 @@ def _day(year: int, month: int, day: int) -> float:
     return ordinal - _EPOCH if 1800 < year < 2200 else np.nan
 
 
+def dashed(text: str) -> str:
+    """20240531 as 2024-05-31. Any other text stays."""
+    return f"{text[:4]}-{text[4:6]}-{text[6:]}" if len(text) == 8 and text.isdecimal() else text
+
+
 def _readings(date: str, usual_year: int = _NO_YEAR) -> tuple[float, float]:
     """Days since 1970 if the day comes first, and if the month does. NaN where impossible."""
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", date):
-        date = "-".join(compact.groups())
-    digits = re.findall(r"\d+", date)
+    digits = re.findall(r"\d+", date := dashed(date))
     numbers = [int(part) for part in digits]
     words = [_plain(w) for w in re.findall(r"[^\W\d_]+", date) if not _FILLER.fullmatch(w)]
     if words and words[0] in _calendar().weekdays and numbers and len(words) + len(numbers) == 4:

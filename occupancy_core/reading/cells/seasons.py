@@ -14,7 +14,7 @@ import pandas as pd
 from occupancy_core.errors import InputError
 from occupancy_core.reading.cells import names
 from occupancy_core.reading.cells.column import Column, column_of
-from occupancy_core.reading.cells.dates import is_date, is_date_heading, read_dates
+from occupancy_core.reading.cells.dates import dashed, is_date, is_date_heading, read_dates
 from occupancy_core.reading.recipe import Recipe
 
 _PART_OF_YEAR = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "fall": 0.5, "winter": 0.75}
@@ -182,7 +182,5 @@ def _date_in(heading: str) -> str:
     if re.fullmatch(r"[3-5]\d{4}", heading):
         return heading
     found = _INSIDE.search(heading)
-    text = found[0].replace("_", "-") if found else ""
-    if text.isdigit():
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    text = dashed(found[0].replace("_", "-")) if found else ""
     return next((date for date in (text, f"15 {text}") if text and is_date(date)), "")

@@ -14,7 +14,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple, cast
@@ -82,7 +82,7 @@ class Sheet:
     """One text file, or one sheet of a workbook. A text file that came alone has no name.
 
     It is `supplied` if it was given as the site list. Of a file past a limit only the top is
-    kept, with the `refusal` that using it will meet. `memo` keeps what has been made from it.
+    kept, with the `refusal` that using it will meet.
     """
 
     name: str
@@ -91,7 +91,6 @@ class Sheet:
     path: str = ""
     supplied: bool = False
     refusal: InputError | None = None
-    memo: dict[object, Any] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
