@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from occupancy_core.design import days_text
 from occupancy_core.reading.apply.verdicts import CHECKED
 from occupancy_core.survey import Survey
-from occupancy_core.wording import counted
 from occupancy_ui.figures import histories
 from occupancy_ui.report.part import Chart, Offer, Part, TextTable
 from occupancy_ui.settings import Work
@@ -38,7 +38,7 @@ def _methods(survey: Survey) -> str:
     if survey.recipe and survey.recipe.threshold is not None:
         sentences.append(f"Records counted if they scored at least {survey.recipe.threshold:g}.")
     if survey.visit_days:
-        days = counted(survey.visit_days, "day")
+        days = days_text(survey.visit_days)
         sentences.append(f"Each site's records were grouped into visits of {days}.")
     sentences += [note.text for note in survey.remarks if note.code == CHECKED]
     if np.isnan(survey.detections).any():

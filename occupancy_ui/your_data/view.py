@@ -104,7 +104,7 @@ def _shape(on: Controls) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(reading.sheets) > 1:
-            help = "To use several, or to join others to it, choose “Files and sheets” below."
+            help = "To use several, or to join others to it, choose “Files and header” below."
             label = "Sheet or file with the detections"
             on.select("sheet", label, help, reading.sheets, reading.sheet, other_sheet)
         if reading.columns:

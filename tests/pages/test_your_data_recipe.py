@@ -79,7 +79,9 @@ def test_sheets_are_stacked_and_a_table_is_joined_on_a_key(app):
         South=[head, ["C", 1, 1]],
         Extra=[["depth", "tag"], [3, "C"], [1, "A"], [2, "B"], *([9, n] for n in "DEFG")],
     )
-    topic(upload(app, "book.xlsx", book.getvalue()), "Files and header")
+    upload(app, "book.xlsx", book.getvalue())
+    assert "“Files and header”" in labelled(app.selectbox, "Sheet or file with the detections").help
+    topic(app, "Files and header")
     assert read(put(app, "Detections", ["North", "South"])) == ["01", "00", "11"]
     put(put(put(app, "Covariates to join", ["Extra"]), "Look at", "Extra"), "Match by", ["tag"])
     assert list(loaded(app).survey.site_covariates["depth"]) == [1, 2, 3]
@@ -125,6 +127,12 @@ def test_a_checklist_comes_back_half_done_through_either_box(app):
     upload(app, "list.csv", answered("", "", "", "no", "yes", ""), box=1)
     assert read(app) == ["001.", "0000", "1...", "0000"]
     assert "too high" not in words(app)
+
+
+def test_the_methods_give_a_visit_of_under_a_day_in_hours(app):
+    upload(app, "f.csv", b"site,y.1,y.2,visit_days\nA,0,1,0.25\nB,1,1,0.25\nC,0,0,0.25")
+    (offer,) = MORE_PARTS["analysis"]
+    assert "6 hours" in offer.make(work_of(app)).methods
 
 
 def test_sites_in_columns_are_turned(app):

@@ -174,7 +174,7 @@ def ask_about_replicates(roles: Guess) -> None:
     days = [c for c in guessed if c not in inner and clues.is_when(c) and splits(keys, c)][:1]
     if roles.by_visit != repeats(keys + days):
         return
-    unit, *within = [*days, sample, *inner]
+    unit, within = (days[0], [sample, *inner]) if days else (sample, inner)
     signs = [] if roles.by_visit else results
     each = {Role.VISIT: [unit], Role.IGNORE: within, Role.DETECTION: signs}
     options = {f"Each {quoted(unit)}, detected if any of its results is": with_roles(each)}
