@@ -11,6 +11,7 @@ import numpy as np
 from occupancy_core.files.project import Finding
 from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.survey import Survey
+from occupancy_ui import compute
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
 from occupancy_ui.sites import answer as sites
@@ -18,7 +19,7 @@ from occupancy_ui.sites import answer as sites
 
 def _plan(finding: Finding) -> Fieldwork | None:
     make = findings.question_of(finding).fieldwork
-    return sites.if_possible(make, findings.work_of(finding)) if make else None
+    return compute.if_possible(make, findings.work_of(finding)) if make else None
 
 
 def _species(finding: Finding) -> frozenset[str]:
@@ -47,7 +48,7 @@ def _has_the_sites(finding: Finding, survey: Survey) -> bool:
     work = findings.work_of(finding)
     if work.loaded:
         return _mostly_among(_detections(work.loaded.survey), _detections(survey))
-    chosen = sites.if_possible(sites.selection, work)
+    chosen = compute.if_possible(sites.selection, work)
     drawn = set(chosen.roster["site"]) if chosen else set()
     return _mostly_among({*survey.site_names}, drawn)
 
