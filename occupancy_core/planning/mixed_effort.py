@@ -94,7 +94,7 @@ class MixedEffort(Estimation):
         scores, shares = np.polynomial.hermite_e.hermegauss(kinds if self.truth.spread else 1)
         moved = logit(np.minimum(truths.p, 1 - 1e-9))
         shifts = (moved - moved.mean())[:, None] + truths.spread[:, None] * scores
-        return expit(logit(self.truth.p) + shifts[..., None]), shares / shares.sum()
+        return self.made * expit(logit(self.truth.p) + shifts[..., None]), shares / shares.sum()
 
     def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
         draw = self._with_p_by_visit if self.truth.by_visit else self._with_constant_p

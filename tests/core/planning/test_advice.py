@@ -136,3 +136,10 @@ def test_the_bias_of_a_huge_survey_is_the_limit_of_the_exact_bias(design):
     for case in ("planned", "varying", "missed", "both"):
         assert large[case].basis == "exact" != huge[case].basis
         assert huge[case].bias == pytest.approx(large[case].bias, abs=0.006)
+
+
+def test_missed_visits_count_when_each_visit_has_its_own_detection():
+    each = if_assumptions_fail(Truth(0.5, (0.3,) * 4), Design.even(60, 4), Goal(), 1, 0.4)
+    lower = assess(0.5, (0.6 * 0.3,) * 4, [(60, 4)])
+    assert each["missed"].typical_error == pytest.approx(lower.typical_error, rel=0.03)
+    assert each["missed"].detected == pytest.approx(lower.detected)
