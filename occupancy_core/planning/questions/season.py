@@ -14,6 +14,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting import fit
 from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.short_visits import visit_shares
 from occupancy_core.notes import Note
 from occupancy_core.planning.estimation import RUNS
 from occupancy_core.planning.expectations import ROUNDING, central, mixture
@@ -34,11 +35,13 @@ MAX_FURTHER = 60
 class Remainder(Study):
     """Each site's visits `made` and `detections` so far, and the `further` visits that it gets.
 
+    `trials` are the full visits that those made are worth, which is fewer if some were short.
     A new site has had none. Under the removal `protocol`, a site's visits stop at a detection.
     """
 
     truth: Truth
     made: np.ndarray
+    trials: np.ndarray
     detections: np.ndarray
     further: np.ndarray
     protocol: Protocol = STANDARD
@@ -53,29 +56,31 @@ class Remainder(Study):
         return replace(self, further=np.maximum(visits - self.made, 0) * due, protocol=protocol)
 
     def with_new(self, sites: int, visits: int) -> "Remainder":
-        made, detections = (np.pad(each, (0, sites)) for each in (self.made, self.detections))
+        made, trials, found = np.pad(
+            [self.made, self.trials, self.detections], [(0, 0), (0, sites)]
+        )
         further = np.pad(self.further, (0, sites), constant_values=visits)
-        return replace(self, made=made, detections=detections, further=further)
+        return Remainder(self.truth, made, trials, found, further, self.protocol)
 
     def _kinds(self, found: bool) -> zip:
-        """Visits made, detections, further visits and the number of sites that are so."""
-        chosen = ((self.detections > 0) == found) & (self.made + self.further > 0)
-        rows = np.column_stack([self.made, self.detections, self.further])[chosen]
+        """Trials, detections, further visits and the number of sites that are so."""
+        chosen = ((self.detections > 0) == found) & (self.trials + self.further > 0)
+        rows = np.column_stack([self.trials, self.detections, self.further])[chosen]
         kinds, sites = np.unique(rows, axis=0, return_counts=True)
         return zip(*kinds.T.tolist(), sites.tolist(), strict=True)
 
-    def _posterior(self, made: int, detections: int) -> Floats:
+    def _posterior(self, trials: int, detections: int) -> Floats:
         """(truths, values of p) chances that a site with this history is occupied, with that p."""
         sites = mixture(self.truth)
         psi = sites.truths.psi[:, None]
-        joint = psi * sites.weights * sites.p**detections * (1 - sites.p) ** (made - detections)
+        joint = psi * sites.weights * sites.p**detections * (1 - sites.p) ** (trials - detections)
         return joint / (joint.sum(axis=1, keepdims=True) + (1 - psi) * (not detections) + 1e-300)
 
     def cost(self, goal: Goal) -> float:
         p, visits = mixture(self.truth).p, float(self.further.sum())
-        for made, _, further, sites in self._kinds(False) if self.protocol == REMOVAL else ():
+        for trials, _, further, sites in self._kinds(False) if self.protocol == REMOVAL else ():
             saved = further - REMOVAL.expected_visits(1, p, further)
-            visits -= sites * float(np.mean(self._posterior(made, 0) @ saved))
+            visits -= sites * float(np.mean(self._posterior(trials, 0) @ saved))
         new = int(np.count_nonzero(self.further[self.made == 0]))
         return goal.site_cost * new + goal.visit_cost * visits
 
@@ -88,7 +93,7 @@ class Remainder(Study):
 
     def formula(self) -> Formula:
         """As if the mean number of visits had been made at every site."""
-        truth, visits = central(self.truth), self.made + self.further
+        truth, visits = central(self.truth), self.trials + self.further
         variance = STANDARD.site_variance(truth.psi, truth.p, max(visits.mean(), 2))
         return Formula(truth.psi, math.sqrt(variance / len(visits)))
 
@@ -97,22 +102,22 @@ class Remainder(Study):
 
     def draw(self, truths: Draws, rng: np.random.Generator) -> tuple[Surveys, Floats]:
         p, rows = mixture(self.truth).p, mixture(self.truth).runs(len(truths))[1]
-        totals = Totals(len(rows), (self.made + self.further).max())
+        totals = Totals(len(rows), (self.trials + self.further).max())
         expected, visits = np.zeros(rows.max() + 1), 0
-        for made, detections, further, sites in self._kinds(True):
-            totals.found[:, made + further] += sites
-            expected += sites * further * self._posterior(made, detections) @ p
+        for trials, detections, further, sites in self._kinds(True):
+            totals.found[:, trials + further] += sites
+            expected += sites * further * self._posterior(trials, detections) @ p
             visits += sites * further
         again = rng.binomial(visits, expected[rows] / (visits + 1e-9))
         totals.detections += self.detections.sum() + again
-        for made, _, further, sites in self._kinds(False):
+        for trials, _, further, sites in self._kinds(False):
             if not further:
-                totals.blank[:, made] += sites
+                totals.blank[:, trials] += sites
                 continue
-            chances = self._posterior(made, 0) @ self.protocol.site_counts(p[:, None], further)
+            chances = self._posterior(trials, 0) @ self.protocol.site_counts(p[:, None], further)
             none = np.maximum(1 - chances.sum(axis=1, keepdims=True), 0)
             results = multinomial(sites, np.hstack([none, chances]), rows, rng)
-            totals.add(results[:, 0], results[:, 1:], self.protocol, made)
+            totals.add(results[:, 0], results[:, 1:], self.protocol, trials)
         return totals.surveys(), truths.psi
 
     def analyse(self, surveys: Surveys) -> Estimates:
@@ -145,6 +150,19 @@ def under_way(survey: Survey) -> bool:
     sites, visits = survey.detections.shape
     unfinished = survey.planned_visits > visits or len(survey.unsurveyed) > sites / 5
     return unfinished and len(set(survey.seasons)) < 2
+
+
+def _trials(survey: Survey) -> np.ndarray:
+    """Each site's effort in whole, full visits, rounded so that like sites keep their total.
+
+    A blank visit of length w is w of a trial, and one with a detection about (1 + w)/2.
+    """
+    seen, shares = survey.detections == 1, visit_shares(survey)
+    shares = ~np.isnan(survey.detections) * (1.0 if shares is None else shares)
+    effort = np.maximum(np.where(seen, (1 + shares) / 2, shares).sum(axis=1), seen.sum(axis=1))
+    order, trials = np.lexsort([effort, seen.any(axis=1)]), np.zeros(len(effort), int)
+    trials[order] = np.diff(np.floor(effort[order].cumsum() + 0.5), prepend=0)
+    return np.maximum(trials, seen.sum(axis=1))
 
 
 def _revisits(now: Remainder, goal: Goal, protocol: Protocol) -> Remainder:
@@ -188,7 +206,7 @@ def review(
         raise InputError("The rest of a season needs the survey of that one season.")
     pilot = replace(pilot_of(fit(survey)), fit=None)
     made, detections = (~np.isnan(survey.detections)).sum(1), (survey.detections == 1).sum(1)
-    now = Remainder(pilot.truth.bare, made, detections, np.zeros_like(made))
+    now = Remainder(pilot.truth.bare, made, _trials(survey), detections, np.zeros_like(made))
     tried = {"now": [now]}
     if planned_visits and goal.protocol in (STANDARD, REMOVAL):
         visits = whole_number("planned_visits", planned_visits, 1, MAX_VISITS)

@@ -41,7 +41,7 @@ def test_the_reference_season():
 @pytest.mark.parametrize("spread", [0, 1.2])
 def test_a_season_not_yet_begun_is_an_ordinary_plan(spread):
     truth, none = Truth(0.5, 0.3, spread=spread), np.zeros(60, int)
-    found = diagnose(Remainder(truth, none, none, none + 5), RUNS)
+    found = diagnose(Remainder(truth, none, none, none, none + 5), RUNS)
     assert agrees(assess(truth, [(60, 5)]).typical_error, TYPICAL * np.abs(found.errors))
 
 
@@ -71,6 +71,17 @@ def test_every_option_keeps_to_the_budget_and_the_limits(limits):
     assert rest.loc["new", "cost"] == rest.loc["new", "sites"] * (
         10 + 4 * rest.loc["new", "visits"]
     )
+
+
+@pytest.mark.parametrize("days", [(7, 7, 1), (7, 3.5, 7, 4)])
+@pytest.mark.parametrize("seed", range(3))
+def test_short_visits_so_far_are_weighed_as_in_a_fit(days, seed):
+    working = np.tile(np.array(days, float), (300, 1))
+    drawn = simulate(0.4, 1 - 0.6 ** (working / 7), *working.shape, seed).survey
+    survey = replace(drawn, visit_days=7, working_days=working)
+    now = review(survey, Goal(1, max_visits=len(days))).studies["now"]
+    assert diagnose(now, RUNS).estimates.estimate[0] == pytest.approx(fit(survey).psi, abs=0.012)
+    assert (now.made == len(days)).all()
 
 
 def test_what_is_left_is_what_the_plan_would_still_cost():
