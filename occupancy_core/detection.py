@@ -17,10 +17,13 @@ def chance_of_detection(p: ArrayLike, visits: ArrayLike) -> Floats:
     return 0.0 - np.expm1(xlog1py(visits, np.negative(p)))
 
 
-def occupied_given_blanks(psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-    """The chance that a site with prior `psi` below 1 is occupied after so many blank visits."""
-    missed = np.multiply(psi, np.subtract(1.0, p) ** visits)
-    return missed / (np.subtract(1.0, psi) + missed)
+def occupied_if_blank(psi: float | Floats, missed: float | Floats) -> Floats:
+    """Bayes' rule for a blank site, where an occupied one is `missed` with that chance.
+
+    A ψ of 1 stays 1, even if a miss cannot happen.
+    """
+    hidden = psi * np.maximum(missed, 1e-300)
+    return hidden / (1 - psi + hidden)
 
 
 def cumulative_detection(p: ArrayLike, visits: ArrayLike) -> Floats:

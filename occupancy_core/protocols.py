@@ -66,7 +66,7 @@ class Protocol(ABC):
         """What is done, in words that follow "survey"."""
 
     def site_variance(self, psi: ArrayLike, p: ArrayLike, visits: ArrayLike) -> Floats:
-        """The large-sample variance of ψ̂, times the sites (MacKenzie & Royle 2005)."""
+        """The large-sample variance of ψ̂, times the sites."""
         with np.errstate(divide="ignore", over="ignore"):
             misses = self._cost_of_misses(np.asarray(p, float), np.asarray(visits, float))
         return np.multiply(psi, np.subtract(1.0, psi) + misses)

@@ -14,7 +14,7 @@ from scipy.special import logit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.counts import Tally
-from occupancy_core.detection import chance_of_detection, occupied_given_blanks
+from occupancy_core.detection import chance_of_detection, occupied_if_blank
 
 METHODS = ("mle", "mple")
 ESTIMATORS = ("naive", *METHODS)
@@ -72,7 +72,11 @@ def _detection(low: Floats, visits: int, found: Floats, made: Floats) -> Floats:
 
 
 def mle(tally: Tally) -> Estimates:
-    """Maximum likelihood, with ψ̂ exactly 1 on the boundary."""
+    """Maximum likelihood, with ψ̂ exactly 1 on the boundary.
+
+    Inside it, p̂ follows from the sites with a detection, and ψ̂ is the naive estimate over p*
+    (Guillera-Arroita, Ridout & Morgan 2010).
+    """
     visits = _blank_visits(tally)
     seen = naive(tally)
     p = np.where(seen > 0, tally.detections / tally.visits_made, np.nan)
@@ -119,7 +123,8 @@ def penalized(tally: Tally, weights: Floats) -> Estimates:
         )
 
     def surplus(share: Floats, rows: Floats) -> Floats:
-        return occupied_given_blanks(*estimates(share, rows), visits) - share
+        psi, p = estimates(share, rows)
+        return occupied_if_blank(psi, (1 - p) ** visits) - share
 
     def objective(share: Floats, rows: Floats) -> Floats:
         psi, p = estimates(share, rows)

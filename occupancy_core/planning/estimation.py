@@ -15,15 +15,16 @@ from occupancy_core.arrays import Floats
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.constant.exact import TooManyOutcomes, compound, tally_of
 from occupancy_core.design import Design
+from occupancy_core.detection import occupied_if_blank
 from occupancy_core.planning.expectations import (
     ROUNDING,
     TRUTHS,
-    Mixture,
+    TruthGrid,
     chance_empty,
     cost_of,
     mixture,
 )
-from occupancy_core.planning.finite_area import hidden_share, occupied_shares
+from occupancy_core.planning.finite_area import occupied_shares
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.precision import formula_error
 from occupancy_core.planning.study import Estimates, Formula, Listing, Study
@@ -32,7 +33,7 @@ from occupancy_core.survey import MAX_SITES
 from occupancy_core.truth import Draws, Truth
 
 REPEATS = 34
-RUNS = TRUTHS * REPEATS
+LATTICE_RUNS = TRUTHS * REPEATS
 """The surveys of a simulation. Those under one truth are side by side."""
 
 MAX_OUTCOMES = 100_000
@@ -77,7 +78,7 @@ class Estimation(Study):
         return Basis.SIMULATION
 
     @cached_property
-    def sites_of(self) -> Mixture:
+    def sites_of(self) -> TruthGrid:
         return mixture(self.truth, self.made)
 
     def truths(self, runs: int, rng: np.random.Generator) -> Draws:
@@ -160,7 +161,7 @@ class EvenEffort(Estimation):
         surveys = detected, np.minimum(total, detected * (visits - 1))
         if not (area := self.design.population):
             return surveys, psi
-        hidden = _binomial(sites - detected, hidden_share(psi, reach), points[2])
+        hidden = _binomial(sites - detected, occupied_if_blank(psi, 1 - reach), points[2])
         return surveys, (detected + hidden + _binomial(area - sites, psi, points[3])) / area
 
     def analyse(self, surveys: tuple[Floats, Floats]) -> Estimates:
@@ -198,7 +199,7 @@ def _table(sites: int, visits: int, _protocol: Protocol, _method: str) -> Floats
 
 def _lattice() -> Floats:
     """(4, 2, runs) shares and their normal scores: a Fibonacci lattice, shifted for each truth."""
-    truth, repeat = np.divmod(np.arange(RUNS), REPEATS)
+    truth, repeat = np.divmod(np.arange(LATTICE_RUNS), REPEATS)
     strides, shifts = np.array([[1], [21], [9], [15]]), np.sqrt([[3], [7], [11], [13]])
     shares = (repeat * strides / REPEATS + (truth + 0.5) * shifts) % 1
     return np.stack([shares, ndtri(shares)], axis=1)

@@ -26,7 +26,7 @@ _GRID = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class TruthGrid:
     """The `truths` that stand for a doubt, each as a mixture of sites over the same values of `p`.
 
     `weights` is (truths, values). A truth that is known is a single row.
@@ -67,17 +67,17 @@ class Mixture:
         return psi * occupied + (1 - psi) * protocol.blank_visits(visits)
 
 
-def mixture(truth: Truth, made: float = 1.0) -> Mixture:
+def mixture(truth: Truth, made: float = 1.0) -> TruthGrid:
     """`made` is the share of the visits that take place, where the others pass for blanks."""
     return _mixture(truth.bare, made)
 
 
 @lru_cache(maxsize=40)
-def _mixture(truth: Truth, made: float) -> Mixture:
+def _mixture(truth: Truth, made: float) -> TruthGrid:
     truths = truth.draw(TRUTHS if truth.doubt else 1)
     p, shares = truths.over_sites()
     if 1 in p.shape:
-        return Mixture(truths, made * p.ravel(), np.eye(len(p)) if len(p) > 1 else shares[None])
+        return TruthGrid(truths, made * p.ravel(), np.eye(len(p)) if len(p) > 1 else shares[None])
     # Each site's share is split between its two neighbours on one grid of logit p.
     logits = np.clip(logit(p), -18, 12)
     grid = np.linspace(logits.min(), logits.max() + 1e-6, _GRID)
@@ -85,7 +85,7 @@ def _mixture(truth: Truth, made: float) -> Mixture:
     cells = (below.astype(int) + _GRID * np.arange(len(p))[:, None]).ravel()
     weights: np.ndarray = np.bincount(cells, (shares * (1 - beyond)).ravel(), len(p) * _GRID)
     weights = weights + np.bincount(cells + 1, (shares * beyond).ravel(), len(p) * _GRID)
-    return Mixture(truths, made * expit(grid), weights.reshape(len(p), _GRID))
+    return TruthGrid(truths, made * expit(grid), weights.reshape(len(p), _GRID))
 
 
 def central(truth: Truth) -> Truth:

@@ -4,6 +4,7 @@ import numpy as np
 
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Design
+from occupancy_core.detection import occupied_if_blank
 from occupancy_core.protocols import binomial_chance
 
 _NORMAL_FROM = 25.0
@@ -11,12 +12,6 @@ _NORMAL_FROM = 25.0
 
 _SCORES = np.linspace(-5, 5, 41)
 _NEGLIGIBLE = 1e-10
-
-
-def hidden_share(psi: float | Floats, found: float | Floats) -> Floats:
-    """The chance that a blank site is occupied."""
-    missed = psi * np.maximum(1 - found, 0)
-    return missed / np.maximum(1 - psi + missed, 1e-300)
 
 
 def _chance(counts: Floats, trials: int | Floats, chance: float) -> Floats:
@@ -37,7 +32,7 @@ def _likely(trials: Floats, chance: float) -> tuple[Floats, Floats]:
 def chance_as_assumed(psi: float, found: float, design: Design, detected: Floats) -> Floats:
     """For each outcome, the chance that just `design.occupied(psi)` of the sites are occupied."""
     kinds, kind = np.unique(detected, return_inverse=True)
-    among_blanks, chances = _likely(design.sites - kinds, float(hidden_share(psi, found)))
+    among_blanks, chances = _likely(design.sites - kinds, float(occupied_if_blank(psi, 1 - found)))
     outside = design.occupied(psi) - kinds[:, None] - among_blanks
     return np.vecdot(chances, _chance(outside, design.unsurveyed, psi))[kind]
 
@@ -51,7 +46,8 @@ def occupied_shares(
     `found` with that chance, and those among the sites that were not surveyed.
     """
     kinds, kind = np.unique(detected, return_inverse=True)
-    blank, hidden, unseen = design.sites - kinds, float(hidden_share(psi, found)), design.unsurveyed
+    blank, unseen = design.sites - kinds, design.unsurveyed
+    hidden = float(occupied_if_blank(psi, 1 - found))
     variance = blank * hidden * (1 - hidden) + unseen * psi * (1 - psi)
     if variance.max() >= _NORMAL_FROM:
         mean = kinds + blank * hidden + unseen * psi

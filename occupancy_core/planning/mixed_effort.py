@@ -12,7 +12,7 @@ from occupancy_core.arrays import Floats
 from occupancy_core.fitting.matrices import Counts, Matrices, build_matrices
 from occupancy_core.fitting.solver.refitting import refit
 from occupancy_core.fitting.terms import VISIT, Model
-from occupancy_core.planning.estimation import RUNS, Basis, Estimation
+from occupancy_core.planning.estimation import LATTICE_RUNS, Basis, Estimation
 from occupancy_core.planning.precision import formula_error, usual_estimates
 from occupancy_core.planning.study import Estimates, Listing
 from occupancy_core.protocols import Protocol
@@ -70,16 +70,18 @@ class MixedEffort(Estimation):
         """Past the limits of simulation, normal estimates with the formula's error."""
         if self.basis is Basis.SIMULATION:
             return None
-        truths, rows = self.sites_of.truths, self.rows(RUNS)
+        truths, rows = self.sites_of.truths, self.rows(LATTICE_RUNS)
         each = np.maximum(self._by_visit(1)[0][:, 0], MIN_PROBABILITY)
         p = map(tuple, each) if self.truth.by_visit else truths.p
         plain = [replace(self.truth, psi=a, p=b) for a, b in zip(truths.psi, p, strict=True)]
         se = np.array([formula_error(truth, self.design) for truth in plain])
         share = usual_estimates(self.truth, np.array([self.design.visits]))[0] / self.truth.psi
-        runs = RUNS // len(truths)
-        scores = ndtri((np.arange(RUNS) % runs + 0.5) / runs)
+        runs = LATTICE_RUNS // len(truths)
+        scores = ndtri((np.arange(LATTICE_RUNS) % runs + 0.5) / runs)
         estimates = np.clip(share * truths.psi[rows] + se[rows] * scores, 0, 1)
-        return Listing(Estimates(estimates), truths.psi[rows], np.full(RUNS, 1 / RUNS))
+        return Listing(
+            Estimates(estimates), truths.psi[rows], np.full(LATTICE_RUNS, 1 / LATTICE_RUNS)
+        )
 
     def reach(self) -> Floats:
         if not self.truth.by_visit:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from occupancy_core.constant.exact import TYPICAL
 from occupancy_core.design import Design
-from occupancy_core.planning.estimation import RUNS, Basis, Estimation, EvenEffort
+from occupancy_core.planning.estimation import LATTICE_RUNS, Basis, Estimation, EvenEffort
 from occupancy_core.planning.finite_area import chance_as_assumed
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.mixed_effort import MixedEffort
@@ -56,7 +56,7 @@ class Performance:
     at_one : the chance of ψ̂ = 1, or None by the formula
     detected : the expected number of sites with a detection
     no_detections : the chance that the survey detects nothing, although the species is there
-    noise : the 95% Monte Carlo margin of `typical_error`; 0 unless simulated
+    monte_carlo_margin : the 95% one of `typical_error`; 0 unless simulated
     """
 
     truth: Truth = field(repr=False)
@@ -74,7 +74,7 @@ class Performance:
     at_one: float | None
     detected: float
     no_detections: float
-    noise: float
+    monte_carlo_margin: float
 
     @property
     def exact(self) -> bool:
@@ -128,10 +128,10 @@ def performance(
         if study.basis is not Basis.FORMULA:
             at_one = min(found.mean(found.estimates.estimate == 1), 1.0)
         if study.basis is Basis.SIMULATION:
-            noise = 1.96 * math.sqrt(max((TYPICAL * rmse) ** 2 - typical**2, 0) / RUNS)
+            noise = 1.96 * math.sqrt(max((TYPICAL * rmse) ** 2 - typical**2, 0) / LATTICE_RUNS)
     else:
-        reach = se * float(ndtri(_TAILS[1]))
-        margin, ends = min(reach, 1), [design.share(truth.psi) + s * reach for s in (-1, 1)]
+        half = se * float(ndtri(_TAILS[1]))
+        margin, ends = min(half, 1), [design.share(truth.psi) + s * half for s in (-1, 1)]
     low, high = np.clip(ends, 0, 1).tolist()
     chosen = _errors_in(study, found, goal.criterion, goal.relative)
     figures = se, rmse, typical, bias, margin, low, high, at_one, detected, empty, noise
@@ -141,7 +141,7 @@ def performance(
 def _diagnosis(study: Estimation, seed: int) -> Diagnosis | None:
     """None where the formula says it all."""
     plain = not (study.truth.doubt or study.truth.spread)
-    return None if plain and study.basis is Basis.FORMULA else diagnose(study, RUNS, seed)
+    return None if plain and study.basis is Basis.FORMULA else diagnose(study, LATTICE_RUNS, seed)
 
 
 @lru_cache(maxsize=16_384)

@@ -10,7 +10,7 @@ from occupancy_core.design import Design
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.pilot import conditions_to_note
 from occupancy_core.notes import Note, Severity, doubts_in, info, sentences
-from occupancy_core.planning.estimation import RUNS, Basis
+from occupancy_core.planning.estimation import LATTICE_RUNS, Basis
 from occupancy_core.planning.expectations import ROUNDING, cost_of, mixture
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.goal import Goal
@@ -267,8 +267,8 @@ def _of_design(limiting: Performance) -> Iterator[Note]:
     elif limiting.basis is Basis.SIMULATION and not limiting.truth.doubt:
         yield info(
             "simulated",
-            f"The typical error comes from {RUNS:,} simulated surveys, and is good to "
-            f"{margin(limiting.noise)}.",
+            f"The typical error comes from {LATTICE_RUNS:,} simulated surveys, and is good to "
+            f"{margin(limiting.monte_carlo_margin)}.",
         )
 
 

@@ -14,10 +14,10 @@ from scipy.special import ndtr
 
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Design, Group
-from occupancy_core.detection import chance_of_detection
+from occupancy_core.detection import chance_of_detection, occupied_if_blank
 from occupancy_core.errors import InputError, amounts, probabilities, repeat_visits
 from occupancy_core.planning.goal import Goal
-from occupancy_core.protocols import STANDARD, Protocol, protocol_named
+from occupancy_core.protocols import Protocol, protocol_named
 from occupancy_core.truth import Truth
 
 _TINY = 1e-12
@@ -71,40 +71,21 @@ def even_errors(
     return about_share(psi, variance, like.population)
 
 
-def information(
-    psi: Floats, p: Floats, x: Floats, z: Floats, sites: Floats, protocol: Protocol = STANDARD
-) -> Floats:
-    """The information on the coefficients of logit ψ = xβ and logit p = zδ, β first.
-
-    It lists no histories, so many visits cost little. Its inverse is the coefficients' covariance.
-
-    Parameters
-    ----------
-    psi, sites : (kinds,) the occupancy of each kind of site, and how many there are of it
-    p : (kinds, visits) detection, with 0 for a visit that is not planned
-    x, z : (kinds, occupancy coefficients) and (kinds, visits, detection coefficients)
-    """
-    blank = p[:, : int(protocol.blank_visits(p.shape[1]))]
-    missed = psi * np.prod(1 - blank, axis=1)
-    hidden = sites * np.divide(
-        (1 - psi) * missed, 1 - psi + missed, out=np.zeros_like(missed), where=missed > 0
-    )
-    v = np.hstack([x, -np.einsum("sk,skb->sb", blank, z[:, : blank.shape[1]])])
-    seen = ((sites * psi)[:, None] * protocol.chances_made(p) * p * (1 - p)).ravel()
-    split, flat = x.shape[1], z.reshape(len(seen), -1)
-    total = -(v.T * hidden) @ v
-    total[:split, :split] += (x.T * (sites * psi * (1 - psi))) @ x
-    total[split:, split:] += (flat.T * seen) @ flat
-    return total
-
-
 def group_information(truth: Truth, groups: Sequence[Group], protocol: Protocol) -> Floats:
-    """The information on logit ψ and on logit p, or on each visit's if they differ."""
-    (sites, visits), ones = np.transpose(groups), np.ones(len(groups))
+    """The expected information on logit ψ and on logit p, or on each visit's if they differ.
+
+    It is what the survey would give if occupancy were seen, less what the blank sites hide. It
+    lists no histories, so many visits cost little.
+    """
+    (sites, visits), psi = np.transpose(groups), min(truth.psi, _BELOW_ONE)
     p = np.minimum(truth.p, _BELOW_ONE) * (np.arange(visits.max()) < visits[:, None])
-    columns = np.eye(visits.max()) if truth.by_visit else np.ones((visits.max(), 1))
-    z = np.broadcast_to(columns, (len(p), *columns.shape))
-    return information(min(truth.psi, _BELOW_ONE) * ones, p, ones[:, None], z, sites, protocol)
+    blank = p * (np.arange(visits.max()) < protocol.blank_visits(visits.max()))
+    seen = psi * sites @ (protocol.chances_made(p) * p * (1 - p))
+    hidden = sites * (1 - psi) * occupied_if_blank(psi, np.prod(1 - blank, axis=1))
+    if not truth.by_visit:
+        seen, blank = seen.sum(), blank.sum(axis=1)
+    v = np.column_stack([np.ones(len(groups)), -blank])
+    return np.diag(np.append(sites.sum() * psi * (1 - psi), seen)) - (v.T * hidden) @ v
 
 
 def occupancy_variance(psi: float, total: Floats) -> Floats:

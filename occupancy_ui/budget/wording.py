@@ -4,7 +4,7 @@ import math
 
 from occupancy_core.design import days_text
 from occupancy_core.planning.advice import Advice
-from occupancy_core.planning.estimation import RUNS, Basis
+from occupancy_core.planning.estimation import LATTICE_RUNS, Basis
 from occupancy_core.planning.performance import SURE
 from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
@@ -18,7 +18,7 @@ _OFTEN_EMPTY = 0.2
 _SMALL = f"Large-sample figures can mislead in small surveys ({GUILLERA_ARROITA_2010}), so we"
 _BASES = {
     Basis.EXACT: f"{_SMALL} enumerated the survey's possible outcomes.",
-    Basis.SIMULATION: f"{_SMALL} simulated and fitted {RUNS:,} surveys.",
+    Basis.SIMULATION: f"{_SMALL} simulated and fitted {LATTICE_RUNS:,} surveys.",
     Basis.FORMULA: "The survey is too large to list its outcomes, so we used large-sample theory.",
 }
 _DRAWN = {
@@ -162,7 +162,8 @@ def methods(plan: Plan) -> str:
         "Each simulated survey had its own occupancy and detection, drawn "
         f"{', or '.join(sorted(sources))}. "
     ) * bool(sources)
-    exactly = f" (Monte Carlo margin {margin(plan.noise)})" * bool(plan.noise)
+    noise = plan.monte_carlo_margin
+    exactly = f" (Monte Carlo margin {margin(noise)})" * bool(noise)
     return (
         f"We assumed {'; '.join(map(_assumed, truths))}. {_BASES[plan.basis]} {doubt}"
         f"{whose} typical error, which is √(π/2) times the mean absolute error, is "

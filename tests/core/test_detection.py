@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from occupancy_core import InputError, cumulative_detection, visits_needed
-from occupancy_core.detection import occupied_given_blanks
+from occupancy_core.detection import occupied_if_blank
 from occupancy_core.planning.questions.absence.search import clearance
 from occupancy_core.simulate import simulate
 from occupancy_core.truth import Truth
@@ -42,12 +42,10 @@ def test_broadcasts_and_holds_at_the_ends():
     np.testing.assert_allclose(result, [[0, 0, 0], [0, 0.5, 0.75], [0, 1, 1]])
 
 
-def test_occupied_given_blanks_matches_a_simulation():
+def test_occupied_if_blank_matches_a_simulation():
     drawn = simulate(0.6, 0.3, 100_000, 3, seed=1)
     blank = drawn.survey.detections.sum(axis=1) == 0
-    assert drawn.occupied[blank].mean() == pytest.approx(
-        occupied_given_blanks(0.6, 0.3, 3), abs=0.006
-    )
+    assert drawn.occupied[blank].mean() == pytest.approx(occupied_if_blank(0.6, 0.7**3), abs=0.006)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from occupancy_core.fitting import fit
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.fitting.short_visits import visit_shares
 from occupancy_core.notes import Note
-from occupancy_core.planning.estimation import RUNS
+from occupancy_core.planning.estimation import LATTICE_RUNS
 from occupancy_core.planning.expectations import ROUNDING, central, mixture
 from occupancy_core.planning.goal import Goal, payable
 from occupancy_core.planning.mixed_effort import Surveys, Totals, fitted, multinomial
@@ -220,7 +220,9 @@ def review(
     tried["new"] = _new_sites(now, goal, usual)
     studies, rows = {}, dict[str, Any]()
     for name, candidates in reporting(tried.items(), progress):
-        found = min((diagnose(s, RUNS, seed) for s in candidates), key=lambda d: d.typical_error)
+        found = min(
+            (diagnose(s, LATTICE_RUNS, seed) for s in candidates), key=lambda d: d.typical_error
+        )
         studies[name] = study = next(each for each in candidates if each is found.study)
         rows[name] = (*study.size, study.cost(goal), found.typical_error, found.margin)
     columns = ["sites", "visits", "cost", "typical_error", "margin"]

@@ -154,7 +154,7 @@ def test_plans_that_are_compared_share_their_random_numbers():
 def test_a_seed_decides_a_simulation_and_the_margin_covers_its_noise():
     plans = [assess(0.4, 0.3, [(12, 8), (24, 2)], seed=seed) for seed in (0, 0, 1, 2, 3)]
     assert plans[0] == plans[1] != plans[2]
-    margin = plans[0].noise
+    margin = plans[0].monte_carlo_margin
     assert 0 < np.ptp([plan.typical_error for plan in plans]) < 3 * margin < 0.015
 
 

@@ -9,7 +9,7 @@ from occupancy_core import InputError, assess, fit, read_survey, rest_of_season
 from occupancy_core.constant.exact import TYPICAL
 from occupancy_core.files.season_sheet import updated_sheet
 from occupancy_core.files.spreadsheet import to_csv
-from occupancy_core.planning.estimation import RUNS
+from occupancy_core.planning.estimation import LATTICE_RUNS
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions.season import Remainder, review, under_way
 from occupancy_core.planning.study import diagnose
@@ -41,7 +41,7 @@ def test_the_reference_season():
 @pytest.mark.parametrize("spread", [0, 1.2])
 def test_a_season_not_yet_begun_is_an_ordinary_plan(spread):
     truth, none = Truth(0.5, 0.3, spread=spread), np.zeros(60, int)
-    found = diagnose(Remainder(truth, none, none, none, none + 5), RUNS)
+    found = diagnose(Remainder(truth, none, none, none, none + 5), LATTICE_RUNS)
     assert agrees(assess(truth, [(60, 5)]).typical_error, TYPICAL * np.abs(found.errors))
 
 
@@ -80,7 +80,9 @@ def test_short_visits_so_far_are_weighed_as_in_a_fit(days, seed):
     drawn = simulate(0.4, 1 - 0.6 ** (working / 7), *working.shape, seed).survey
     survey = replace(drawn, visit_days=7, working_days=working)
     now = review(survey, Goal(1, max_visits=len(days))).studies["now"]
-    assert diagnose(now, RUNS).estimates.estimate[0] == pytest.approx(fit(survey).psi, abs=0.012)
+    assert diagnose(now, LATTICE_RUNS).estimates.estimate[0] == pytest.approx(
+        fit(survey).psi, abs=0.012
+    )
     assert (now.made == len(days)).all()
 
 

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.special import logit, logsumexp, softmax
 
 from occupancy_core.arrays import Floats
-from occupancy_core.detection import chance_of_detection, visits_at
+from occupancy_core.detection import chance_of_detection, occupied_if_blank, visits_at
 from occupancy_core.errors import InputError, probability, whole_number
 from occupancy_core.fitting.pilot import truth_of
 from occupancy_core.fitting.result import Fit
@@ -130,8 +130,7 @@ class Clearance:
 
     def occupied(self, counts: ArrayLike) -> Floats:
         """The chance that the species is there after these blank visits, by Bayes' rule."""
-        hidden = self.psi * self.detection.missed(counts)
-        return hidden / (1 - self.psi + hidden) if self.psi < 1 else np.ones_like(hidden)
+        return occupied_if_blank(self.psi, self.detection.missed(counts))
 
     @property
     def by_prior(self) -> int | None:
