@@ -8,11 +8,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from occupancy_core.arrays import Floats
-from occupancy_core.constant.error_map import error_maps, table_cells
 from occupancy_core.constant.estimators import occupancy_estimates
 from occupancy_core.constant.exact import (
-    MAX_OUTCOMES,
-    TooManyOutcomes,
     standard_outcomes,
     summarise,
 )
@@ -21,9 +18,9 @@ from occupancy_core.fitting import fit
 from occupancy_core.fitting.result import solution_of
 from occupancy_core.fitting.solver.profile import Profile
 from occupancy_core.moreno_lele import published
+from occupancy_core.moreno_lele.error_map import rmse_maps
 from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
-from occupancy_core.protocols import STANDARD
 from occupancy_core.survey import Survey
 
 TIE = 0.01
@@ -109,13 +106,7 @@ def scenario_winners() -> dict[tuple[float, float], str | None]:
 def error_map(sites: int, visits: int, *, progress: Progress | None = None) -> Floats:
     """The exact RMSE of the MLE and the MPLE, as (2, p, psi) with `AXIS` both ways."""
     sites, visits = whole_number("sites", sites, 1), int(repeat_visits(visits))
-    if table_cells(AXIS, AXIS, sites, visits, STANDARD) > MAX_OUTCOMES:
-        raise TooManyOutcomes(
-            f"The map must list every outcome of this survey, and the limit is {MAX_OUTCOMES:,}. "
-            "Use fewer sites or visits."
-        )
-    maps = error_maps(AXIS, AXIS, sites, visits, STANDARD, ("mle", "mple"), progress)
-    return np.array([maps["mle"].rmse, maps["mple"].rmse])
+    return rmse_maps(AXIS, AXIS, sites, visits, progress)
 
 
 @dataclass(frozen=True, eq=False)

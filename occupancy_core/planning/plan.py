@@ -9,7 +9,7 @@ import pandas as pd
 from occupancy_core.design import Design
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.pilot import conditions_to_note
-from occupancy_core.notes import Note, Severity, doubts_in, info, sentences
+from occupancy_core.notes import Note, Remarked, Severity, info, prefixed
 from occupancy_core.planning.estimation import LATTICE_RUNS, Basis
 from occupancy_core.planning.expectations import ROUNDING, cost_of, mixture
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
@@ -29,7 +29,7 @@ _OPTIMISM = 1.1
 
 
 @dataclass(frozen=True)
-class Plan(Performance):
+class Plan(Performance, Remarked):
     """A design, its cost, and how it will do for the one of its `species` that is `limiting`.
 
     That species is `adequate` only if all are.
@@ -50,10 +50,6 @@ class Plan(Performance):
     limiting: int = field(repr=False)
     remarks: tuple[Note, ...]
     budget_needed: float | None
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
     @property
     def truths(self) -> list[Truth]:
@@ -276,4 +272,4 @@ def pilot_warnings(truths: Sequence[Truth]) -> Iterator[Note]:
     """What the truths do not allow for, with the species' name if there are several."""
     for truth in truths:
         lead = f"For {quoted(truth.name)}: " * bool(len(truths) > 1 and truth.name)
-        yield from (replace(note, text=lead + note.text) for note in truth.doubts)
+        yield from prefixed(lead, truth.doubts)

@@ -8,13 +8,15 @@ from scipy.special import expit, logit
 
 from occupancy_core import assess, fit, plan_deployment, recommend
 from occupancy_core.constant.counts import Tally
-from occupancy_core.constant.error_map import error_maps
 from occupancy_core.constant.estimators import estimate
 from occupancy_core.constant.exact import TYPICAL
+from occupancy_core.design import Design
 from occupancy_core.doubt import Doubt
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import codes
-from occupancy_core.protocols import PROTOCOLS, STANDARD
+from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.performance import errors as errors_of
+from occupancy_core.protocols import PROTOCOLS
 from occupancy_core.simulate import draw_histories, simulate
 from occupancy_core.survey import Survey, survey_from_counts
 from occupancy_core.truth import Pilot, Truth
@@ -96,8 +98,9 @@ def test_doubt_and_spread_together_agree_with_simulated_fieldwork(design, groups
 
 def test_the_plan_and_its_adequacy_are_those_of_a_full_search_over_the_ranges():
     psi, p = (low + span * (np.arange(12) + 0.5) / 12 for low, span in ((0.3, 0.4), (0.2, 0.3)))
+    known, goal = [Truth(x, y) for x in psi for y in p], Goal()
     maps = {
-        k: error_maps(psi, p, 180 // k, k, STANDARD, ["mle"])["mle"].typical_error
+        k: np.array([errors_of(each, Design.even(180 // k, k), goal).mean for each in known])
         for k in range(2, 16)
     }
     plan = recommend(ranged((0.3, 0.7), (0.2, 0.5)), 180)

@@ -21,7 +21,7 @@ from occupancy_core.notes import Note
 from occupancy_core.planning.questions.coefficients import DRAWS, coefficients_of
 from occupancy_core.planning.solve import least
 from occupancy_core.truth import Truth, plannable
-from occupancy_core.wording import listed, quoted
+from occupancy_core.wording import listed, quoted, value_name
 
 ConditionValue = float | str
 """A number, or the name of a level."""
@@ -199,9 +199,10 @@ def _conditions(matrices: Matrices) -> dict[str, Condition]:
 
 
 def _code(condition: Condition, value: ConditionValue) -> float:
-    label = f"{value:.15g}" if isinstance(value, Real) else value
+    if condition.levels == ("0", "1") and isinstance(value, bool):
+        return value
     if condition.levels:
-        return condition.levels.index(choice(condition.name, str(label), condition.levels))
+        return condition.levels.index(choice(condition.name, value_name(value), condition.levels))
     if not isinstance(value, Real) or not math.isfinite(value) or abs(value) > 1e50:
         raise InputError(f"{quoted(condition.name)} must be a number; got {value!r:.60}.")
     return float(value)

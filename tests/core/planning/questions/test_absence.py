@@ -246,3 +246,11 @@ def test_the_edna_chance_matches_a_simulation():
 def test_bad_kinds(kinds):
     with pytest.raises(InputError):
         cheapest_mix(KNOWN, kinds)
+
+
+def test_true_may_stand_for_the_1_of_a_covariate_that_is_0_or_1():
+    night = np.tile([0.0, 1.0], (80, 2))
+    survey = simulate(0.6, 0.2 + 0.4 * night, 80, 4).survey
+    fitted = fit(replace(survey, visit_covariates={"night": night}), [], ["night"])
+    true, one, false = (visits_needed(fitted, conditions={"night": x}) for x in (True, 1, False))
+    assert true == one < false
