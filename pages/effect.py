@@ -29,18 +29,14 @@ def draw_more(more: Part) -> None:
 
 
 if len(asked.effect.layouts) > 1:
-    with show.section(report.LAYOUTS_TITLE, "layouts") as opened:
-        if opened:
-            draw_more(report.layouts_part(asked))
+    show.folded(report.LAYOUTS_TITLE, "layouts", lambda: draw_more(report.layouts_part(asked)))
 
 with show.section("Try your own design", "own") as opened:
     if opened:
         controls.own_design(asked)
         draw_more(report.own_part(asked))
 
-with show.section(report.CHECKS_TITLE, "checks") as opened:
-    if opened:
-        screen.draw(report.checks_part(asked))
+show.folded(report.CHECKS_TITLE, "checks", lambda: screen.draw(report.checks_part(asked)))
 
 if asked.work.pilot:
     screen.next_step(screen.Step(links.BUDGET, "How many sites, to estimate occupancy itself?"))

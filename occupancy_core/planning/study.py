@@ -22,7 +22,7 @@ from occupancy_core.constant.exact import TYPICAL
 from occupancy_core.errors import InputError, probability, whole_number
 from occupancy_core.fitting.limits import check_seed
 from occupancy_core.monte_carlo import monte_carlo_margin
-from occupancy_core.notes import Note, doubts_in, sentences
+from occupancy_core.notes import Note, Remarked
 from occupancy_core.planning.goal import Goal, checked_sides
 from occupancy_core.progress import Progress, in_batches
 from occupancy_core.truth import Draws, Truth
@@ -180,7 +180,7 @@ class Option(NamedTuple, Generic[AnyStudy]):
 
 
 @dataclass(frozen=True)
-class Power:
+class Power(Remarked):
     """How often a test would find the effect.
 
     Attributes
@@ -189,7 +189,7 @@ class Power:
     simulated, margin : the share of surveys that are significant in the true direction, and its
         95% Monte Carlo margin
     false_alarms : the share that are significant when there is no effect; NaN if not counted
-    exaggeration : the mean of |estimate| / |truth| among significant results; NaN without any
+    exaggeration : the mean |estimate| over the mean |truth| of significant results; NaN if none
     failed : the share that could not be tested, which count as no effect found
     """
 
@@ -201,10 +201,6 @@ class Power:
     failed: float
     runs: int
     remarks: tuple[Note, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
 
 @dataclass(frozen=True, eq=False)

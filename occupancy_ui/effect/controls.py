@@ -12,14 +12,15 @@ from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.settings import Number, Setting, shared
 from occupancy_ui.settings.assumed import detection_label
+from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.groups import UNSURE
 
 
 def plan_for(pilot: Pilot, term: Term) -> None:
     """Carry the pilot, and open the Habitat effect page at this term of its fit."""
-    session.carry(pilot)
-    session.change({s.SOURCE: s.FROM_PILOT, s.TERM: term_label(term), s.TYPED_P: None})
+    changes: Changes = {s.SOURCE: s.FROM_PILOT, s.TERM: term_label(term), s.TYPED_P: None}
+    session.hand_over("Took the effect to a plan", changes, pilot)
     st.switch_page(links.EFFECT.script)
 
 

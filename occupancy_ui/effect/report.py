@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import pandas as pd
-
-from occupancy_core import InputError
 from occupancy_core.notes import codes, doubts_in
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, SiteGroup
 from occupancy_core.planning.questions.effect.habitat import ENDS, EVEN, PILOT
 from occupancy_core.planning.questions.effect.plan import EffectPlan
 from occupancy_core.wording import amount_text, counted, likely_range, quoted, rounded_up
+from occupancy_ui import compute
 from occupancy_ui.budget.wording import spending
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
@@ -19,7 +17,7 @@ from occupancy_ui.power.report import priced
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
-from occupancy_ui.settings.assumed import allowance_sentence, days_text
+from occupancy_ui.settings.assumed import days_text, with_allowance
 from occupancy_ui.shell import links
 from occupancy_ui.text import percent, simulated_percent
 
@@ -99,7 +97,7 @@ def _groups(asked: EffectQuestion, plan: EffectPlan) -> TextTable:
         "Sites": [f"{group.sites:,}" for group in plan.groups],
         "Visits to each": [f"{group.visits:,}" for group in plan.groups],
     }
-    return TextTable(pd.DataFrame(cells, dtype=object))
+    return TextTable.of(cells)
 
 
 def _methods(asked: EffectQuestion, plan: EffectPlan) -> str:
@@ -174,17 +172,17 @@ def checks_part(asked: EffectQuestion) -> Part:
 
 def _proposal(asked: EffectQuestion) -> Part:
     part, checks = plan_part(asked), checks_part(asked)
-    return replace(
+    part = replace(
         part,
-        finding=f"{part.finding} {allowance_sentence(asked.work)}".strip(),
         key_figures=part.key_figures + checks.key_figures,
         explanation=f"{checks.explanation} {part.explanation}",
     )
+    return with_allowance(part, asked.work, several=False)
 
 
 def layouts_part(asked: EffectQuestion) -> Part:
     plans = {layout: asked.judged(asked.plan_for(layout)) for layout in asked.effect.layouts}
-    cells = pd.DataFrame(
+    table = TextTable.of(
         {
             "Sites are placed": s.LAYOUT.label_of(layout),
             "Sites × visits": f"{plan.sites:,} × {plan.groups[0].visits:,}",
@@ -201,7 +199,7 @@ def layouts_part(asked: EffectQuestion) -> Part:
         if cheapest.reached
         else f"No way to place the sites reaches the target. {given_up}",
         notes=asked.work.truth.doubts,
-        tables=(TextTable(cells),),
+        tables=(table,),
         explanation="Each row is about the cheapest design of its kind that reaches the target "
         "within the limits. A dash means that too many estimates would be 0 or 1 for the size of "
         "the effect to be measured.",
@@ -234,10 +232,8 @@ def fieldwork(work: Work) -> Fieldwork:
 
 
 def _is_gradient(work: Work) -> bool:
-    try:
-        return len(EffectQuestion.of(work).effect.layouts) > 1
-    except InputError:
-        return False
+    asked = compute.if_possible(EffectQuestion.of, work)
+    return asked is not None and len(asked.effect.layouts) > 1
 
 
 def _asking(make: Callable[[EffectQuestion], Part]) -> Callable[[Work], Part]:

@@ -113,7 +113,7 @@ MAX_SITES_FIRST, MAX_SITES_SECOND = (
     )
     for name, where in (("max_sites", ""), ("second_max_sites", " in the second group"))
 )
-MOST_VISITS = replace(power.MAX_VISITS_A_SURVEY, name="effect.max_visits")
+MOST_VISITS = shared.most_visits("effect", 2)
 _AS_PLANNED = "An empty box keeps the plan's number."
 OWN_SITES = Number("effect.own_sites", "Your sites", _AS_PLANNED, None, limits=_SITES)
 OWN_SECOND = Number(

@@ -1,10 +1,7 @@
 """The Power page's answers, for the screen and for documents."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, TypeVar
-
-import pandas as pd
 
 from occupancy_core.design import days_text
 from occupancy_core.fitting.pilot import conditions_to_note
@@ -23,7 +20,7 @@ from occupancy_ui.power import settings, wording
 from occupancy_ui.report.part import Chart, Document, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2012, MACKENZIE_2002
 from occupancy_ui.settings import Work
-from occupancy_ui.settings.assumed import allowance_sentence, without_allowance
+from occupancy_ui.settings.assumed import with_allowance, without_allowance
 from occupancy_ui.shell import links
 
 Result = TypeVar("Result")
@@ -51,10 +48,6 @@ def appraisal(work: Work) -> Appraisal:
     return asked(
         advice.appraise, work, settings.study_of(without_allowance(work)) if allowed else None
     )
-
-
-def _table(rows: Iterable[tuple[str, ...]], *columns: str) -> tuple[TextTable]:
-    return (TextTable(pd.DataFrame(rows, columns=columns)),)
 
 
 def _power(option: Option) -> str:
@@ -98,8 +91,7 @@ def answer_part(work: Work, found: Appraisal) -> Part:
 
 def power_part(work: Work) -> Part:
     part = answer_part(work, found := appraisal(work))
-    allowed = allowance_sentence(work, allowance_effect(found))
-    return replace(part, explanation=f"{part.explanation} {allowed}".strip())
+    return with_allowance(part, work, allowance_effect(found), several=False)
 
 
 def analysis_part(work: Work) -> Part:
@@ -123,7 +115,7 @@ def checks_part(work: Work) -> Part:
         f"The power comes from {power.runs:,} simulated studies, each tested as the Analysis page "
         "would test it. The usual formula is for large surveys, with nothing in doubt.",
         notes=power.remarks,
-        tables=_table(rows, "Result", "By the formula", "By simulation"),
+        tables=(TextTable.of(rows, "Result", "By the formula", "By simulation"),),
         explanation="The ± is the 95% margin of the simulation.",
         inputs=settings.inputs(work),
     )
@@ -183,7 +175,7 @@ def schedules_part(work: Work) -> Part:
     return Part(
         "The cost of monitoring, and the cheapest schedule",
         _cheapest_sentence(best_schedule(found), work),
-        tables=_table((row(*each) for each in found), "Schedule", *columns),
+        tables=(TextTable.of((row(*each) for each in found), "Schedule", *columns),),
         explanation=same_p * (len(set(study.p)) > 1 and len(found) > 1)
         + "Costs are for the whole programme, at today's prices. A site's own cost is paid once. "
         + "Surveys between the first and the last give earlier warning, and even out good and bad "
@@ -218,7 +210,7 @@ def additions_part(work: Work) -> Part:
     return Part(
         "More years, or more sites",
         finding,
-        tables=_table(rows, "Design", "Sites", f"Cost ({work.costs.unit})", "Power"),
+        tables=(TextTable.of(rows, "Design", "Sites", f"Cost ({work.costs.unit})", "Power"),),
         explanation="Years before the event cannot be added later.",
         inputs=settings.inputs(work) + cost_inputs(work),
     )

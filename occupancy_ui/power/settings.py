@@ -159,31 +159,14 @@ SECOND_P = Number(
     limits=shared.CHANCES,
     **_AS_FIRST,
 )
-MAX_SITES_A_SURVEY = Number(
-    "power.max_sites",
-    "Most sites in a survey",
-    "The most that you could reach in one season.",
-    None,
-    limits=(1, MAX_SITES),
-    placeholder="No limit",
-)
+MAX_SITES_A_SURVEY = shared.most_sites("power", "Most sites in a survey")
 MAX_CONTROL, MAX_IMPACTED = (
     replace(
-        MAX_SITES_A_SURVEY,
-        name=f"power.max_{kind}",
-        label=f"{kind.capitalize()} sites available",
-        help="The most that there are, or that you could reach in one season.",
+        MAX_SITES_A_SURVEY, name=f"power.max_{kind}", label=f"{kind.capitalize()} sites available"
     )
     for kind in ("control", "impact")
 )
-MAX_VISITS_A_SURVEY = Number(
-    "power.max_visits",
-    "Most visits per site",
-    "The most that fit into one season.",
-    None,
-    limits=(2, MAX_VISITS),
-    placeholder="No limit",
-)
+MAX_VISITS_A_SURVEY = shared.most_visits("power", 2)
 
 SECOND = (SECOND_SITES, SECOND_VISITS, SECOND_P)
 AVAILABLE = (MAX_IMPACTED, MAX_CONTROL)

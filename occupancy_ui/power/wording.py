@@ -106,12 +106,15 @@ def analysis_plan(study: Programme, goal: Goal) -> str:
     floor = "the usual fluctuation, 0.2ψ(1 − ψ)" if study.sigma else "0"
     floor = floor if study.fluctuation is None else f"{study.fluctuation:.2g}"
     side = " in the planned direction" * (goal.sides == 1)
+    given = ""
+    if study.floor_to_give is not None and not isinstance(study, ImpactStudy):
+        given = f" The analysis must be given {study.sigma:.2g} for good and bad years."
     return (
         f"{fitted} will be fitted alone, with its own detection, so that a change in detection "
         f"cannot pass for one in occupancy. {estimate} The test will allow for sites that recur, "
         f"and for good and bad years with an SD of at least {floor}. An effect{side} will count "
         f"as shown if its two-sided P is below {goal.alpha * (3 - goal.sides):g}, and the "
-        "estimate will be reported with its 95% interval either way."
+        f"estimate will be reported with its 95% interval either way.{given}"
     )
 
 

@@ -22,7 +22,6 @@ from occupancy_core.fitting.seasons.trend import (
 )
 from occupancy_core.fitting.terms import Model, names_in, term_label
 from occupancy_core.notes import codes
-from occupancy_core.survey import Survey
 from occupancy_core.wording import listed, quoted
 from occupancy_ui import compute, text
 from occupancy_ui.analysis.fitted import chosen_model
@@ -50,13 +49,8 @@ from occupancy_ui.sites.settings import SIZES, STRATA
 Result = TypeVar("Result", bound=SurveyedChange)
 
 
-def survey_of(work: Work) -> Survey:
-    assert work.loaded
-    return work.loaded.survey
-
-
 def _detection(work: Work) -> Model:
-    return of_one_season(survey_of(work), chosen_model(work))
+    return of_one_season(work.survey, chosen_model(work))
 
 
 def _fitted(test: Callable[..., Result], work: Work, *given: Any, **more: Any) -> Result:
@@ -68,14 +62,14 @@ def _fitted(test: Callable[..., Result], work: Work, *given: Any, **more: Any) -
     except InputError as error:
         remarks.append(unweighted(error))
     more |= {"detection": model.detection, "categories": model.categories}
-    found = compute.job("Fitting each season", test, survey_of(work), *given, **more)
+    found = compute.job("Fitting each season", test, work.survey, *given, **more)
     return replace(found, remarks=(*remarks, *found.remarks))
 
 
 def _group(work: Work) -> str | None:
     """The first covariate of occupancy that splits the sites into a few groups."""
     names = names_in(chosen_model(work).occupancy)
-    return next((name for name in names if name in group_names(survey_of(work))), None)
+    return next((name for name in names if name in group_names(work.survey)), None)
 
 
 def trend_of(work: Work) -> Trend:
@@ -83,7 +77,7 @@ def trend_of(work: Work) -> Trend:
 
 
 def turnover_of(work: Work) -> Dynamics:
-    return compute.job("Fitting turnover", dynamics, survey_of(work), work[BY_SEASON])
+    return compute.job("Fitting turnover", dynamics, work.survey, work[BY_SEASON])
 
 
 def _signed(value: float, decimals: int = 2) -> str:
@@ -133,7 +127,7 @@ def _each_season(seasons: pd.DataFrame, caption: str = "") -> TextTable:
         "95% interval": list(map(text.interval, seasons.lower, seasons.upper)),
         "Detection (p)": [text.number(p, 2) for p in seasons.p],
     }
-    return TextTable(pd.DataFrame(table), caption)
+    return TextTable.of(table, caption=caption)
 
 
 def _own_detection(work: Work) -> str:
@@ -181,7 +175,7 @@ def trend_part(work: Work) -> Part:
         explanation += f" The seasons' estimates are of all sites, whatever their {listed(unused)}."
     if found.groups:
         rows = [(name, _headline(each)) for name, each in found.groups.items()]
-        tables = [TextTable(pd.DataFrame(rows, columns=[group, "Finding"]))]
+        tables = [TextTable.of(rows, str(group), "Finding")]
         tables += [_each_season(each.seasons, name) for name, each in found.groups.items()]
     return Part(
         "The change in occupancy" if two else "The trend in occupancy",
@@ -202,7 +196,7 @@ def trend_part(work: Work) -> Part:
 
 def options_for(setting: Choice, work: Work) -> list[str]:
     """What can be chosen to describe an impact. An empty text stands for no choice yet."""
-    survey = survey_of(work)
+    survey = work.survey
     if setting is settings.GROUP:
         return group_names(survey)
     if setting is settings.IMPACTED:
@@ -303,7 +297,7 @@ def turnover_part(work: Work) -> Part:
         f"lost{averaged}.",
         key_figures=(KeyFigure(gain, "colonisation"), KeyFigure(loss, "extinction")),
         notes=found.remarks,
-        tables=(TextTable(pd.DataFrame(estimates)), TextTable(pd.DataFrame(occupancy))),
+        tables=(TextTable.of(estimates), TextTable.of(occupancy)),
         explanation=f"This model has {len(rates)} parameters, a log-likelihood of "
         f"{text.number(found.log_likelihood, 2)} and an AIC of {text.number(found.aic, 1)}.",
         methods="Colonisation and extinction were estimated by maximum likelihood with the "
@@ -320,7 +314,7 @@ def _has_seasons(work: Work) -> bool:
 
 
 def has_groups(work: Work) -> bool:
-    return _has_seasons(work) and bool(group_names(survey_of(work)))
+    return _has_seasons(work) and bool(group_names(work.survey))
 
 
 TREND = Question(

@@ -10,7 +10,7 @@ from occupancy_core.fitting.seasons.baseline import baseline_of
 from occupancy_core.survey import Survey
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.power import settings as power
-from occupancy_ui.report import keep, screen
+from occupancy_ui.report import findings, keep, screen
 from occupancy_ui.report.part import Part
 from occupancy_ui.seasons import report, settings
 from occupancy_ui.settings import Setting, Work
@@ -33,6 +33,7 @@ def draw(survey: Survey, name: str) -> None:
             "An impact study needs a column that says which sites are controls, in every year."
         )
     with show.explained("No change can be estimated from this survey."):
+        work = _as_planned(work)
         part = report.trend_part(work)
         by_group = part.tables[:1] if len(part.tables) > 1 else ()
         screen.draw(replace(part, tables=by_group), answer=True)
@@ -44,14 +45,26 @@ def draw(survey: Survey, name: str) -> None:
                 type="primary",
                 icon=":material/arrow_forward:",
             ):
-                _carry(survey, name, work)
-                st.switch_page(links.POWER.script)
+                try:
+                    _carry(survey, name, work)
+                    st.switch_page(links.POWER.script)
+                except InputError as error:
+                    text.error(str(error))
             keep.this(report.TREND)
         _each_season(replace(part, tables=part.tables[len(by_group) :]))
     with show.section("How often are sites colonised and lost?", "turnover") as is_open:
         if is_open:
             widgets.draw(settings.BY_SEASON)
             screen.draw(report.turnover_part(work))
+
+
+def _as_planned(work: Work) -> Work:
+    """Until the user sets them, the test has the good and bad years of the latest kept plan."""
+    kept = [each for each in work.findings if each.question == "monitoring"]
+    if kept and settings.FLUCTUATION.name not in work.settings:
+        floor = power.study_of(findings.work_of(kept[-1])).floor_to_give
+        session.change({} if floor is None else {settings.FLUCTUATION: round(floor, 3)})
+    return session.work()
 
 
 def _has_plan(work: Work) -> bool:
@@ -85,10 +98,7 @@ def _impact(work: Work) -> None:
 
 
 def _carry(survey: Survey, name: str, work: Work) -> None:
-    try:
-        turnover = report.turnover_of(work)
-    except InputError:
-        turnover = None
+    turnover = compute.if_possible(report.turnover_of, work)
     given = survey, name, report.trend_of(work), turnover
     baseline = compute.job("Checking detection", baseline_of, *given)
     changes: dict[Setting[Any], Any] = {
@@ -103,5 +113,4 @@ def _carry(survey: Survey, name: str, work: Work) -> None:
         changes |= {power.REVISIT: power.SAME, power.PERSISTENCE: baseline.persistence}
     if work[power.YEARS] == power.YEARS.default:
         changes[power.YEARS] = _PROGRAMME_YEARS
-    session.change(changes)
-    session.carry(baseline.pilot)
+    session.hand_over("Took the survey to a plan for monitoring", changes, baseline.pilot)

@@ -51,6 +51,12 @@ def seasons_are_held(rng):
     return np.mean((seasons.lower < COLLAPSE) & (seasons.upper > COLLAPSE))
 
 
+def uneven_seasons_are_held(rng):
+    p = expit(rng.normal(-1, 1.28, (160, 1)))
+    seasons = trend(stacked(visited(rng, rng.random((2, 160)) < 0.5, p, 8))).seasons
+    return np.mean((seasons.lower < 0.5) & (seasons.upper > 0.5))
+
+
 def rain_matters(rng):
     rain = pd.DataFrame({"rain": rng.normal(700, 100, 5).repeat(150)})
     survey = stacked(histories(rng, [0.5] * 5, 150, years=0.07), site_covariates=rain)
@@ -199,6 +205,13 @@ CLAIMS = (
         seasons_are_held,
         at_least=0.95,
         runs=200,
+    ),
+    Claim(
+        "A season's 95% interval holds ψ",
+        "2 years, 160 sites × 8 visits, uneven p (SD 1.28)",
+        uneven_seasons_are_held,
+        at_least=0.95,
+        runs=50,
     ),
     Claim(
         REGION,

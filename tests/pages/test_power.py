@@ -48,7 +48,7 @@ def test_a_pilots_doubt_is_allowed_for_until_it_is_turned_off():
     plain = power(fitted.psi, fitted.psi / 2, fitted.p, 100, 4)
     assert f"Without that, the power would be {plain:.0%}" in words(app)
     assert marked(enter(app, shared.ALLOW_DOUBT, False)) == plain
-    assert "By choice" in report.power_part(work_of(app)).explanation
+    assert "By choice" in report.power_part(work_of(app)).finding
 
 
 def test_a_link_that_gives_only_occupancy_means_the_default_change():
@@ -142,6 +142,7 @@ def test_extremes(change, effort):
     address = dict(zip(names, (*change, *effort), strict=True))
     app = open_page(POWER, smallest="true", examples="true", needed="true", **address)
     assert len(figures(app)) == 2
+    assert "sites" not in figures(app)[1]["data"][0]["hovertemplate"]
     assert not app.error
 
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -7,7 +8,9 @@ from occupancy_core import dynamics, impact, trend
 from occupancy_core.examples import monitoring_programme
 from occupancy_core.files.project import Loaded
 from occupancy_core.notes import codes
+from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.power import settings as power
+from occupancy_ui.power.report import analysis_part
 from occupancy_ui.seasons.report import trend_part
 from occupancy_ui.seasons.settings import (
     ASKED,
@@ -56,6 +59,31 @@ def test_one_button_carries_the_survey_to_planning():
     assert programme.fluctuation == line.fluctuation > 0.03
     assert programme.memory == pytest.approx(1 - turnover.colonisation - turnover.extinction)
     assert (programme.sites, work.pilot.visit_days) == ((300,) * 10, 7)
+
+
+def test_undo_takes_back_all_that_the_survey_handed_to_planning():
+    own = Work().changed({power.SITES: 77})
+    app = click(open_page(ANALYSIS, SURVEY, own), "Plan monitoring")
+    assert work_of(app)[power.SITES] != 77
+    undone = work_of(click(app, "Undo"))
+    assert (undone[power.SITES], undone.pilot) == (77, None)
+
+
+def test_a_busy_server_hands_on_no_plan_without_turnover():
+    app = open_page(ANALYSIS, SURVEY)
+    with mock.patch("occupancy_ui.seasons.report.turnover_of", side_effect=Interrupted("Busy.")):
+        assert work_of(click(app, "Plan monitoring")).pilot is None
+    assert "Busy." in words(app)
+
+
+def test_two_surveys_years_apart_get_the_good_and_bad_years_of_their_plan():
+    kept = work_of(click(open_page(POWER, years=10, every=9), "Keep this"))
+    assert "given 0.05 " in analysis_part(kept).finding
+    survey = stacked(opposed()[0][::4], [2010, 2019])
+    app = open_page(ANALYSIS, survey, kept, seasons="true")
+    assert work_of(app)[FLUCTUATION] == 0.05
+    assert f"{trend(survey, 0.05, intervals=False).overall.interval[0]:.2f}"[1:] in words(app)
+    assert work_of(enter(app, FLUCTUATION, ""))[FLUCTUATION] is None
 
 
 def test_new_sites_each_season_have_a_trend_but_no_turnover():

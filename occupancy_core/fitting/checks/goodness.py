@@ -24,7 +24,6 @@ from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note, codes, info
 from occupancy_core.progress import Progress, share_of
 
-DOUBT = ALPHA
 SPARSE = "sparse_histories"
 
 SPARSE_SKEW = 1.5

@@ -13,7 +13,7 @@ from occupancy_core.fitting.seasons.chain import Chain
 from occupancy_core.fitting.seasons.records import MAX_YEARS, Records, records_of
 from occupancy_core.fitting.solver.newton import Peaks, climb
 from occupancy_core.fitting.uncertainty import logit_interval
-from occupancy_core.notes import Note, doubts_in, info, sentences
+from occupancy_core.notes import Note, Remarked, info
 from occupancy_core.survey import Survey
 from occupancy_core.wording import listed
 
@@ -35,7 +35,7 @@ _NEARLY_A_YEAR = 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Dynamics:
+class Dynamics(Remarked):
     """The turnover model of MacKenzie et al. (2003), at its maximum likelihood.
 
     Attributes
@@ -70,10 +70,6 @@ class Dynamics:
     @property
     def aic(self) -> float:
         return 2 * len(self.coefficients) - 2 * self.log_likelihood
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
 
 def dynamics(survey: Survey, by_season: Collection[str] = ("detection",)) -> Dynamics:

@@ -1,6 +1,6 @@
 """A survey's estimates season by season, their covariance, and a covariate of the year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import expit
 
 from occupancy_core.arrays import Flags, Floats
-from occupancy_core.constant.profile import likelihood_drop
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.matrices import Matrices, build_matrices, usable_visits
 from occupancy_core.fitting.seasons.line import Change, covariance_of, fit_line, usual_fluctuation
@@ -17,7 +16,6 @@ from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior
 from occupancy_core.fitting.solver.likelihood import means, site_scores
 from occupancy_core.fitting.solver.maximum import search
 from occupancy_core.fitting.solver.newton import Peaks
-from occupancy_core.fitting.solver.profile import Profile
 from occupancy_core.fitting.solver.score import expected_information
 from occupancy_core.fitting.terms import Model, covariate_values, names_in
 from occupancy_core.notes import Note, info
@@ -40,12 +38,14 @@ class Seasons:
     table : DataFrame indexed by season, as `Trend.seasons` but for the line
     covariance : of the estimates of ψ
     surveyed : (seasons, places)
+    models : each season that is not thin -> the model that it was fitted by
     weighted : whether the estimates are of strata weighted by their sizes
     """
 
     table: pd.DataFrame
     covariance: Floats
     surveyed: Flags
+    models: Mapping[str, Model]
     remarks: tuple[Note, ...] = ()
     weighted: bool = False
 
@@ -86,6 +86,7 @@ def estimate_seasons(
 
     A thin season has no covariates, since it cannot even estimate one p. It borrows that of these
     visits in all seasons. If they are thin too, `borrow` lets it have that of the whole survey.
+    Only thin seasons get their `intervals` here; `with_intervals` adds those of the others.
     """
     records, model, remarks = records_of(survey, within), of_one_season(survey, model), []
     usable = usable_visits(survey, covariate_values(survey, model.covariates)) & records.made
@@ -106,17 +107,16 @@ def estimate_seasons(
     psi, p, variance = np.zeros((3, len(thin)))
     lower, upper = np.full((2, len(thin)), np.nan)
     influence, plain = np.zeros(surveyed.shape), np.zeros(len(thin), bool)
+    models = {}
     for at in np.flatnonzero(repeats >= FEWEST_REPEATS):
         visits = usable & (records.season == at)[:, None]
         matrices, peak, psi[at], p[at] = _fitted(survey, model, visits)
         if model.detection and not _determines_psi(peak):
             plain[at] = True
             matrices, peak, psi[at], p[at] = _fitted(survey, Model(), visits)
+        models[records.names[at]] = Model() if plain[at] else model
         variance[at], by_site = _precision(matrices, peak, psi[at])
         np.add.at(influence[at], records.place[matrices.sites], by_site)
-        if intervals:
-            profile = Profile.of(matrices, "occupancy")
-            lower[at], upper[at] = profile.ends(peak.theta[0], likelihood_drop(0.95))
     if thin.any():
         pooled_p = np.full(thin.sum(), _fitted(survey, Model(), usable | borrow)[-1])
         posterior = Posterior(each, np.flatnonzero(thin), pooled_p, _FINE_GRID)
@@ -141,7 +141,7 @@ def estimate_seasons(
     }
     covariance = covariance_of(variance, influence @ influence.T, each.detected, sites)
     seasons = Seasons(
-        pd.DataFrame(table, pd.Index(records.names, name="season")), covariance, surveyed
+        pd.DataFrame(table, pd.Index(records.names, name="season")), covariance, surveyed, models
     )
     remarks += _season_notes(seasons, records, plain)
     return replace(seasons.only(sites > 0), remarks=(*records.remarks, *remarks))

@@ -14,7 +14,7 @@ from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError
 from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
 from occupancy_core.fitting.seasons.line import checked_fluctuation, fit_line, usual_fluctuation
-from occupancy_core.fitting.seasons.records import calendar, value_name
+from occupancy_core.fitting.seasons.records import calendar
 from occupancy_core.fitting.seasons.strata import Strata, estimate_area
 from occupancy_core.fitting.seasons.trend import (
     SurveyedChange,
@@ -24,9 +24,10 @@ from occupancy_core.fitting.seasons.trend import (
     ungrouped,
 )
 from occupancy_core.fitting.terms import Terms
-from occupancy_core.notes import Note, doubts_in, info
+from occupancy_core.notes import Note, doubts_in, info, prefixed
+from occupancy_core.progress import Progress, share_of
 from occupancy_core.survey import Survey
-from occupancy_core.wording import counted, listed, quoted
+from occupancy_core.wording import counted, listed, quoted, value_name
 
 _AS_PLANNED = 0.1
 """A survey whose effort is within this share of the plan's has followed it."""
@@ -84,6 +85,7 @@ def impact(
     categories: Terms = (),
     strata: Strata | None = None,
     intervals: bool = True,
+    progress: Progress | None = None,
 ) -> Impact:
     """Test whether a development, or a restoration, changed occupancy.
 
@@ -100,23 +102,25 @@ def impact(
     floor = checked_fluctuation(fluctuation)
     model, start = detection_model(survey, detection, categories), _time_of(survey, first_after)
     groups, name = groups_of(survey, group), value_name(impacted)
+    if name not in groups and isinstance(impacted, bool | np.bool_):
+        name = value_name(int(impacted))  # True also stands for the 1 of a column of 0 and 1.
     if name not in groups:
         raise InputError(
             f"impacted must be one of the values of “{group}”, which are {listed(list(groups))}; "
             f"got {impacted!r:.60}."
         )
 
-    def estimates(rows: Flags, which: str) -> Seasons:
+    def estimates(rows: Flags, which: str, at: int) -> Seasons:
         try:
-            found = estimate_area(survey, model, rows, intervals, strata)
+            found = estimate_area(survey, model, rows, intervals, strata, share_of(progress, at, 2))
         except InputError as error:
             raise InputError(f"{which}: {error}") from None
         own = [note for note in found.remarks if note not in survey.remarks] + [*site_notes(found)]
-        return replace(found, remarks=tuple(replace(n, text=f"{which}: {n.text}") for n in own))
+        return replace(found, remarks=prefixed(f"{which}: ", own))
 
     struck = groups.pop(name)
     others = np.any(list(groups.values()), axis=0)
-    whole = estimates(others, "Control sites"), estimates(struck, "Impact sites")
+    whole = estimates(others, "Control sites", 0), estimates(struck, "Impact sites", 1)
     shared = whole[0].table.index.intersection(whole[1].table.index)
     control, treated = (each.only(each.table.index.isin(shared)) for each in whole)
     after = control.table.time.to_numpy() >= start

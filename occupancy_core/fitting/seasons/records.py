@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Flags, Floats
-from occupancy_core.errors import InputError
+from occupancy_core.errors import InputError, instance
 from occupancy_core.notes import Note, doubts_in, info
 from occupancy_core.survey import Survey
 from occupancy_core.wording import counted
@@ -78,20 +78,9 @@ def has_seasons(survey: Survey) -> bool:
     return len(set(survey.seasons)) > 1
 
 
-def checked_survey(survey: Survey) -> Survey:
-    if not isinstance(survey, Survey):
-        raise InputError(f"survey must be the result of read_survey; got {survey!r:.60}.")
-    return survey
-
-
-def value_name(value: object) -> str:
-    """A season, a group or a stratum as text, so that 1, 1.0 and "1" are one."""
-    return f"{value:.15g}" if isinstance(value, int | float | np.number) else str(value)
-
-
 def records_of(survey: Survey, within: Flags | None = None) -> Records:
     """Of every visit, or of those `within` a mask, which may leave a season with none."""
-    names, times = calendar(checked_survey(survey))
+    names, times = calendar(instance("survey", survey, Survey, "read_survey"))
     season = pd.Index(names).get_indexer(pd.Index(survey.seasons))
     place, places = pd.factorize(np.array(survey.places, object))
     shape = len(names), len(places)

@@ -8,12 +8,14 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError, amount
+from occupancy_core.fitting.region import not_surveyed, require_sizes, strata_of
 from occupancy_core.fitting.seasons.estimates import Seasons, estimate_seasons
-from occupancy_core.fitting.seasons.records import value_name
+from occupancy_core.fitting.seasons.intervals import with_intervals
 from occupancy_core.fitting.terms import Model
-from occupancy_core.notes import Note, doubts_in
+from occupancy_core.notes import Note, doubts_in, prefixed
+from occupancy_core.progress import Progress, share_of
 from occupancy_core.survey import Survey
-from occupancy_core.wording import listed, quoted
+from occupancy_core.wording import listed, quoted, value_name
 
 Strata = tuple[str, Mapping[str, float]]
 """A site covariate, and the number of sites that the region has with each of its values."""
@@ -31,30 +33,53 @@ def unweighted(reason: object) -> Note:
 
 
 def estimate_area(
-    survey: Survey, model: Model, rows: Flags, intervals: bool, strata: Strata | None
+    survey: Survey,
+    model: Model,
+    rows: Flags,
+    intervals: bool,
+    strata: Strata | None,
+    progress: Progress | None,
 ) -> Seasons:
     """The seasons of the area that these rows stand for. Each stratum is fitted alone.
 
     Where that cannot be done, they are those of the surveyed sites, with a warning.
     """
     pooled = estimate_seasons(survey, model, rows[:, None], intervals)
-    if strata is None:
-        return pooled
-    column, sizes = strata
-    if column not in survey.site_covariates:
-        raise InputError(f"strata must name a site covariate; got {column!r:.60}.")
-    names = survey.site_covariates[column].map(value_name, na_action="ignore").to_numpy(object)
+    if strata and strata[0] not in survey.site_covariates:
+        raise InputError(f"strata must name a site covariate; got {strata[0]!r:.60}.")
     try:
-        if (shares := _shares(survey, rows, names, sizes)) is None:
-            return pooled
-        parts = [
-            estimate_seasons(survey, model, (rows & (names == name))[:, None], intervals, True)
-            for name in shares.index
-        ]
-        if any(len(part.table) < len(pooled.table) for part in parts):
-            raise InputError("Not every stratum was surveyed in every season.")
+        if strata and (
+            found := _weighted(pooled, survey, model, rows, intervals, strata, progress)
+        ):
+            return found
     except InputError as reason:
-        return replace(pooled, remarks=(unweighted(reason), *pooled.remarks))
+        pooled = replace(pooled, remarks=(unweighted(reason), *pooled.remarks))
+    return with_intervals(pooled, survey, rows, progress) if intervals else pooled
+
+
+def _weighted(
+    pooled: Seasons,
+    survey: Survey,
+    model: Model,
+    rows: Flags,
+    intervals: bool,
+    strata: Strata,
+    progress: Progress | None,
+) -> Seasons | None:
+    names = strata_of(survey, strata[0]).to_numpy(object)
+    sizes = {value_name(name): amount("A stratum's size", n) for name, n in strata[1].items()}
+    if (shares := _shares(survey, rows, names, sizes)) is None:
+        return None
+    parts, remarks = [], pooled.remarks + not_surveyed(set(names), sizes)
+    for at, name in enumerate(shares.index):
+        own = rows & (names == name)
+        part = estimate_seasons(survey, model, own[:, None], intervals, borrow=True)
+        if len(part.table) < len(pooled.table):
+            raise InputError("Not every stratum was surveyed in every season.")
+        report = share_of(progress, at, len(shares))
+        parts.append(with_intervals(part, survey, own, report) if intervals else part)
+        news = (note for note in doubts_in(part.remarks) if note not in pooled.remarks)
+        remarks += prefixed(f"{quoted(name)}: ", news)
 
     weights = shares.to_numpy()
     psi, lower, upper = np.array([part.table[["psi", "lower", "upper"]] for part in parts]).T
@@ -63,16 +88,7 @@ def estimate_area(
     below, above = np.sqrt((np.array([lower, upper]) - psi) ** 2 @ weights**2)
     mean, se = psi @ weights, np.sqrt(covariance.diagonal())
     table = pooled.table.assign(psi=mean, se=se, lower=mean - below, upper=mean + above)
-    own = [
-        replace(note, text=f"{quoted(name)}: {note.text}")
-        for name, part in zip(shares.index, parts, strict=True)
-        for note in doubts_in(part.remarks)
-        if note not in pooled.remarks
-    ]
-    if unvisited := [name for name in map(value_name, sizes) if name not in names]:
-        text = f"No site of {listed(unvisited)} was surveyed, so the region here leaves that out."
-        own.insert(0, Note("stratum_not_surveyed", text))
-    return Seasons(table, covariance, pooled.surveyed, (*pooled.remarks, *own), weighted=True)
+    return replace(pooled, table=table, covariance=covariance, remarks=remarks, weighted=True)
 
 
 def _shares(
@@ -85,12 +101,10 @@ def _shares(
     visited, seasons = ~np.isnan(survey.detections).all(axis=1), np.array(survey.seasons, object)
     everywhere = pd.Series(names[visited]).value_counts()
     sites = pd.crosstab(seasons[visited & rows], names[visited & rows])
-    known = {value_name(name): amount("A stratum's size", size) for name, size in sizes.items()}
-    if missing := [name for name in sites if name not in known]:
-        raise InputError(f"The number of sites in {listed(missing)} is not given.")
+    require_sizes(sites.columns, sizes)
     if pd.isna(names[visited & rows]).any():
         raise InputError("Some sites have no stratum. Give each its own.")
-    shares = sites.sum() / everywhere[sites.columns] * sites.columns.map(known)
+    shares = sites.sum() / everywhere[sites.columns] * sites.columns.map(sizes)
     shares /= shares.sum()
     misplaced = (sites.div(sites.sum(axis=1), axis=0) - shares).abs().sum(axis=1) / 2
     if misplaced.max() <= _IN_PROPORTION:

@@ -1,7 +1,8 @@
 """The posterior of a season that has too few repeat detections for a p of its own.
 
 The likelihood is that of MacKenzie et al. (2002). `Tally` has it too, but not for visits of unequal
-length, nor split into the parts that thousands of simulated seasons share.
+length, nor split into the parts that thousands of simulated seasons share. The priors are the
+project's own.
 """
 
 from functools import partial

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from occupancy_core.arrays import Flags
-from occupancy_core.errors import InputError
+from occupancy_core.errors import InputError, instance
 from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
 from occupancy_core.fitting.seasons.line import (
     Change,
@@ -15,12 +15,12 @@ from occupancy_core.fitting.seasons.line import (
     fit_line,
     usual_fluctuation,
 )
-from occupancy_core.fitting.seasons.records import checked_survey, value_name
 from occupancy_core.fitting.seasons.strata import Strata, estimate_area
 from occupancy_core.fitting.terms import Model, Terms, parse_model
-from occupancy_core.notes import Note, doubts_in, info, sentences
+from occupancy_core.notes import Note, Remarked, info, prefixed
+from occupancy_core.progress import Progress, share_of
 from occupancy_core.survey import Survey
-from occupancy_core.wording import counted, listed, quoted
+from occupancy_core.wording import counted, listed, quoted, value_name
 
 MAX_GROUPS = 8
 _SUDDEN_ALPHA = 0.01
@@ -29,16 +29,12 @@ _NOTABLE_DRIFT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class SurveyedChange(Change):
+class SurveyedChange(Change, Remarked):
     """A change over the `seasons` of a survey. It is `weighted` if it rests on strata's sizes."""
 
     seasons: pd.DataFrame
     weighted: bool
     remarks: tuple[Note, ...]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return sentences(doubts_in(self.remarks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +94,7 @@ def trend(
     group: str | None = None,
     strata: Strata | None = None,
     intervals: bool = True,
+    progress: Progress | None = None,
 ) -> Trend:
     """Test for a straight-line change in occupancy over a survey's seasons.
 
@@ -107,7 +104,8 @@ def trend(
     Parameters
     ----------
     fluctuation : the least SD of good and bad years; three or more seasons may show a larger one
-        By default it is the usual fluctuation, 0.2 ψ(1 − ψ), or 0 with two seasons.
+        By default it is the usual fluctuation, 0.2 ψ(1 − ψ), or 0 with two seasons. To run the test
+        that `trend_power` planned for two surveys years apart, give the plan's value.
     detection, categories : covariates of detection in each season's fit, as for `fit`
     group : a site covariate, each of whose values also gets a trend of its own, in `groups`
     strata : a site covariate and the region's sites with each of its values, such as
@@ -115,32 +113,30 @@ def trend(
     intervals : False leaves out each season's own interval, which takes most of the time
     """
     floor, model = checked_fluctuation(fluctuation), detection_model(survey, detection, categories)
+    by_group = {} if group is None else groups_of(survey, group)
 
-    def trend_in(rows: Flags) -> Trend:
-        return _trend_of(estimate_area(survey, model, rows, intervals, strata), floor)
+    def trend_in(rows: Flags, at: int) -> Trend:
+        report = share_of(progress, at, len(by_group) + 1)
+        return _trend_of(estimate_area(survey, model, rows, intervals, strata, report), floor)
 
-    whole = trend_in(np.ones(len(survey.detections), bool))
+    whole = trend_in(np.ones(len(survey.detections), bool), 0)
     if group is None:
         return whole
-    groups, remarks = {}, []
-    for name, rows in groups_of(survey, group).items():
+    groups, remarks = {}, whole.remarks
+    for at, (name, rows) in enumerate(by_group.items(), 1):
         try:
-            groups[name] = trend_in(rows)
+            groups[name] = own = trend_in(rows, at)
+            remarks += prefixed(
+                f"{quoted(name)}: ", (n for n in own.remarks if n not in whole.remarks)
+            )
         except InputError as error:
-            remarks.append(Note("group_without_trend", f"“{name}” has no trend. {error}"))
-    remarks += (
-        replace(note, text=f"{quoted(name)}: {note.text}")
-        for name, each in groups.items()
-        for note in each.remarks
-        if note not in whole.remarks
-    )
-    return replace(
-        whole, groups=groups, remarks=(*whole.remarks, *remarks, *ungrouped(survey, group))
-    )
+            remarks += (Note("group_without_trend", f"“{name}” has no trend. {error}"),)
+    return replace(whole, groups=groups, remarks=(*remarks, *ungrouped(survey, group)))
 
 
 def detection_model(survey: Survey, detection: Terms, categories: Terms) -> Model:
-    return parse_model(checked_survey(survey), (), detection, categories, False, True)
+    instance("survey", survey, Survey, "read_survey")
+    return parse_model(survey, (), detection, categories, False, True)
 
 
 def group_names(survey: Survey) -> list[str]:

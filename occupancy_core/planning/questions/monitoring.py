@@ -61,7 +61,7 @@ class Programme(Study):
     ratio : the last occupancy over the first. Between them it runs on a straight line.
     p, sites, visits : one for each survey
     years : of the surveys, counted from the first
-    memory : how much likelier a site is to be occupied for having been so a year before
+    memory : the autocorrelation of a site's state from one year to the next
     permanent : the share of the sites that are in every survey; the others are new each time
     fluctuation : the SD of good and bad years, or None for the usual one
     """
@@ -138,6 +138,12 @@ class Programme(Study):
         if self.fluctuation is not None:
             return self.fluctuation
         return float(usual_fluctuation((self.truth.psi + self.psi_last) / 2)) * (self.years[-1] > 1)
+
+    @property
+    def floor_to_give(self) -> float | None:
+        """The `fluctuation` with which `trend` runs the planned test; None if its default does."""
+        by_default = self.fluctuation is None and (len(self.years) > 2 or not self.sigma)
+        return None if by_default else self.sigma
 
     @property
     def x(self) -> Floats:
@@ -318,9 +324,10 @@ def trend_power(
     p, sites, visits : one number, or one for each survey
     years : those with a survey, such as [0, 2, 4, 6, 9]
     persistence : the share of occupied sites that are still occupied a year later, if there is no
-        trend. Without it, each survey has new sites.
+        trend: 1 − ε. Without it, each survey has new sites.
     fluctuation : the standard deviation of good and bad years, which the test is told of
-        By default it is the usual one, or 0 for a programme of two years.
+        By default it is the usual one, or 0 for a programme of two years. With two surveys that are
+        further apart, give `trend` the same value, about 0.05, since its default is then 0.
     sides : 1 tests only for a change in the true direction
     permanent : with `persistence`, the share of the sites that are kept; the rest are new each time
 

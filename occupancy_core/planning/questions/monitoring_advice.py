@@ -20,7 +20,7 @@ from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme, survey_years
 from occupancy_core.planning.solve import Family, solve
 from occupancy_core.planning.study import RUNS, Option, Power, critical_value, diagnose
-from occupancy_core.progress import Progress
+from occupancy_core.progress import Progress, share_of
 
 GAPS = (1, 2, 3, 5)
 """Years between surveys that are compared, beside the first and last year alone."""
@@ -65,11 +65,6 @@ class Schedule(NamedTuple):
     best: Option[Programme] | None
 
 
-def step(progress: Progress | None, at: int, steps: int) -> Progress | None:
-    """The progress of one of several equal steps."""
-    return progress and (lambda share: progress((at + share) / steps))
-
-
 def judge(study: Programme, goal: Goal, progress: Progress | None = None) -> Option[Programme]:
     power = diagnose(study, progress=progress).found(goal.alpha, goal.sides)
     return Option(study, study.cost(goal), power, power >= goal.power)
@@ -89,7 +84,9 @@ def appraise(
 ) -> Appraisal:
     """`plain` is the same study with no allowance for doubt or for uneven detection."""
     asked, study = study, _checked(study, goal)
-    found = diagnose(study, progress=step(progress, 0, 3)).power(goal.alpha, goal.sides, brief=True)
+    found = diagnose(study, progress=share_of(progress, 0, 3)).power(
+        goal.alpha, goal.sides, brief=True
+    )
     most = max(study.ceiling(goal), found.simulated)
     text = "You have set more sites or visits than your limits allow, so the figures use fewer."
     remarks = (Note("beyond_limits", text),) * (asked != study) + _ceiling_notes(most, goal)
@@ -97,9 +94,9 @@ def appraise(
         remarks += _few_visits(study)
     plainly = steady = None
     if plain and plain != asked:
-        plainly = judge(plain.within(goal), goal, step(progress, 1, 3)).power
+        plainly = judge(plain.within(goal), goal, share_of(progress, 1, 3)).power
     if study.sigma:
-        steady = judge(replace(study, fluctuation=0.0), goal, step(progress, 2, 3)).power
+        steady = judge(replace(study, fluctuation=0.0), goal, share_of(progress, 2, 3)).power
     curve = _curve(study, goal, found.simulated, most)
     return Appraisal(study, found.simulated, plainly, steady, curve, remarks + found.remarks)
 
@@ -192,7 +189,7 @@ def schedules(
     options = {survey_years(span + 1, every): every for every in (*gaps, span)}
     for at, (years, every) in enumerate(sorted(options.items(), key=lambda option: option[1])):
         same = study if years == study.years else study.with_schedule(years, study.visits[0])
-        best = cheapest(same, goal, step(progress, at, len(options))).best
+        best = cheapest(same, goal, share_of(progress, at, len(options))).best
         found.append(Schedule(every, judge(same, goal), best))
     return tuple(found)
 
@@ -216,7 +213,7 @@ def more_years_or_sites(
         designs["sites"] = larger
     designs = {"own": study} | designs
     return {
-        key: judge(each, goal, step(progress, at, len(designs)))
+        key: judge(each, goal, share_of(progress, at, len(designs)))
         for at, (key, each) in enumerate(designs.items())
     }
 
@@ -229,7 +226,7 @@ def smallest_changes(
 
     def smallest(at: int, sign: int, most: int) -> Option | None:
         family = Family(lambda n: replace(study, ratio=1 + sign * n / 100), high=most)
-        found = solve([family], goal, check_alarms=False, progress=step(progress, at, 2)).best
+        found = solve([family], goal, check_alarms=False, progress=share_of(progress, at, 2)).best
         return found if found.reached else None
 
     room = math.floor(100 / study.truth.psi - 100)

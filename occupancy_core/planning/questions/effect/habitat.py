@@ -21,7 +21,7 @@ from occupancy_core.notes import Note, info
 from occupancy_core.planning.questions.coefficients import DRAWS, coefficients_of, normal_points
 from occupancy_core.planning.questions.effect.surveys import Logits, Sites
 from occupancy_core.truth import Ends, Truth, plannable
-from occupancy_core.wording import quoted
+from occupancy_core.wording import quoted, value_name
 
 GROUPS, EVEN, PILOT, ENDS = "groups", "even", "pilot", "ends"
 """The layouts: two groups; or along a gradient evenly, as in the pilot, or half at each end."""
@@ -29,7 +29,7 @@ GROUPS, EVEN, PILOT, ENDS = "groups", "even", "pilot", "ends"
 EVEN_STEPS = (np.arange(10) + 0.5) / 10
 """Sites that are spread evenly stand at these shares of the way along the gradient."""
 
-CERTAIN = 30.0
+MAX_LOGIT_P = 30.0
 """The logit of a p of 1."""
 
 _MOST_SITES, _MOST_SLOTS = 40, 6
@@ -146,7 +146,7 @@ class HabitatEffect:
         """A typed effect, with the truth's spread of p and its doubt about p."""
         coefficients, drawn = np.append(self.coefficients[:-1], truth.spread), truth.draw(DRAWS)
         doubt = np.tile(coefficients, (DRAWS, 1)) if self.doubt is None else self.doubt.copy()
-        doubt[:, self.split] += np.minimum(logit(drawn.p), CERTAIN) - logit_p(truth.mean_p)
+        doubt[:, self.split] += np.minimum(logit(drawn.p), MAX_LOGIT_P) - logit_p(truth.mean_p)
         doubt[:, -1] = drawn.spread
         in_doubt = np.ptp(doubt, axis=0).any()
         return replace(self, coefficients=coefficients, doubt=doubt if in_doubt else None)
@@ -217,7 +217,7 @@ def pool_at(values: Floats, *, p_differs: bool = False) -> SitePool:
 
 
 def logit_p(p: float) -> float:
-    return min(float(logit(plannable("p", p))), CERTAIN)
+    return min(float(logit(plannable("p", p))), MAX_LOGIT_P)
 
 
 def typed_effect(
@@ -267,7 +267,7 @@ def levels_of(fit: Fit, term: Term) -> dict[str, float]:
     values, labels = np.unique(matrices.data[term[0]]), matrices.codings[term[0]].levels
     if labels:
         return {label: float(code) for code, label in enumerate(labels)}
-    return {f"{value:.15g}": float(value) for value in values} if len(values) == 2 else {}
+    return {value_name(value): float(value) for value in values} if len(values) == 2 else {}
 
 
 def pilot_effect(truth: Truth, term: Term, levels: Sequence[str] = ()) -> HabitatEffect:

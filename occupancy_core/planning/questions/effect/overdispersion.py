@@ -12,7 +12,8 @@ from scipy.special import comb, expit
 from occupancy_core.arrays import Floats
 from occupancy_core.design import Group
 from occupancy_core.detection import chance_of_detection
-from occupancy_core.fitting.checks.goodness import DOUBT, MOST_INFLATION, SPARSE_SKEW
+from occupancy_core.fitting.checks.goodness import MOST_INFLATION, SPARSE_SKEW
+from occupancy_core.fitting.checks.replicates import ALPHA
 from occupancy_core.protocols import STANDARD
 from occupancy_core.truth import Truth
 
@@ -78,5 +79,5 @@ def inflations(groups: Sequence[Group], truth: Truth, *, own_p: bool) -> Floats:
         [samples.mean(axis=1), np.median(samples, axis=1)], _DRAWS // _BOOTSTRAP
     )
     c_hat, sparse = observed / np.maximum(means, 1e-6), means > SPARSE_SKEW * medians
-    used = (observed > np.quantile(simulated, 1 - DOUBT)) & (c_hat <= MOST_INFLATION) & ~sparse
+    used = (observed > np.quantile(simulated, 1 - ALPHA)) & (c_hat <= MOST_INFLATION) & ~sparse
     return np.maximum(c_hat * used, max(1, own_p * variances[0] / variances[1]))

@@ -99,7 +99,7 @@ class Designs:
             raise InputError(f"This layout takes costs for {counted(len(pools), 'group')}.")
         self.shares = np.column_stack([_SHARES, 1 - _SHARES]) if len(pools) > 1 else np.ones((1, 1))
         self.known: dict[tuple[int, ...], Floats] = {}
-        self.z, self.doubt = critical_value(goal.alpha), effect.slope_se / abs(effect.slope)
+        self.z, self.effect_cv = critical_value(goal.alpha), effect.slope_se / abs(effect.slope)
         most = np.array([min(each.most_sites, MAX_SITES // len(pools)) for each in goals])
         self.most_sites = np.minimum(most, _LOPSIDED * most.min())
         self.fewest = min(FEWEST_SITES, int(self.most_sites.sum()))
@@ -111,7 +111,7 @@ class Designs:
         self.most_visits = tuple(np.clip(useful, 2, goal.most_visits).astype(int).tolist())
 
         # The signal s at which (s − z) / √(1 + s²d²) is the target's normal score.
-        z, d, score = self.z, self.doubt, float(ndtri(goal.power))
+        z, d, score = self.z, self.effect_cv, float(ndtri(goal.power))
         self.nominal, flat = z + score, 1 - (score * d) ** 2
         self.needed = (z + score * math.sqrt(flat + (z * d) ** 2)) / flat if flat > 0 else math.inf
 
@@ -127,7 +127,7 @@ class Designs:
         total = sites.sum(axis=-1)
         known = np.interp(sites[..., 0] / total, self.shares[:, 0], self.known[visits])
         signal = known * np.sqrt(total)
-        score = (signal - self.z) / np.hypot(1, signal * self.doubt)
+        score = (signal - self.z) / np.hypot(1, signal * self.effect_cv)
         if len(visits) > 1 and self.effect.own_p and self.effect.ends:
             # A group without a detection says nothing, since its p may be 0.
             blank = (1 - self.effect.ends * chance_of_detection(self.p, visits)) ** sites

@@ -27,7 +27,15 @@ def test_the_wind_farm():
 def test_a_group_may_be_a_number(impacted):
     near = (FARM.site_covariates.area == "turbines") * 1.0
     survey = replace(FARM, site_covariates=near.to_frame())
-    assert impact(survey, "area", impacted, 2023.0).effect == pytest.approx(CASE["effect"], 1e-4)
+    assert impact(survey, "area", impacted, 2023.0, intervals=False).effect == pytest.approx(
+        CASE["effect"], 1e-4
+    )
+
+
+def test_a_group_may_be_true_or_false():
+    survey = replace(FARM, site_covariates=(FARM.site_covariates.area == "turbines").to_frame())
+    found = impact(survey, "area", True, 2023, intervals=False)
+    assert found.effect == pytest.approx(CASE["effect"], 1e-4)
 
 
 def histories(seed, psi, sites=60):

@@ -40,7 +40,7 @@ def test_the_owls():
     # The SD of 300 resamples is itself uncertain by 4%.
     assert found.se == pytest.approx(case["se_by_300_site_resamples"], rel=0.08)
     assert not found.significant
-    assert not found.remarks
+    assert codes(found.remarks) == {"intervals_widened"}
     mean = np.mean(case["psi"])
     assert trend(survey).fluctuation == pytest.approx(0.2 * mean * (1 - mean), abs=1e-5)
 
@@ -58,6 +58,17 @@ def test_each_season_is_its_own_fit():
     slope, intercept = np.polyfit(found.seasons.time, found.seasons.psi, 1)
     assert found.slope == pytest.approx(slope)
     assert found.seasons.line.to_numpy() == pytest.approx(intercept + slope * found.seasons.time)
+
+
+def test_a_seasons_interval_allows_for_uneven_detection_as_that_of_fit_does():
+    rng = np.random.default_rng(0)
+    p = expit(rng.normal(-1, 1.28, (160, 1)))
+    histories = visited(rng, rng.random((2, 160)) < 0.5, p, 8)
+    found = trend(stacked(histories))
+    assert "intervals_widened" in codes(found.remarks)
+    for season, row in zip(histories, found.seasons.itertuples(), strict=True):
+        ends = fit(Survey(season)).intervals().loc["psi", ["lower", "upper"]]
+        assert (row.lower, row.upper) == pytest.approx(ends.to_numpy(float), abs=1e-3)
 
 
 def test_two_surveys_at_new_sites_are_a_wald_test():
@@ -244,7 +255,7 @@ def test_other_causes_of_a_significant_trend_are_warned_of():
     rng = np.random.default_rng(7)
     states = occupied(rng, 1000, 2, 0.5, 0, 0)
     uneven = expit(rng.normal(0, 1.5, (1000, 1)) + np.array([1, -1])[:, None, None])
-    false = trend(stacked(visited(rng, states, uneven, 4)))
+    false = trend(stacked(visited(rng, states, uneven, 4)), intervals=False)
     assert false.significant
     assert codes(false.remarks) == {"change_within_fluctuation", "detection_moved_too"}
     real = stacked(visited(rng, occupied(rng, 1000, 2, 0.6, 0, 0.5), 0.5, 4))
