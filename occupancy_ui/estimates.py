@@ -90,9 +90,8 @@ def table(summary: Summary) -> None:
         report = "Report the MLE and the estimate with uneven p, and the interval that spans both."
     penalized = " The MPLE is steadier in a small survey." * ("mple" in summary.worth_showing)
     st.caption(f"The naive figures count only what was found. {report}{penalized}")
-    with show.section("Standard errors, other intervals and the MPLE", "all_estimates") as is_open:
-        if is_open:
-            _every_estimate(summary)
+    title = "Standard errors, other intervals and the MPLE"
+    show.folded(title, "all_estimates", _every_estimate, summary)
 
 
 def _every_estimate(summary: Summary) -> None:

@@ -25,9 +25,7 @@ with show.explained("There is nothing to compare at this setting."):
     show.chart(*part.charts[0])
     keep.this(report.ESTIMATORS)
 
-with show.section("Bias and error in figures (Table 1)", "figures") as is_open:
-    if is_open:
-        choosing.figures(*setting)
+show.folded("Bias and error in figures (Table 1)", "figures", choosing.figures, *setting)
 
 SECTIONS: dict[str, tuple[str, Callable[[int], None]]] = {
     "map": ("Which to use: a map over ψ and p", lambda _: choosing.where_each_wins(*setting)),
@@ -44,7 +42,5 @@ with show.section("Go further: where each wins, and the paper's Tables 2 to 5", 
         with st.sidebar:
             seed = widgets.draw(settings.SEED)
         for key, (label, draw) in SECTIONS.items():
-            with show.section(label, key) as is_open:
-                if is_open:
-                    draw(seed)
+            show.folded(label, key, draw, seed)
 links.link(links.BUDGET, "Find the sites and visits that would be precise enough")

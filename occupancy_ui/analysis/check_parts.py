@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from occupancy_core.fitting.checks.closure import Closure
 from occupancy_core.fitting.checks.comparison import Comparison, candidate_models, compare
 from occupancy_core.fitting.checks.goodness import GoodnessOfFit
@@ -61,7 +59,7 @@ def ranking(fitted: Fitted) -> Part:
         MODELS,
         finding,
         notes=result.remarks,
-        tables=(TextTable(pd.DataFrame(rows), "The models, best first"),),
+        tables=(TextTable.of(rows, caption="The models, best first"),),
         explanation="Your model stands beside itself without each term, the model without "
         "covariates, and those that you hold here. ψ(…) lists what occupancy depends on, and p(…) "
         "detection; a dot is no covariate. Lower is better, and models within about 2 of the best "
@@ -98,7 +96,7 @@ def checks(fitted: Fitted) -> Part:
     return Part(
         CHECKS,
         finding if made else "This survey allows none of the checks.",
-        tables=(TextTable(pd.DataFrame(rows, columns=["Check", "Verdict", "Why"])),),
+        tables=(TextTable.of(rows, "Check", "Verdict", "Why"),),
         methods=" ".join(part.methods for part in made),
         references=tuple(reference for part in made for reference in part.references),
         inputs=(VISITS_ARE_DAYS,) * (fitted.work[VISITS_ARE_DAYS]),
@@ -178,7 +176,7 @@ def _uneven(found: UnevenDetection) -> Part:
         "Sites where the species is hard to find pass for empty ones, so uneven detection makes "
         "the usual estimate too low.",
         notes=found.remarks,
-        tables=(TextTable(pd.DataFrame(cells)),),
+        tables=(TextTable.of(cells),),
         explanation=advice * found.uneven,
         methods="We refitted the model with the logit of detection normally distributed between "
         "sites, and compared the two fits by AIC.",
@@ -198,7 +196,7 @@ def _visit_length(found: VisitLength) -> Part:
         LENGTH,
         "If days are independent, occupancy does not depend on how they are cut into visits.",
         charts=(Chart(length_chart(table), "Occupancy against the length of a visit"),),
-        tables=(TextTable(pd.DataFrame(cells)),),
+        tables=(TextTable.of(cells),),
         explanation=advice * found.climbs
         + "The fits by length have no covariates, and take detection as even.",
         methods=f"We cut the daily records into visits of 1 to {table.index[-1]} days, and "

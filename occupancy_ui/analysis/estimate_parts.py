@@ -78,8 +78,7 @@ def _panel(effect: Effect, method: str, strata: str) -> Panel:
             (f"{value}, {group}" if effect.by else value, f"{estimate:.2f}", text.interval(*ends))
             for value, group, estimate, *ends in effect.table.to_numpy()
         ]
-        columns = ["Level", effect.part.capitalize(), "95% interval"]
-        table = TextTable(pd.DataFrame(rows, columns=columns), title)
+        table = TextTable.of(rows, "Level", effect.part.capitalize(), "95% interval", caption=title)
     return Panel(effect.part, title, chart, table, caption)
 
 
@@ -180,11 +179,11 @@ def terms(fitted: Fitted) -> Part:
     values = covariate_values(fitted.survey, [n for n in fit.model.covariates if n != VISIT])
     indicators = sum(set(each[pd.notna(each)]) == {0, 1} for each in values.values())
     dummies = " A 0/1 column for one level of a category is compared with the level with no row."
-    cells = pd.DataFrame(rows, columns=["Term", "χ²", "df", "Test"])
+    table = TextTable.of(rows, "Term", "χ²", "df", "Test", caption="The test of each term")
     return Part(
         TERMS,
         finding + caution * bool(alone),
-        tables=(TextTable(cells, "The test of each term"),) * bool(rows),
+        tables=(table,) * bool(rows),
         explanation="Each row is a score test of one term, with the others allowed for. A P below "
         f"0.05 counts as evidence.{dummies * (indicators > 1)}{allowed}{masked * bool(both)}",
         methods="We tested each term by the score test, with the expected information, at the "
@@ -235,7 +234,7 @@ def _by_level(fitted: Fitted, category: str) -> TextTable:
         for level, row in predictions.occupancy_by_level(fitted.fit, category).iterrows()
     ]
     caption = f"Mean occupancy in each {category}, where each site keeps its own covariates"
-    return TextTable(pd.DataFrame(rows), caption)
+    return TextTable.of(rows, caption=caption)
 
 
 def significant(value: float) -> str:
@@ -261,7 +260,7 @@ def _coefficient_table(fitted: Fitted, errors: pd.DataFrame) -> TextTable:
         ends = f"{significant(lower)} to {significant(upper)}" if lower <= upper else "–"
         cells = significant(estimate), significant(se), ends
         rows.append((name, *(("not estimable", "–", "–") if unknown else cells)))
-    return TextTable(pd.DataFrame(rows, columns=["Quantity", "Estimate", "SE", "95% interval"]))
+    return TextTable.of(rows, "Quantity", "Estimate", "SE", "95% interval")
 
 
 def coefficients(fitted: Fitted) -> Part:

@@ -49,16 +49,10 @@ def draw(fitted: Fitted, *, is_example: bool, leads: bool) -> None:
         if late := sentences(fitted.further_checks().doubts):
             with warnings.container():
                 text.warnings(part.warnings + late)
-    sections = [
-        (estimate_parts.SITES, "by_site", _sites),
-        ("Coefficients, the bootstrap and downloads", "details", _details),
-    ]
     if report.has_rivals(fitted.work):
-        sections.insert(0, (check_parts.MODELS, "models", _comparison))
-    for title, key, draw_section in sections:
-        with show.section(title, key) as is_open:
-            if is_open:
-                draw_section(fitted)
+        show.folded(check_parts.MODELS, "models", _comparison, fitted)
+    show.folded(estimate_parts.SITES, "by_site", _sites, fitted)
+    show.folded("Coefficients, the bootstrap and downloads", "details", _details, fitted)
     if not is_example:
         region.section(fitted.work, fitted.fit)
 

@@ -16,6 +16,8 @@ from occupancy_ui.figures.chart import (
     axis,
     figure,
     label,
+    line,
+    points,
     rule,
 )
 from occupancy_ui.figures.estimates import with_whiskers
@@ -55,14 +57,14 @@ def effect_chart(effect: Effect, method: str) -> go.Figure:
             places, levels = np.arange(len(table)), [label(level) for level in table["value"]]
             shift = 0.15 * (index - (len(groups) - 1) / 2)
             estimates = table[["estimate", "lower", "upper"]]
-            points = with_whiskers("y", places + shift, estimates, style, 13)
-            traces.append(points | name | {"hovertemplate": "%{y:.2f}"})
+            whiskers = with_whiskers("y", places + shift, estimates, style, 13)
+            traces.append(whiskers | name | {"hovertemplate": "%{y:.2f}"})
             x |= {"tickvals": places, "ticktext": levels, "range": [-0.5, len(places) - 0.5]}
             x |= {"zeroline": False}
         else:
-            curve = {"x": table["value"].to_numpy(), "y": table["estimate"].to_numpy()}
-            line = {"mode": "lines", "line": style.line(), "hovertemplate": "%{x:,.4~g}: %{y:.2f}"}
-            traces += [_band(table, style.colour), curve | line | name]
+            values, fitted = table[["value", "estimate"]].to_numpy().T
+            curve = line(values, fitted, style.line(), "%{x:,.4~g}: %{y:.2f}", **name)
+            traces += [_band(table, style.colour), curve]
     y = axis(_TITLES[effect.part], range=[0, 1.02])
     return figure(traces, x, y, height=320, showlegend=bool(effect.by))
 
@@ -116,15 +118,8 @@ def closure_chart(closure: Closure) -> go.Figure:
         "marker": {"color": GREY, "opacity": 0.35},
         "hoverinfo": "skip",
     }
-    found = {
-        "x": table["psi"].to_numpy(),
-        "y": rows,
-        "name": "Your survey",
-        "mode": "markers",
-        "marker": STYLES["mle"].point(14),
-        "hovertemplate": "%{x:.2f}",
-        "cliponaxis": False,
-    }
+    marker = STYLES["mle"].point(14)
+    found = points(table["psi"].to_numpy(), rows, marker, "%{x:.2f}", name="Your survey")
     runs = [
         f"Visits {label(first)}<br>to {label(last)}"
         for first, last in zip(table["first"], table["last"], strict=True)

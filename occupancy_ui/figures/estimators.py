@@ -7,7 +7,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from occupancy_core.moreno_lele.verdict import AXIS, TIE, Pull, Verdict
-from occupancy_ui.figures.chart import GREY, MARGIN, PURPLE, STYLES, Spec, Style, axis, figure, rule
+from occupancy_ui.figures.chart import (
+    GREY,
+    MARGIN,
+    PURPLE,
+    STYLES,
+    Spec,
+    Style,
+    axis,
+    figure,
+    line,
+    points,
+    rule,
+)
 from occupancy_ui.figures.estimates import with_whiskers
 
 _AT_ONE = 1.07
@@ -56,7 +68,7 @@ def distributions(result: Verdict, truth: float) -> go.Figure:
             }
         )
         ticks |= {floor: f"<b>{style.name}</b>", floor + mark: f"{mark:.0%}"}
-    line = STYLES["truth"]
+    pen = STYLES["truth"]
     marker = {"x": truth, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return figure(
         traces,
@@ -79,7 +91,7 @@ def distributions(result: Verdict, truth: float) -> go.Figure:
         margin=MARGIN | {"l": 100, "t": 30},
         showlegend=False,
         barmode="overlay",
-        shapes=[rule("x", truth, line.colour, line.dash)],
+        shapes=[rule("x", truth, pen.colour, pen.dash)],
         annotations=[marker | {"text": f"Truth {truth:.3g}"}],
     )
 
@@ -112,22 +124,14 @@ def winner_map(errors: np.ndarray, psi: float, p: float) -> go.Figure:
             "contours": {"start": level, "end": level, "size": 1, "coloring": "none", **labels},
         }
         traces.append(grid | contour)
-    you = {
-        "x": [psi],
-        "y": [p],
-        "mode": "markers+text",
-        "text": ["<b>You</b>"],
-        "textposition": f"{'bottom' if p > 0.9 else 'top'} {'left' if psi > 0.9 else 'right'}",
-        "textfont": {"color": "black"},
-        "marker": {"symbol": "x", "size": 15, "color": "black"},
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-    }
+    cross = {"symbol": "x", "size": 15, "color": "black"}
+    side = f"{'bottom' if p > 0.9 else 'top'} {'left' if psi > 0.9 else 'right'}"
+    words: Spec = {"text": ["<b>You</b>"], "textposition": side, "textfont": {"color": "black"}}
     across = axis("Occupancy (ψ)", range=[0, 1])
     # Beside a colour bar, plotly measures this gap from the axis and not from its labels.
     across["title"]["standoff"] = 36
     return figure(
-        [*traces, you],
+        [*traces, points([psi], [p], cross, **words)],
         across,
         axis("Detection per visit (p)", range=[0, 1]),
         height=480,
@@ -138,32 +142,16 @@ def winner_map(errors: np.ndarray, psi: float, p: float) -> go.Figure:
 
 def pull(result: Pull) -> go.Figure:
     """The estimate against the penalty, from the MLE at 0 down to the naive estimate."""
-    points = {
+    marked = {
         "mle": (0.0, result.mle),
         "mple": (result.penalty, result.mple),
         "naive": (result.penalties[-1], result.naive),
     }
-    traces: list[Spec] = [
-        {
-            "x": result.penalties,
-            "y": result.psi,
-            "mode": "lines",
-            "line": {"color": GREY, "width": 2},
-            "showlegend": False,
-            "hovertemplate": "λ %{x:.2f}: ψ %{y:.3f}<extra></extra>",
-        }
-    ]
+    pen, hover = {"color": GREY, "width": 2}, "λ %{x:.2f}: ψ %{y:.3f}<extra></extra>"
+    traces = [line(result.penalties, result.psi, pen, hover, showlegend=False)]
     traces += [
-        {
-            "x": [penalty],
-            "y": [psi],
-            "name": f"{STYLES[name].name} {psi:.3f}",
-            "mode": "markers",
-            "marker": STYLES[name].point(15),
-            "cliponaxis": False,
-            "hoverinfo": "skip",
-        }
-        for name, (penalty, psi) in points.items()
+        points([penalty], [psi], STYLES[name].point(15), name=f"{STYLES[name].name} {psi:.3f}")
+        for name, (penalty, psi) in marked.items()
     ]
     return figure(
         traces, axis("Strength of the penalty (λ)"), axis("Estimated occupancy"), height=340
@@ -173,16 +161,14 @@ def pull(result: Pull) -> go.Figure:
 def coverage_against_length(table: pd.DataFrame, level: float) -> go.Figure:
     """`paper_coverage`: a point for each setting and kind of interval."""
     traces = [
-        {
-            "x": rows["mean_length"].to_numpy(),
-            "y": rows["coverage"].to_numpy(),
-            "text": rows.index.get_level_values(0).tolist(),
-            "name": INTERVALS[str(name)].name,
-            "mode": "markers",
-            "marker": INTERVALS[str(name)].point(13),
-            "cliponaxis": False,
-            "hovertemplate": "%{text}<br>covers %{y:.0%}, length %{x:.2f}",
-        }
+        points(
+            rows["mean_length"].to_numpy(),
+            rows["coverage"].to_numpy(),
+            INTERVALS[str(name)].point(13),
+            "%{text}<br>covers %{y:.0%}, length %{x:.2f}",
+            text=rows.index.get_level_values(0).tolist(),
+            name=INTERVALS[str(name)].name,
+        )
         for name, rows in table.groupby(level=1, sort=False)
     ]
     promise = {"text": f"Promised: {level:.0%}", "textposition": "start", "yanchor": "bottom"}
@@ -210,14 +196,14 @@ def intervals(
             figures[column].unstack().xs(method, level="estimator").loc[list(labels)]
             for column in ("value", "published")
         )
-        points = {"y": rows + offset, "mode": "markers", "hovertemplate": "%{x:.3f}"}
+        placed = {"y": rows + offset, "mode": "markers", "hovertemplate": "%{x:.3f}"}
         found = with_whiskers("x", rows + offset, ours[["estimate", "lower", "upper"]], style)
-        traces.append(found | points | {"name": style.name})
+        traces.append(found | placed | {"name": style.name})
         if theirs["estimate"].notna().any():
             ring = {"symbol": f"{style.marker}-open", "color": style.colour, "size": 17}
             name = f"{style.name} in the paper"
             published = {"x": theirs["estimate"].to_numpy(), "name": name, "marker": ring}
-            traces.append(points | published)
+            traces.append(placed | published)
     if truth is not None:
         star = {"name": "Truth", "mode": "markers", "marker": STYLES["truth"].point(14)}
         traces.append(star | {"x": list(truth), "y": rows, "hovertemplate": "%{x:.3f}"})
