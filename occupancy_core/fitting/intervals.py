@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.constant.profile import likelihood_drop
@@ -36,10 +36,11 @@ def mean_interval(
     level: float,
     c_hat: float = 1.0,
     uneven: UnevenDetection | None = None,
+    uneven_c_hat: float = 1.0,
 ) -> Interval:
     """The profile interval of mean "occupancy" or "detection", for a solution at its MLE.
 
-    Where `uneven` detection wins, it spans that model's interval too.
+    Where `uneven` detection wins, it spans that model's interval too, which has its own ĉ.
     """
     matrices, by_place = solution.matrices, mean_inflation(solution, part)
     profile, factor = Profile.of(matrices, part), max(by_place, c_hat)
@@ -56,20 +57,17 @@ def mean_interval(
         return even
     profile = Profile.of(uneven.matrices, part, uneven.likelihood)
     mle = np.append(uneven.theta, uneven.spread)
-    lower, upper = profile.ends(mle, likelihood_drop(level) * by_place).tolist()
+    lower, upper = profile.ends(mle, likelihood_drop(level) * max(by_place, uneven_c_hat)).tolist()
     return Interval(min(lower, even.lower), max(upper, even.upper), BOTH, even)
 
 
-def stretched(upper: Floats, mean: Interval, floor: float = 0.0) -> Floats:
-    """Upper limits of occupancy, moved as far in logits as uneven detection moves that of the mean.
+def widened(upper: Floats, mean: Interval) -> Floats:
+    """Upper limits of occupancy, times what uneven detection multiplies that of the `mean` by.
 
-    For the chances of blank sites, `floor` is the share of sites with a detection.
+    The rule is the project's own. Sites that are too hard to find are a share of the occupied ones,
+    so the usual estimate falls shortest where ψ is high. A shift in logits would add least there.
     """
-    if not mean.even or mean.upper <= mean.even.upper or floor == 1:
-        return upper
-    shares = (np.array([mean.upper, mean.even.upper]) - floor) / (1 - floor)
-    both, even = logit(np.clip(shares, 1e-6, 1 - 1e-12))
-    return expit(logit(upper) + both - even)
+    return np.minimum(upper * mean.upper / mean.even.upper, 1) if mean.even else upper
 
 
 def _has_cliff(solution: Solution) -> bool:

@@ -69,7 +69,7 @@ def pilot_of(fit: Fit, name: str = "", doubts: Iterable[Note] = ()) -> Pilot:
         spread=check.spread if check else None,
         fit=fit,
         doubt=_of_counts(matrices, max(effect, fit.c_hat)) if counted else None,
-        uneven=_uneven(check, effect) if check else None,
+        uneven=_uneven(check, max(effect, fit.checks.uneven_c_hat)) if check else None,
     )
 
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
-from occupancy_core.fitting.intervals import stretched
+from occupancy_core.fitting.intervals import widened
 from occupancy_core.fitting.matrices import at_visits
 from occupancy_core.fitting.result import Fit, checked_solution, solution_of
 from occupancy_core.fitting.solution import Solution
@@ -135,7 +135,7 @@ def occupancy_by_level(fit: Fit, category: str, level: float = 0.95) -> pd.DataF
         share = np.bincount(matrices.row[members], minlength=len(psi)) / members.sum()
         se = solution.covariance.se((share * psi * (1 - psi)) @ gradients)
         lower, upper = chance_interval(share @ psi, np.nan if share @ loose else se, level)
-        ends = lower, stretched(upper, fit.checks.interval("occupancy", level))
+        ends = lower, widened(upper, fit.checks.interval("occupancy", level))
         rows.append((members.sum(), found[members].mean(), share @ psi, *map(float, ends)))
     index = pd.Index(matrices.codings[category].levels, name=category)
     return pd.DataFrame(rows, index, ["sites", "naive", "psi", "lower", "upper"])
@@ -154,7 +154,7 @@ def effects(fit: Fit, level: float = 0.95) -> list[Effect]:
             found.append(effect := _effect(solution, part, factor, factors, level))
             if part == "occupancy":
                 mean = fit.checks.interval(part, level)
-                effect.table["upper"] = stretched(effect.table["upper"].to_numpy(), mean)
+                effect.table["upper"] = widened(effect.table["upper"].to_numpy(), mean)
     return found
 
 

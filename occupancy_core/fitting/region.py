@@ -12,6 +12,7 @@ from scipy.special import expit
 from occupancy_core.arrays import Flags, Floats
 from occupancy_core.errors import InputError, amount, instance, probability
 from occupancy_core.fitting.estimation import fit_model
+from occupancy_core.fitting.intervals import widened
 from occupancy_core.fitting.result import Fit, checked_solution
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model, names_in
@@ -87,7 +88,7 @@ def predict(fit: Fit, sites: pd.DataFrame, level: float = 0.95) -> Prediction:
     data = {name: values[known] for name, values in data.items()}
     at = _Sites(fit, data, int(known.sum()), level)
     table = pd.DataFrame(np.nan, sites.index, ["psi", "lower", "upper"])
-    highest = np.clip(at.psi * at.reach, at.upper, 1)
+    highest = widened(at.upper, fit.checks.interval("occupancy", level))
     table.iloc[np.flatnonzero(known)] = np.column_stack([at.psi, at.lower, highest])
     mean, _, lower, upper = at.mean(np.ones(len(at.psi)))
     remarks = list(at.remarks)
@@ -161,12 +162,13 @@ class _Sites:
     (1927) interval for the share with a detection among the surveyed sites in the same state and
     categories. Its upper end is divided by their chance of a detection if occupied.
 
-    `reach` is how many times its estimate ψ could be, where uneven detection hides occupied sites.
+    `most_times` is how many times its estimate a mean could be, where detection is uneven.
     """
 
     def __init__(self, fit: Fit, data: Mapping[str, Floats], n: int, level: float):
         self.solution, self.level = checked_solution(fit), probability("level", level, one=False)
-        self.reach = fit.intervals(level)["upper"]["psi"] / fit.psi if fit.checks.is_uneven else 1
+        uneven = fit.checks.is_uneven
+        self.most_times = fit.intervals(level)["upper"]["psi"] / fit.psi if uneven else 1
         self.gradients, logits, se, self.kind = self._at(data, n)
         self.psi = expit(logits)
         self.lower, self.upper = logit_interval(logits, se, level)
@@ -224,7 +226,7 @@ class _Sites:
             below.append((weights * (self.kind == kind)) @ (psi - self.lower))
             above.append((weights * (self.kind == kind)) @ (self.upper - psi))
         mean = float(weights @ psi)
-        highest = max(mean + math.hypot(*above), mean * self.reach)
+        highest = max(mean + math.hypot(*above), mean * self.most_times)
         return mean, se, max(mean - math.hypot(*below), 0.0), min(float(highest), 1.0)
 
 

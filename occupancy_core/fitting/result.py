@@ -15,7 +15,7 @@ from occupancy_core.fitting.checks.replicates import NOT_CHECKED
 from occupancy_core.fitting.checks.term_tests import TermTest, as_table, term_tests
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection, fit_uneven
 from occupancy_core.fitting.columns import Coefficient
-from occupancy_core.fitting.intervals import Interval, mean_interval, stretched
+from occupancy_core.fitting.intervals import Interval, mean_interval, widened
 from occupancy_core.fitting.solution import Solution
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import allow_for_places, chance_interval, logit_interval
@@ -23,6 +23,8 @@ from occupancy_core.notes import Note, Remarked, doubts_in, info
 from occupancy_core.progress import Progress
 
 Found = TypeVar("Found")
+
+_TINY = 1e-12
 
 
 class Checks:
@@ -69,6 +71,13 @@ class Checks:
         return self.goodness.inflation(self.is_uneven) if self.goodness else 1.0
 
     @cached_property
+    def uneven_c_hat(self) -> float:
+        """The part of `c_hat` that uneven detection does not explain; 1 unless that wins."""
+        if self.goodness and self.uneven and self.is_uneven:
+            return self.goodness.inflation_left(self.uneven)
+        return 1.0
+
+    @cached_property
     def tests(self) -> tuple[TermTest, ...]:
         if self.solution.matrices.size == 2:
             return ()
@@ -92,7 +101,8 @@ class Checks:
         """Of mean "occupancy" or mean "detection"."""
         key = part, probability("level", level, one=False)
         if key not in self._intervals:
-            self._intervals[key] = mean_interval(self.solution, *key, self.c_hat, self.uneven)
+            checks = self.c_hat, self.uneven, self.uneven_c_hat
+            self._intervals[key] = mean_interval(self.solution, *key, *checks)
         return self._intervals[key]
 
 
@@ -207,14 +217,17 @@ class Fit(Remarked):
         matrices = solution.matrices
         table = {"visits": matrices.made.sum(axis=1), "detections": matrices.seen.sum(axis=1)}
         found = table["detections"] > 0
-        mean = self.checks.interval("occupancy", level)
-        for name, (logits, gradients), certain in (
-            ("psi", solution.occupancy_logits(), False),
-            ("conditional", solution.blank_logits(), found),
-        ):
-            lower, upper = logit_interval(logits, solution.covariance.se(gradients), level)
-            upper = stretched(upper, mean, float(np.mean(certain)))
-            for suffix, values in ("", expit(logits)), ("_lower", lower), ("_upper", upper):
+        psi, conditional = (
+            np.array([expit(logits), *logit_interval(logits, solution.covariance.se(rows), level)])
+            for logits, rows in (solution.occupancy_logits(), solution.blank_logits())
+        )
+        if (mean := self.checks.interval("occupancy", level)).even:
+            # Both models agree on a site's chance of a blank, and every empty site is blank.
+            blank = np.maximum(1 - psi[0], _TINY) / np.maximum(1 - conditional[0], _TINY)
+            psi[2] = widened(psi[2], mean)
+            conditional[2] = np.maximum(conditional[2], 1 - (1 - psi[2]) / blank)
+        for name, ends, certain in ("psi", psi, False), ("conditional", conditional, found):
+            for suffix, values in zip(("", "_lower", "_upper"), ends, strict=True):
                 table[name + suffix] = np.where(certain, 1.0, values[matrices.row])
         names = [solution.survey.site_names[site] for site in matrices.sites]
         return pd.DataFrame(table, index=pd.Index(names, name="site"))

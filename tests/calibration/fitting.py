@@ -105,6 +105,18 @@ def of_the_sites(chance_of_one, rng):
     return held[sites["detections"] == 0].mean()
 
 
+def of_uneven_sites(column, rng):
+    """The share of the sites, or of the blank ones, whose interval holds their chance."""
+    x, (nodes, weights) = rng.normal(size=200), np.polynomial.hermite_e.hermegauss(40)
+    psi, p = expit(x), expit(-1 + 1.28 * rng.normal(size=(200, 1)))
+    seen = (rng.random((200, 8)) < p) & (rng.random(200) < psi)[:, None]
+    sites = fit(Survey(1.0 * seen, pd.DataFrame({"x": x})), ["x"]).by_site()
+    hidden = psi * np.average(expit(1 - 1.28 * nodes) ** 8, weights=weights)
+    truth = pd.Series(psi if column == "psi" else hidden / (hidden + 1 - psi), sites.index)
+    held = truth.between(sites[f"{column}_lower"], sites[f"{column}_upper"])
+    return held.mean() if column == "psi" else held[sites["detections"] == 0].mean()
+
+
 def fit_fails(rng):
     return fit(survey(rng, 120, 4, 0.6, 0.45)).checks.goodness.p_value < 0.05
 
@@ -163,6 +175,16 @@ CLAIMS = [
         at_least=0.87,
         at_most=0.95,
         runs=30,
+    ),
+    *(
+        Claim(
+            f"The 95% interval holds {what}",
+            "200 × 8, logit p with an SD of 1.28",
+            partial(of_uneven_sites, column),
+            at_least=0.93,
+            runs=60,
+        )
+        for column, what in (("psi", "a site's ψ"), ("conditional", "a blank site's chance"))
     ),
     alarms("50 × 3, ψ 0.5, p 0.35", of(50, 3, 0.5, 0.35), ["x"], ["x"], runs=100),
     alarms(

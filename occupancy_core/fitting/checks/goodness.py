@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_expit
+from scipy.special import log_expit, logsumexp
 
 from occupancy_core.arrays import Flags, Floats, Indices, distinct
 from occupancy_core.errors import InputError
@@ -17,9 +17,11 @@ from occupancy_core.fitting.checks.replicates import (
     simulated_surveys,
     simulation_effort,
 )
+from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.matrices import Matrices
 from occupancy_core.fitting.short_visits import shortened
 from occupancy_core.fitting.solution import Solution
+from occupancy_core.fitting.solver.mixture import normal_nodes
 from occupancy_core.fitting.solver.refitting import Status, refit, refit_effort
 from occupancy_core.notes import Note, codes, info
 from occupancy_core.progress import Progress, share_of
@@ -38,6 +40,7 @@ _QUICK_EFFORT = 2e9
 _MOST_EFFORT = 2e10
 _SLICE_CELLS = 500_000
 _LARGEST_LOG = 600.0
+_STEPS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,18 @@ class GoodnessOfFit:
         if self.p_value >= ALPHA or (uneven and unreliable):
             return 1.0
         return float(np.clip(self.c_hat, 1, MOST_INFLATION))
+
+    def inflation_left(self, uneven: UnevenDetection) -> float:
+        """What to multiply the variances of the model with uneven detection by.
+
+        Uneven detection raises ĉ by itself, so only the χ² that its model leaves counts.
+        """
+        if (most := self.inflation(True)) == 1:
+            return 1.0
+        left = uneven_chi_square(uneven)
+        if left <= np.quantile(self.simulated, 1 - ALPHA):
+            return 1.0
+        return float(np.clip(self.c_hat * left / self.chi_square, 1, most))
 
     def verdict(self, uneven: bool, unchecked: bool = False) -> Note:
         c_hat = f"= {self.c_hat:.2g}" if self.c_hat < 99 else "> 100"
@@ -153,7 +168,33 @@ def cohorts_of(matrices: Matrices) -> list[Indices]:
 
 
 def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: Floats) -> Floats:
+    """Of a batch of surveys, each at its own coefficients."""
+    return _pearson(matrices, *_histories(matrices, cohorts, seen, theta))
+
+
+def uneven_chi_square(uneven: UnevenDetection) -> float:
+    """The real survey's, against the model with uneven detection."""
+    matrices, (nodes, weights) = uneven.matrices, normal_nodes(_STEPS)
+    theta = np.tile(uneven.theta, (len(nodes), 1))
+    theta[:, matrices.split] += uneven.spread * nodes
+    seen = np.broadcast_to(matrices.seen, (len(nodes), *matrices.seen.shape))
+    found = _histories(matrices, cohorts_of(matrices), seen, theta)
+    by_node = np.argsort(found[0], kind="stable").reshape(len(nodes), -1)
+    survey, observed, log_expected = (each[by_node] for each in found)
+    mixed = logsumexp(log_expected, axis=0, b=weights[:, None])
+    return float(_pearson(matrices, survey[0], observed[0], mixed)[0])
+
+
+def _pearson(matrices: Matrices, survey: Indices, observed: Floats, log_expected: Floats) -> Floats:
     """Σ (O − E)² / E over all possible histories is Σ O² / E over the observed ones, less N."""
+    terms = observed**2 * np.exp(np.minimum(-log_expected, _LARGEST_LOG))
+    return np.maximum(np.bincount(survey, terms) - len(matrices.sites), 0.0)
+
+
+def _histories(
+    matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: Floats
+) -> tuple[np.ndarray, ...]:
+    """For each different history in each cohort of each survey: that survey, O and log E."""
     occupancy = theta[:, : matrices.split] @ matrices.x
     detection = np.tensordot(theta[:, matrices.split :], matrices.z, 1)
     log_psi, log_absent = log_expit(occupancy), log_expit(-occupancy)
@@ -162,7 +203,7 @@ def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: F
         shares = np.empty((matrices.x.shape[1], seen.shape[2]))
         shares[matrices.row] = matrices.short.shares
         detection = shortened(detection, shares.T)
-    total = np.zeros(len(seen))
+    found = []
     for sites in cohorts:
         rows, repeats = np.unique(matrices.row[sites], return_counts=True)
         histories = seen[:, sites].reshape(-1, seen.shape[2])
@@ -182,9 +223,8 @@ def chi_square(matrices: Matrices, cohorts: list[Indices], seen: Flags, theta: F
             each = np.where(blank, np.logaddexp(occupied, log_absent[at]), occupied)
             top = each.max(axis=1, keepdims=True)
             log_expected[part] = top[:, 0] + np.log(np.exp(each - top) @ repeats)
-        terms = np.bincount(kind) ** 2 * np.exp(np.minimum(-log_expected, _LARGEST_LOG))
-        total += np.bincount(survey[first], terms)
-    return np.maximum(total - len(matrices.sites), 0.0)
+        found.append((survey[first], np.bincount(kind), log_expected))
+    return tuple(map(np.concatenate, zip(*found, strict=True)))
 
 
 def _sparse_histories(simulated: Floats) -> tuple[Note, ...]:

@@ -1,10 +1,14 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import minimize
 from scipy.special import expit, logsumexp
 
-from occupancy_core import fit, read_survey
+from occupancy_core import fit, predict, read_survey
+from occupancy_core.fitting.checks.goodness import uneven_chi_square
+from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import codes, doubts_in
 from occupancy_core.survey import Survey, survey_from_counts
 from tests.support import reference, sample
@@ -107,3 +111,48 @@ def test_the_upper_end_is_that_of_the_uneven_models_profile_by_brute_force():
     assert fitted.uneven.uneven
     drop = fitted.uneven.log_likelihood + minimize(loss, [-1, 1]).fun
     assert drop == pytest.approx(3.8415 / 2, abs=5e-3)
+
+
+def test_a_site_has_one_upper_limit_and_it_holds_the_truth_where_even_detection_does_not():
+    sites = pd.DataFrame({"x": np.linspace(-2, 2, 2000)})
+    truth = expit(sites["x"].to_numpy())
+    fitted = fit(Survey(histories(0, 2000, 8, 1.5, -1.5, truth[:, None]), sites), ["x"])
+    table, predicted = fitted.by_site(), predict(fitted, sites).sites
+    assert fitted.checks.is_uneven
+    assert predicted["upper"].to_numpy() == pytest.approx(table["psi_upper"].to_numpy())
+    assert table["psi"].iloc[-1] < truth[-1] - 0.1
+    assert (truth <= table["psi_upper"]).all()
+
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    hidden = truth * np.average(expit(1.5 - 1.5 * nodes) ** 8, weights=weights)
+    assert (hidden / (hidden + 1 - truth) <= table["conditional_upper"]).all()
+    assert table["conditional_upper"][table["detections"] == 0].median() < 0.5
+
+
+def test_the_uneven_models_chi_square_is_the_sum_over_every_history():
+    y, x = histories(4, 150, 4, 1.5, 0), np.linspace(-1, 1, 150)
+    y[::3, 0] = np.nan
+    found = fit(Survey(y, pd.DataFrame({"x": x})), ["x"]).uneven
+    psi = expit(found.theta[:2] @ found.matrices.x)[found.matrices.row]
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    p, total = expit(found.mean_logit_p + found.spread * nodes), 0
+    for visits, cohort in (3, np.isnan(y[:, 0])), (4, ~np.isnan(y[:, 0])):
+        for history in product([0, 1], repeat=visits):
+            hits = sum(history)
+            chance = np.average(p**hits * (1 - p) ** (visits - hits), weights=weights)
+            expected = (psi * chance + (1 - psi) * (hits == 0))[cohort].sum()
+            observed = (y[cohort, -visits:] == history).all(axis=1).sum()
+            total += (observed - expected) ** 2 / expected
+    assert uneven_chi_square(found) == pytest.approx(total, rel=1e-4)
+
+
+def test_a_poor_fit_widens_a_plans_doubt_only_if_uneven_detection_does_not_explain_it():
+    y = histories(1, 600, 4, 1.5, 0)
+    once, copied = fit(Survey(y)), fit(Survey(np.repeat(y, 4, axis=0)))
+    assert once.c_hat > 2
+    assert once.checks.uneven_c_hat == 1
+    assert 2 < copied.checks.uneven_c_hat < copied.c_hat
+    # Four copies of each site say no more than one. Taken as independent, they would halve these.
+    shares = np.random.default_rng(0).random((3, 2000))
+    doubts = [pilot_of(each).uneven.doubt.at(shares)[0].std() for each in (once, copied)]
+    assert doubts[1] > 0.7 * doubts[0]
