@@ -10,7 +10,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
-from occupancy_core.notes import Note, doubts_in, sentences
+from occupancy_core.notes import Note, Remarked, sentences
 from occupancy_core.wording import counted
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ UNCHECKED = "unchecked_records"
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Survey(Remarked):
     """What was observed of one species. A row is a site in one season, and had a visit.
 
     Attributes
@@ -86,11 +86,6 @@ class Survey:
     def notes(self) -> tuple[str, ...]:
         """Sentences on what was assumed or left out."""
         return sentences(self.remarks)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Those of the notes that put any estimate in doubt."""
-        return sentences(doubts_in(self.remarks))
 
     @property
     def unchecked(self) -> bool:

@@ -15,9 +15,9 @@ from occupancy_core.field import coordinates
 from occupancy_core.field.coordinates import WGS84, moved
 from occupancy_core.field.draw import MAX_CANDIDATES
 from occupancy_core.field.sources import LAYER, SHAPE, SiteList
-from occupancy_core.fitting.region import MAX_STRATA, as_name
+from occupancy_core.fitting.region import MAX_STRATA
 from occupancy_core.notes import Note, info
-from occupancy_core.wording import counted, listed, quoted, rows_named
+from occupancy_core.wording import counted, listed, quoted, rows_named, value_name
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -94,7 +94,7 @@ class Candidates:
 def as_text(column: pd.Series) -> pd.Series:
     """Each value's name, and "" for a missing one."""
     codes, levels = pd.factorize(column)
-    return pd.Series(np.array([*map(as_name, levels), ""], object)[codes], column.index, "str")
+    return pd.Series(np.array([*map(value_name, levels), ""], object)[codes], column.index, "str")
 
 
 def locate(sites: SiteList, placing: Placing) -> Candidates:

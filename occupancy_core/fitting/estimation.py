@@ -93,7 +93,7 @@ def _solution(
         theta,
         covariance,
         mle=mle.theta[0],
-        sharpness=float(least_information(mle)[0]),
+        least_information=float(least_information(mle)[0]),
         converged=bool(peak.converged[0]),
         leverage=leverage,
         loose=covariance.loose(matrices.to_user),

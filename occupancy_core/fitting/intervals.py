@@ -73,7 +73,7 @@ def widened(upper: Floats, mean: Interval) -> Floats:
 def _has_cliff(solution: Solution) -> bool:
     """Whether the MLE takes occupancy as certain at some values of the covariates only."""
     logits, _ = solution.occupancy_logits()
-    return solution.sharpness < 1 and logits.max() > _SURE and logits.min() < CERTAIN - 1
+    return solution.least_information < 1 and logits.max() > _SURE and logits.min() < CERTAIN - 1
 
 
 def mean_inflation(solution: Solution, part: str) -> float:
@@ -81,7 +81,8 @@ def mean_inflation(solution: Solution, part: str) -> float:
     if solution.matrices.place is None:
         return 1.0
     gradient = solution.mean_gradients()[int(part == "detection")]
-    return design_effect(solution.matrices, solution.covariance, gradient, solution.sharpness < 1)
+    near_boundary = solution.least_information < 1
+    return design_effect(solution.matrices, solution.covariance, gradient, near_boundary)
 
 
 def occupied_share(solution: Solution, level: float, mean: Interval) -> tuple[float, Interval]:

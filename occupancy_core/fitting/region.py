@@ -114,9 +114,6 @@ def _missed(solution: Solution) -> Floats:
     return np.exp(odds)[solution.matrices.row]
 
 
-as_name = value_name
-
-
 def _folded(value: object) -> str:
     return " ".join(value_name(value).casefold().split())
 

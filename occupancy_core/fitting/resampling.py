@@ -10,7 +10,7 @@ from occupancy_core.constant.estimators import METHODS
 from occupancy_core.errors import InputError, instance, probability
 from occupancy_core.fitting import limits
 from occupancy_core.fitting.result import Fit, solution_of
-from occupancy_core.fitting.solver.refitting import Draws, Status, batches, refit, refit_effort
+from occupancy_core.fitting.solver.refitting import Refits, Status, batches, refit, refit_effort
 from occupancy_core.notes import Note
 from occupancy_core.progress import Progress
 
@@ -80,7 +80,7 @@ def resample(
     methods: Collection[str] = METHODS,
     survey_first: bool = False,
     progress: Progress | None = None,
-) -> dict[str, Draws]:
+) -> dict[str, Refits]:
     """The raw estimates by each method, from the same resamples of the sites.
 
     `survey_first` puts the survey itself before them: in a batch it is refitted far more quickly
@@ -95,14 +95,14 @@ def resample(
         )
     samples = limits.check_samples(samples, bootstrap_effort(fit, methods))
     random = np.random.default_rng(limits.check_seed(seed))
-    results: list[dict[str, Draws]] = []
+    results: list[dict[str, Refits]] = []
     for size in batches(matrices, sites, survey_first + samples, progress):
         itself = np.ones((int(survey_first and not results), matrices.places))
         weights = np.vstack([itself, site_weights(random, size - len(itself), matrices.places)])
         counts = matrices.weigh(weights if matrices.place is None else weights[:, matrices.place])
         results.append(refit(matrices, counts, solution.mle, methods))
     return {
-        method: Draws(*map(np.concatenate, zip(*(each[method] for each in results), strict=True)))
+        method: Refits(*map(np.concatenate, zip(*(each[method] for each in results), strict=True)))
         for method in methods
     }
 
@@ -111,7 +111,7 @@ def bootstrap_effort(fit: Fit, methods: Collection[str]) -> float:
     """The work in one resample."""
     solution = solution_of(fit)
     matrices = solution.matrices
-    return refit_effort(matrices, solution.sharpness, methods) + 50 * len(matrices.sites)
+    return refit_effort(matrices, solution.least_information, methods) + 50 * len(matrices.sites)
 
 
 def site_weights(random: np.random.Generator, samples: int, sites: int) -> Floats:

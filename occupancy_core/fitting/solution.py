@@ -26,7 +26,7 @@ class Solution:
     Attributes
     ----------
     theta, mle : the estimate and the MLE, in working coefficients
-    sharpness : the least information in any direction at the MLE
+    least_information : the smallest eigenvalue of the information at the MLE
     leverage : the largest share of the information on anything that one place holds
     loose : marks the coefficients that the data leave undetermined
     penalty, no_target : the MPLE's λ, and the coefficients loose in its naive regression
@@ -38,7 +38,7 @@ class Solution:
     theta: Floats
     covariance: Covariance
     mle: Floats
-    sharpness: float
+    least_information: float
     converged: bool
     leverage: float
     loose: Flags

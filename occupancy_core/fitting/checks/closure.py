@@ -70,11 +70,13 @@ def closure_check(
     """Refit to each half of the visits, in the survey and in surveys simulated from its MLE.
 
     If sites gain or lose the species, a half sees fewer occupied sites than the whole season.
+    The check is the project's own, and fits no rates of gain and loss.
     """
     matrices = solution.matrices
     require_fixed_visits(solution, "The closure check")
     # A half says much less than the whole, and so takes longer to fit.
-    effort = refit_effort(matrices, solution.sharpness / 4, ["mle"]) + simulation_effort(matrices)
+    refitting = refit_effort(matrices, solution.least_information / 4, ["mle"])
+    effort = refitting + simulation_effort(matrices)
     samples = int(np.clip(_QUICK_EFFORT / effort, *_SAMPLES))
     if samples * effort > _MOST_EFFORT:
         raise InputError("This survey and model are too large for the closure check.")

@@ -157,7 +157,7 @@ def _effort(solution: Solution, cohorts: list[Indices]) -> float:
         for sites in cohorts
     )
     histories = pairs * (40 + 4 * len(matrices.trials)) + 500 * len(matrices.sites)
-    refitting = refit_effort(matrices, solution.sharpness, ["mle"])
+    refitting = refit_effort(matrices, solution.least_information, ["mle"])
     return refitting + simulation_effort(matrices) + histories
 
 

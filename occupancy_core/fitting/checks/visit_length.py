@@ -81,7 +81,10 @@ def cut_into_visits(days: Floats, length: int) -> Survey:
 
 
 def visit_length(survey: Survey, seed: int = 0, *, progress: Progress | None = None) -> VisitLength:
-    """Cut `survey.daily`, or else the survey itself as a table of days, at each usual length."""
+    """Cut `survey.daily`, or else the survey itself as a table of days, at each usual length.
+
+    The check is the project's own.
+    """
     days = (survey.daily or survey).detections
     daily = _constant_fit(Survey(days, counts_only=survey.counts_only))
     require_histories(daily, "The check of visit length")

@@ -34,7 +34,7 @@ _SPREADS = np.array([(2, 1), (6, 1), (3, 4), (20, 2), (10, 10), (2, 20)], float)
 
 def search(matrices: Matrices, counts: Counts) -> Peaks:
     """The MLE of one survey: a few starts, then many unless they agree on a sharp peak."""
-    first = [starts.level(matrices, counts, (0.05, 0.8))]
+    first = [starts.intercept_only(matrices, counts, (0.05, 0.8))]
     if matrices.size > 2:
         first.append(starts.scattered(matrices, counts, np.full((2, 2), (1.5, 1.0))))
     peaks = climb(
@@ -81,7 +81,7 @@ def search_near(matrices: Matrices, counts: Counts, theta: Floats) -> Peaks:
     rows = np.flatnonzero((least_information(best) < _SHARP_REFIT) | ~best.converged)
     if len(rows):
         weak = counts[rows]
-        more = [starts.level(matrices, weak, (0.05, 0.9))]
+        more = [starts.intercept_only(matrices, weak, (0.05, 0.9))]
         if matrices.split > 1:
             more.append(starts.cliffs(matrices, weak, best.theta[rows], 64, 2))
         _improve(matrices, counts, best, rows, more, REFIT_TOLERANCE)

@@ -49,7 +49,7 @@ def penalize(matrices: Matrices, counts: Counts, mle: Peaks, tolerance: float) -
     slopes = np.zeros_like(anchor)
     slopes[:, :split] = np.minimum(penalty, _OVERWHELMING)[:, None] / scale
 
-    from_naive = starts.level(matrices, counts, (0.0,))[:, 0]
+    from_naive = starts.intercept_only(matrices, counts, (0.0,))[:, 0]
     from_naive[:, :split] = 0.0
     from_mle = (starts.tempered(matrices, mle.theta) - anchor) @ to_offset.T
     from_mle[np.vecdot(slopes, np.abs(from_mle)) > 1e3, :split] = 0.0
@@ -94,7 +94,7 @@ def penalize(matrices: Matrices, counts: Counts, mle: Peaks, tolerance: float) -
 
 
 def _naive_regression(matrices: Matrices, counts: Counts, tolerance: float) -> Peaks:
-    start = starts.level(matrices, counts, (0.0,))[:, 0, : matrices.split]
+    start = starts.intercept_only(matrices, counts, (0.0,))[:, 0, : matrices.split]
     start[~counts.blank.any(axis=1), 0] = CERTAIN
     return climb(
         lambda beta, rows: naive_likelihood(matrices, counts[rows], beta), start, tolerance

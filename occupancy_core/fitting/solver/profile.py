@@ -31,7 +31,7 @@ class Profile:
     likelihood : of (batch, k) coefficients
     first, columns : where the chances' coefficients start, and their (c, n) columns; ones first
     weights : (n,) which add up to 1
-    level : from (batch,) means to (batch, k) starts with no effects of covariates
+    intercept_only : from (batch,) means to (batch, k) starts with no effects of covariates
     """
 
     matrices: Matrices
@@ -39,7 +39,7 @@ class Profile:
     first: int
     columns: Floats
     weights: Floats
-    level: Callable[[Floats], Floats]
+    intercept_only: Callable[[Floats], Floats]
 
     @classmethod
     def of(cls, matrices: Matrices, part: str, mixture: Mixture | None = None) -> "Profile":
@@ -57,17 +57,17 @@ class Profile:
                 columns = np.vstack([np.repeat(columns, len(nodes), axis=1), effects])
                 weights = np.outer(weights, chances).ravel()
 
-        def level(means: Floats) -> Floats:
+        def intercept_only(means: Floats) -> Floats:
             """The blank sites are taken as occupied in the share that each mean implies."""
             if part == "occupancy":
                 hidden = (means * (found + blank).sum() - found.sum()) / max(blank.sum(), 1)
             else:
                 hidden = (counts.score[0, 0] / means - found @ visits) / max(blank @ visits, 1)
-            theta = starts.level(matrices, counts, tuple(np.clip(hidden, 0, 1)))[0]
+            theta = starts.intercept_only(matrices, counts, tuple(np.clip(hidden, 0, 1)))[0]
             return np.column_stack([theta, np.ones(len(theta))]) if mixture else theta
 
         likelihood = mixture or (lambda theta: occupancy_likelihood(matrices, counts, theta))
-        return cls(matrices, likelihood, first, columns, weights / weights.sum(), level)
+        return cls(matrices, likelihood, first, columns, weights / weights.sum(), intercept_only)
 
     def mean(self, theta: Floats) -> float:
         return float(expit(theta[self.first :][: len(self.columns)] @ self.columns) @ self.weights)
@@ -75,11 +75,11 @@ class Profile:
     def at(self, means: Floats, near: Floats) -> tuple[Floats, Floats]:
         """The best log-likelihood at each mean, and the coefficients but the intercept there.
 
-        Ascents start level, and at `near`, which is (means, tries, k − 1).
+        Ascents start at `intercept_only`, and at `near`, which is (means, tries, k − 1).
         """
         first, columns = self.first, self.columns
-        level = np.delete(self.level(means), first, axis=1)
-        tries = np.concatenate([near, level[:, None]], axis=1)
+        plain = np.delete(self.intercept_only(means), first, axis=1)
+        tries = np.concatenate([near, plain[:, None]], axis=1)
         targets, size = np.repeat(means, tries.shape[1]), tries.shape[2] + 1
         slopes, own = slice(first, first + len(columns) - 1), slice(first, first + len(columns))
         free = np.delete(np.eye(size), first, axis=1)

@@ -30,7 +30,7 @@ class Status(IntEnum):
     """No detection, no repeat visit, or no convergence. The values are NaN."""
 
 
-class Draws(NamedTuple):
+class Refits(NamedTuple):
     """One method's estimates from many surveys, each on the first axis.
 
     Attributes
@@ -51,7 +51,7 @@ class Draws(NamedTuple):
     status: NDArray[np.int_]
 
     @classmethod
-    def none(cls, samples: int, size: int) -> "Draws":
+    def none(cls, samples: int, size: int) -> "Refits":
         coefficients, working = np.full((2, samples, size), np.nan)
         psi, p, conditional, value = np.full((4, samples), np.nan)
         status = np.full(samples, Status.NO_ESTIMATE)
@@ -60,9 +60,9 @@ class Draws(NamedTuple):
 
 def refit(
     matrices: Matrices, counts: Counts, near: Floats, methods: Collection[str]
-) -> dict[str, Draws]:
+) -> dict[str, Refits]:
     """Each method's estimates for a batch of surveys like the one whose MLE is `near`."""
-    draws = {method: Draws.none(len(counts), matrices.size) for method in methods}
+    draws = {method: Refits.none(len(counts), matrices.size) for method in methods}
     rows = np.flatnonzero(counts.found.any(axis=1) & (counts.sites @ matrices.revisited > 0))
     if not len(rows):
         return draws
@@ -84,9 +84,9 @@ def refit(
     return draws
 
 
-def refit_effort(matrices: Matrices, sharpness: float, methods: Collection[str]) -> float:
+def refit_effort(matrices: Matrices, least_information: float, methods: Collection[str]) -> float:
     """The work in one refit. Surveys that say little need more starts, and longer ascents."""
-    for_mle, for_mple = (10, 20) if sharpness > SHARP else (200, 80)
+    for_mle, for_mple = (10, 20) if least_information > SHARP else (200, 80)
     return matrices.effort * (for_mle + for_mple * ("mple" in methods))
 
 

@@ -8,7 +8,7 @@ from occupancy_core.fitting.matrices import Counts, Matrices
 from occupancy_core.fitting.solver.newton import length
 
 
-def level(matrices: Matrices, counts: Counts, hidden: tuple[float, ...]) -> Floats:
+def intercept_only(matrices: Matrices, counts: Counts, hidden: tuple[float, ...]) -> Floats:
     """No covariate effects, and each `hidden` share of the blank sites taken as occupied."""
     share, visits = np.array(hidden), matrices.trials.sum(axis=0)
     found, blank = counts.found.sum(axis=1)[:, None], counts.blank.sum(axis=1)[:, None]
@@ -21,11 +21,11 @@ def level(matrices: Matrices, counts: Counts, hidden: tuple[float, ...]) -> Floa
 
 
 def scattered(matrices: Matrices, counts: Counts, spreads: Floats) -> Floats:
-    """Fixed random offsets from a level start, with (tries, 2) occupancy and detection spreads."""
+    """Fixed random offsets from `intercept_only`, with (tries, 2) spreads for ψ and for p."""
     offsets = np.random.default_rng(0).standard_normal((len(spreads), matrices.size))
     offsets[:, : matrices.split] *= spreads[:, :1] / np.sqrt(matrices.split)
     offsets[:, matrices.split :] *= spreads[:, 1:] / np.sqrt(len(matrices.z))
-    return level(matrices, counts, (0.5,)) + offsets
+    return intercept_only(matrices, counts, (0.5,)) + offsets
 
 
 def tempered(matrices: Matrices, theta: Floats) -> Floats:
