@@ -101,8 +101,9 @@ class Checks:
         """Of mean "occupancy" or mean "detection"."""
         key = part, probability("level", level, one=False)
         if key not in self._intervals:
-            checks = self.c_hat, self.uneven, self.uneven_c_hat
-            self._intervals[key] = mean_interval(self.solution, *key, *checks)
+            self._intervals[key] = mean_interval(
+                self.solution, *key, self.c_hat, self.uneven, self.uneven_c_hat
+            )
         return self._intervals[key]
 
 
