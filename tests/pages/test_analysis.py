@@ -140,7 +140,7 @@ def test_separation(estimator):
     survey = read_survey(sample("cases/separation.csv"))
     app = open_page(ANALYSIS, survey, estimator=estimator, **ALL_OPEN)
     click(pick(app, "Occupancy depends on", "habitat"), BOOTSTRAP)
-    for expected in "'habitat' is 'field'", "not estimable", "were separated":
+    for expected in "“habitat” is “field”", "not estimable", "were separated":
         assert expected in words(app)
 
 
