@@ -16,7 +16,7 @@ from occupancy_core.errors import InputError, whole_number
 from occupancy_core.field.draw import Positions
 
 MAX_CREWS, MAX_A_DAY, MAX_DAYS = 100, 200, 731
-MAX_SITES, MAX_VISITS = 3_000, 60_000
+MAX_SCHEDULED, MAX_STOPS = 3_000, 60_000
 """In one year's calendar."""
 
 _PASSES = 6
@@ -97,8 +97,9 @@ def schedule(visits: pd.DataFrame, crews: Crews) -> pd.DataFrame:
     unless only full days make the visits fit.
     """
     chain, _ = pd.factorize(visits["unit" if "unit" in visits else "site"])
-    if len(visits) > MAX_VISITS or chain.max(initial=0) >= MAX_SITES:
-        raise InputError(f"A calendar holds {MAX_SITES:,} sites and {MAX_VISITS:,} visits a year.")
+    if len(visits) > MAX_STOPS or chain.max(initial=0) >= MAX_SCHEDULED:
+        most = f"{MAX_SCHEDULED:,} sites and {MAX_STOPS:,} visits"
+        raise InputError(f"A calendar holds {most} a year.")
     firsts = np.unique(chain, return_index=True)[1]
     wait = visits["wait"].to_numpy() if "wait" in visits else np.full(len(visits), crews.gap)
     ready = np.zeros(len(firsts), int)

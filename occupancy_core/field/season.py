@@ -12,7 +12,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError
-from occupancy_core.field.calendar import MAX_CREWS, MAX_VISITS, Crews, schedule, tour
+from occupancy_core.field.calendar import MAX_CREWS, MAX_STOPS, Crews, schedule, tour
 from occupancy_core.field.draw import share_out
 from occupancy_core.field.selection import Selection
 from occupancy_core.fitting.region import STRATUM
@@ -56,8 +56,8 @@ class Calendar:
 def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFrame:
     """A year's visits, at the places first drawn, so that a spare takes over a site's days."""
     rows = roster.reset_index(drop=True)
-    if (2 * len(rows) if plan.rounds else rows["visits"].sum()) > MAX_VISITS:
-        raise InputError(f"A calendar holds at most {MAX_VISITS:,} visits a year.")
+    if (2 * len(rows) if plan.rounds else rows["visits"].sum()) > MAX_STOPS:
+        raise InputError(f"A calendar holds at most {MAX_STOPS:,} visits a year.")
     if rounds := plan.rounds:
         toured = [each.iloc[tour(points[each["drawn"]])] for _, each in rows.groupby("round")]
         rows = pd.concat(toured)
@@ -83,8 +83,8 @@ def calendar(selection: Selection, points: Floats, crews: Crews) -> Calendar:
     """Each year's visits on the same season's dates. `points` are the candidates', in metres."""
     plan, years, shortfall = selection.fieldwork, [], None
     crews = crews.for_visits_of(plan.visit_days)
-    if selection.roster["visits"].sum() > 10 * MAX_VISITS and not plan.rounds:
-        raise InputError(f"A calendar holds at most {10 * MAX_VISITS:,} visits over all years.")
+    if selection.roster["visits"].sum() > 10 * MAX_STOPS and not plan.rounds:
+        raise InputError(f"A calendar holds at most {10 * MAX_STOPS:,} visits over all years.")
     for year in selection.roster["year"].unique():
         that_year, roster = crews.later(int(year) - 1), selection.roster
         stops = dated(_stops(plan, roster[roster["year"] == year], points), points, that_year)

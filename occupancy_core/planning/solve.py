@@ -80,7 +80,7 @@ class Family(NamedTuple, Generic[AnyStudy]):
     high: int = MAX_PLAN_SITES
 
 
-class Solution(NamedTuple, Generic[AnyStudy]):
+class Solved(NamedTuple, Generic[AnyStudy]):
     """The `best` is the least design that reaches the goal, or else the most that it allows."""
 
     best: Option[AnyStudy]
@@ -225,7 +225,7 @@ def solve(
     seed: int = 0,
     check_alarms: bool = True,
     progress: Progress | None = None,
-) -> Solution[AnyStudy]:
+) -> Solved[AnyStudy]:
     """The least number in a family that reaches the goal's power; of several, the cheapest.
 
     List the families so that neighbours are alike, such as by rising visits: what simulation shows
@@ -250,7 +250,7 @@ def solve(
     best = _cheapest(searches, check_alarms)
     study, power = best.study(best.number), best.power(best.number)
     option = Option(study, study.cost(goal), power, best.reached)
-    return Solution(option, best.remarks(), best.diagnosis(best.number))
+    return Solved(option, best.remarks(), best.diagnosis(best.number))
 
 
 def _cheapest(searches: Sequence[_Search[AnyStudy]], check_alarms: bool) -> _Search[AnyStudy]:

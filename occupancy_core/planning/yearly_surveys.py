@@ -13,7 +13,7 @@ from occupancy_core.arrays import Flags, Floats
 from occupancy_core.constant.counts import Tally
 from occupancy_core.constant.estimators import mle
 from occupancy_core.fitting.seasons.line import covariance_of
-from occupancy_core.fitting.seasons.records import Totals
+from occupancy_core.fitting.seasons.records import SeasonTotals
 from occupancy_core.fitting.seasons.thin import FEWEST_REPEATS, Posterior
 from occupancy_core.truth import Draws
 
@@ -169,7 +169,7 @@ def _thin_fits(
 ) -> Floats:
     n, d, kind = _kinds(detected, detections)
     blanks, hits = sites - n[:, None], d[:, None]
-    each = Totals(n, n * visits - d, np.full(1, float(visits)), blanks, np.ones(1), hits)
+    each = SeasonTotals(n, n * visits - d, np.full(1, float(visits)), blanks, np.ones(1), hits)
     mean, variance = np.empty((2, len(kind)))
     for part in np.array_split(kind.argsort(), 1 + int(len(n) * n.max() ** 0.5 // _MOST_POINTS)):
         mean[part], variance[part] = Posterior(each, kind[part], pooled_p[part]).moments()

@@ -116,7 +116,7 @@ def test_names_and_levels_stay_text_and_out_of_the_address(visitor):
     shown = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     for words in (
         f"Occupancy by {name}",
-        f"values of '{name}'",
+        f"values of “{name}”",
         f"{name}=forest",
         level,
         f"ψ({name})",

@@ -27,7 +27,7 @@ class Chain:
     blank, empty : (steps, kinds) for each kind of place, the length of its visits if they were
         all blank, and 1 if it could be unoccupied
     places : (kinds,) how many places there are of each
-    lengths, hits, missed : as in `Totals`, by step
+    lengths, hits, missed : as in `SeasonTotals`, by step
     gain, loss, detection : (steps,) which coefficient is the logit of each. Into the first step,
         the gain is ψ, and the loss has no effect.
     """

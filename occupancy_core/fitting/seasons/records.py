@@ -25,7 +25,7 @@ _LENGTH_STEPS = 840
 """Lengths are rounded, so that few differ. Days of a week or a fortnight stay exact."""
 
 
-class Totals(NamedTuple):
+class SeasonTotals(NamedTuple):
     """Each season's sufficient statistics.
 
     Attributes
@@ -60,7 +60,7 @@ class Records:
     made: Flags
     found: Flags
     blank: Floats
-    totals: Totals
+    totals: SeasonTotals
     remarks: tuple[Note, ...]
 
     @property
@@ -98,7 +98,7 @@ def records_of(survey: Survey, within: Flags | None = None) -> Records:
     blank = np.where(found, 0, missed).round(6)
     blanks = _tabulated(blank.nonzero()[0], blank[blank > 0], len(names))
     hits = _tabulated(season[seen.nonzero()[0]], each[seen], len(names))
-    totals = Totals(found.sum(axis=1), (missed * found).sum(axis=1), *blanks, *hits)
+    totals = SeasonTotals(found.sum(axis=1), (missed * found).sum(axis=1), *blanks, *hits)
     remarks = doubts_in(survey.remarks)
     if uneven := int((each != 1).sum()):
         text = (

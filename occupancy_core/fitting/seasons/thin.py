@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from occupancy_core.arrays import Floats
-from occupancy_core.fitting.seasons.records import Totals
+from occupancy_core.fitting.seasons.records import SeasonTotals
 
 FEWEST_REPEATS = 5
 """A season with fewer repeat detections is thin."""
@@ -29,7 +29,7 @@ class Posterior:
     Season i has the totals `at[i]`, and a normal prior for logit p about `pooled_p[i]`.
     """
 
-    def __init__(self, each: Totals, at: np.ndarray, pooled_p: Floats, fine: int = 1) -> None:
+    def __init__(self, each: SeasonTotals, at: np.ndarray, pooled_p: Floats, fine: int = 1) -> None:
         centre = logit(np.clip(pooled_p, *_PRIOR_ENDS))
         ends = np.array([centre.min() - 6, centre.max() + 4]) // _LOGIT_STEP
         logits = np.arange(*ends) * _LOGIT_STEP

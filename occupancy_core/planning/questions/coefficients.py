@@ -44,7 +44,8 @@ def coefficients_of(fit: Fit, truth: Truth) -> Coefficients:
     solution, uneven = checked_solution(fit), fit.uneven if truth.spread else None
     if uneven and uneven.matrices.size == solution.matrices.size:
         estimate = np.append(uneven.theta, uneven.spread)
-        covariance = uneven.covariance * max(mean_inflation(solution_of(fit), "detection"), 1)
+        by_place = mean_inflation(solution_of(fit), "detection")
+        covariance = uneven.covariance * max(by_place, fit.checks.uneven_c_hat)
     else:
         errors = solution.covariance
         root = np.pad(errors.firm if errors.by_place is None else errors.by_place, ((0, 1), (0, 0)))

@@ -50,7 +50,7 @@ class Appraisal:
     remarks: tuple[Note, ...]
 
 
-class Advice(NamedTuple):
+class Needed(NamedTuple):
     """`best` reaches the goal, or else comes nearest. It is None if endless sites would not do."""
 
     best: Option[Programme] | None
@@ -150,11 +150,11 @@ def checks(study: Programme, goal: Goal, progress: Progress | None = None) -> Po
     return diagnose(_checked(study, goal), progress=progress).power(goal.alpha, goal.sides)
 
 
-def sites_needed(study: Programme, goal: Goal, progress: Progress | None = None) -> Advice:
+def sites_needed(study: Programme, goal: Goal, progress: Progress | None = None) -> Needed:
     """At the study's own visits and years. The answer never contradicts the study's own power."""
     own = judge(study := _checked(study, goal), goal)
     if hopeless := _ceiling_notes(most := max(study.ceiling(goal), own.power), goal):
-        return Advice(None, hopeless)
+        return Needed(None, hopeless)
     family, sites = study.by_sites(goal), study.sites[0]
     if family.study(sites) == study:
         ends = (1, sites) if own.reached else (sites, max(family.high, sites))
@@ -166,18 +166,18 @@ def sites_needed(study: Programme, goal: Goal, progress: Progress | None = None)
             f"about {math.ceil(100 * most)}% with any number. More years may cost far less."
         )
         remarks += (Note("near_the_ceiling", text),)
-    return Advice(best, remarks)
+    return Needed(best, remarks)
 
 
-def cheapest(study: Programme, goal: Goal, progress: Progress | None = None) -> Advice:
+def cheapest(study: Programme, goal: Goal, progress: Progress | None = None) -> Needed:
     """The sites and visits that reach the goal at the least cost, in the study's years."""
     if hopeless := _ceiling_notes(_checked(study, goal).ceiling(goal), goal):
-        return Advice(None, hopeless)
+        return Needed(None, hopeless)
     # Further visits find next to nothing new, unless some sites are hard to search.
     enough = math.log(0.001) / math.log1p(-min(*study.p, 0.9)) * (1 + study.truth.spread)
     tried = np.geomspace(2, min(max(enough, 4), goal.most_visits), 24).round()
     designs = (study.with_schedule(study.years, int(visits)) for visits in np.unique(tried))
-    return Advice(*solve([each.by_sites(goal) for each in designs], goal, progress=progress)[:2])
+    return Needed(*solve([each.by_sites(goal) for each in designs], goal, progress=progress)[:2])
 
 
 def schedules(
