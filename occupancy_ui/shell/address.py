@@ -9,7 +9,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from occupancy_core.wording import listed
 from occupancy_ui import text
 from occupancy_ui.compute.calls import RUNNING
-from occupancy_ui.settings import Work, link
+from occupancy_ui.settings import Work, link, table
+from occupancy_ui.settings.shared import PSI
 from occupancy_ui.shell import links, session
 
 LAST_PAGE = "_last_page"
@@ -17,14 +18,16 @@ _UNUSED = "_unused_parameters"
 _NOT_OURS = ("utm_", "fbclid", "gclid")
 """What mail programs and social sites add to a link."""
 _WAYS_IN = (links.HOME.name, links.REPORT.name)
-"""Without settings, these addresses are no view of their own, but lead to the tab's work."""
+"""Like any address with no parameters, these lead to the tab's work unless they have settings."""
 
 
 def url(work: Work, page: links.Page) -> str:
     """The link that opens this view of the page, on this server."""
     here = (st.context.url or "").partition("?")[0].partition("#")[0].rstrip("/")
     root = here.removesuffix(f"/{st.session_state.get(LAST_PAGE, '')}")
-    query = urlencode(link.query(work, page.name), safe=",")
+    # A bare address would show the reader's own work, so a view at the defaults names one of them.
+    default = {PSI.name: PSI.to_link(PSI.default)} if PSI in table.of_page(page.name) else {}
+    query = urlencode(link.query(work, page.name) or default, safe=",")
     return f"{root}/{page.name}{'?' if query else ''}{query}"
 
 
@@ -43,7 +46,7 @@ def follow(page: str, resumed: bool) -> bool:
     if context and context.is_history_navigation:
         with session.undoable("Went back or forward") if last != page else nullcontext():
             _open(page, asked)
-    elif (names_settings and last != page) or (last is None and page not in _WAYS_IN):
+    elif (names_settings and last != page) or (last is None and asked and page not in _WAYS_IN):
         with session.undoable("Opened a link") if last is None else nullcontext():
             _open(page, asked)
             if names_settings and link.query(before, page) != link.query(session.work(), page):
