@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Cost, Fieldwork, SiteGroup
@@ -14,7 +15,7 @@ from occupancy_ui.detection import settings as s
 from occupancy_ui.detection.search import Search, conditions, method_of, offered
 from occupancy_ui.figures import detection
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
-from occupancy_ui.settings import Work, assumed, shared
+from occupancy_ui.settings import Work, shared
 from occupancy_ui.settings.assumed import allowance_sentence, days_text
 from occupancy_ui.shell import links
 from occupancy_ui.text import percent
@@ -111,15 +112,14 @@ def answer(search: Search) -> str:
 
 def without_allowance(search: Search) -> str:
     """What the doubt and the spread cost: the end of the sentence "Without that, …"."""
-    if not (search.result.detection.in_doubt or search.result.detection.spread):
+    if not (plain := search.plain):
         return ""
-    plain = Search.of(assumed.without_allowance(search.work))
-    seeming, real = _chance(plain, plain.shown), _chance(search, plain.shown)
     if search.done:
+        seeming = _chance(plain, plain.shown)
         return f"the search would seem to find the species {seeming} of the time"
-    if plain.shown == search.shown:
+    if (counts := plain.result.counts) == search.result.counts:
         return "the search would be the same"
-    effort = plain.effort(plain.shown)
+    effort, real = plain.effort(counts), _chance(search, counts)
     return f"{effort} would seem enough, but would find the species only {real} of the time"
 
 
@@ -147,9 +147,10 @@ def after_blanks(search: Search) -> str:
             f"{lead}, it takes {counted(by_prior, f'blank {search.noun}')} to bring the chance "
             f"that this one is occupied down to {risk} or less."
         )
+    blanks = counted(sum(search.shown), f"blank {search.noun}")
     return (
-        f"{lead}, the chance that this one is occupied after such a blank search is {left}. How "
-        "rare the species is elsewhere is never a reason for a shorter search."
+        f"{lead}, the chance that this one is occupied after {blanks} is {left}. How rare the "
+        "species is elsewhere is never a reason for a shorter search."
     )
 
 
@@ -193,10 +194,17 @@ def _other_detections(search: Search) -> Iterator[dict[str, str]]:
     result, column = search.result, "Detection per visit (p)"
     (p,), lower = result.detection.estimates, result.detection.lower
     others = {f"{each:g}": each for each in sorted({p, *_OTHER_P})}
-    if not result.detection.is_known:
-        yield {column: f"{p:.2g}, with all that is allowed for"} | _needs(result)
+    if plain := search.plain:
+        doubt, uneven = result.detection.in_doubt, bool(result.detection.spread)
+        allowed = " and ".join(["doubt"] * doubt + ["uneven detection"] * uneven)
+        label = f"{p:.2g}{' at the middle site' * uneven}, allowing for {allowed}"
+        yield {column: label} | _needs(result)
+        label = f"{plain.result.detection.estimates[0]:.2g}, with nothing allowed for"
+        yield {column: label} | _needs(replace(plain.result, psi=result.psi))
+        others = {f"{lower:.2g}, the lower end of its 95% interval": lower} if lower else {}
+    elif not result.detection.is_known:
+        yield {column: f"{p:.2g} on average, varying as in the pilot"} | _needs(result)
         others = {f"{p:.2g}, if that were exact at every site": p}
-        others |= {f"{lower:.2g}, the lower end of its 95% interval": lower} if lower else {}
     for label, value in others.items():
         yield {column: label} | compute.quick(_if_known, result.psi, value, result.confidence)
 
@@ -226,8 +234,9 @@ def _methods(search: Search) -> str:
 def search_part(search: Search) -> Part:
     result = search.result
     alike = not (search.kinds or search.samplings)
+    plain = search.plain.result if alike and search.plain else None
     chart = Chart(
-        detection.cumulative(result, search.noun, _OTHER_P * alike),
+        detection.cumulative(result, search.noun, _OTHER_P * alike, plain),
         f"With each {search.noun}, the chance of a detection rises, and the chance that a blank "
         "site is occupied falls",
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from occupancy_core import InputError
@@ -22,7 +23,7 @@ from occupancy_core.planning.questions.absence.search import (
 from occupancy_core.truth import Truth
 from occupancy_core.wording import counted, listed, quoted
 from occupancy_ui.detection import settings as s
-from occupancy_ui.settings import Setting, Work, shared
+from occupancy_ui.settings import Setting, Work, assumed, shared
 
 LARGEST_CONDITION = 1e15
 
@@ -147,8 +148,14 @@ class Search:
 
     @property
     def shown(self) -> tuple[int, ...]:
-        """The search that was made, or else the one that is advised."""
-        return self.result.made if self.done else self.result.counts
+        return self.result.shown
+
+    @cached_property
+    def plain(self) -> "Search | None":
+        """Without the doubt and the spread, if it allows for either."""
+        if self.result.detection.in_doubt or self.result.detection.spread:
+            return Search.of(assumed.without_allowance(self.work))
+        return None
 
     @property
     def chances(self) -> list[Chance]:
@@ -175,10 +182,10 @@ class Search:
             used += [s.METHODS] * bool(work[s.METHODS] and method_of(work))
         else:
             used += [shared.P, *[s.BLANKS] * self.done]
-        assumed: list[Setting[Any]] = [shared.SPREAD, shared.ALLOW_UNEVEN]
+        others: list[Setting[Any]] = [shared.SPREAD, shared.ALLOW_UNEVEN]
         if self.uses_truth:
-            assumed = list(shared.TRUTH[2:])
-        used += [each for each in assumed if work[each] != each.default]
+            others = list(shared.TRUTH[2:])
+        used += [each for each in others if work[each] != each.default]
         return (s.SEARCH, s.CONFIDENCE, *used)
 
     def effort(self, counts: tuple[int, ...], more: str = "") -> str:

@@ -21,25 +21,29 @@ def _path(search: Clearance) -> np.ndarray:
     if len(search.counts) == 1:
         last = max(15, 1.5 * search.visits) if search.reached else search.season
         steps = np.linspace(0, 1, _MOST_POINTS) ** (1 if last < _MOST_POINTS else 2)
-        return np.unique((max(last, *search.made) * steps).round())[:, None]
+        return np.unique((max(last, *search.shown) * steps).round())[:, None]
     each = np.eye(len(search.counts))
     steps = np.repeat(np.vstack([each, each]), search.made + search.rest, axis=0)
     path = np.cumsum([0 * each[0], *steps], axis=0)
     return path[np.unique(np.linspace(0, len(steps), _MOST_POINTS).round().astype(int))]
 
 
-def cumulative(search: Clearance, noun: str, others: tuple[float, ...]) -> go.Figure:
-    """p*, beside that for `others` or for a p taken as exact, and a blank site's occupancy."""
+def cumulative(
+    search: Clearance, noun: str, others: tuple[float, ...], plain: Clearance | None
+) -> go.Figure:
+    """p* and a blank site's occupancy, beside p* for `others` or with nothing allowed for."""
     path, detection = _path(search), search.detection
     visits, p = path.sum(axis=1), detection.estimates[0]
-    beside = {f"p = {other:g}": other for other in others if other != p}
-    if others and not detection.is_known:
-        beside = {f"If p were exactly {p:.2g}": p}
+    beside = {f"p = {each:g}": chance_of_detection(each, visits) for each in others if each != p}
+    if plain:
+        beside = {"Found, with nothing allowed for": plain.chance(path)}
+    elif others and not detection.is_known:
+        beside = {f"If p were exactly {p:.2g}": chance_of_detection(p, visits)}
     traces = [
-        _curve(visits, chance_of_detection(other, visits), name, color=GREY, dash=dash, width=1.5)
-        for (name, other), dash in zip(beside.items(), _DASHES, strict=False)
+        _curve(visits, chances, name, color=GREY, dash=dash, width=1.5)
+        for (name, chances), dash in zip(beside.items(), _DASHES, strict=False)
     ]
-    marked = search.made if any(search.made) else search.counts if search.reached else path[-1]
+    marked = search.shown
     dot, label = {"color": BLUE, "size": 14}, f"<b>{sum(marked):,.0f}</b>"
     number: Spec = {"text": [label], "textposition": "top left", "showlegend": False}
     traces = [

@@ -7,7 +7,7 @@ from occupancy_core.examples import pond_survey
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note, codes
 from occupancy_core.survey import survey_from_counts
-from occupancy_core.truth import Pilot
+from occupancy_core.truth import Pilot, Uneven
 from occupancy_ui.detection import report
 from occupancy_ui.detection import settings as s
 from occupancy_ui.detection.search import Search
@@ -86,6 +86,18 @@ def test_a_pilots_doubt_counts_until_it_is_turned_off_and_the_statement_then_say
     assert "do not allow" in statement(work_of(app)).tables[0].cells.to_csv()
 
 
+def test_the_sentences_the_chart_and_the_table_agree_for_an_uneven_pilot():
+    pilot = Pilot(0.49, 0.4, uneven=Uneven(0.9, 0.05, 2.5), spread=2.5)
+    app = open_page(DETECTION, work=Work().with_pilot(pilot))
+    found, occupied, plain, _ = figures(app)[0]["data"]
+    assert found["x"][-1] == marked(app) == report.fieldwork(work_of(app)).visits == 365
+    assert f"365 blank visits is {occupied['y'][-1]:.0%}" in words(app)
+    assert plain["y"] == pytest.approx([1 - 0.6**visits for visits in plain["x"]], abs=1e-3)
+    assert int(words(app).splitlines()[-1].split(" | ")[1]) == visits_needed(0.4) == 6
+    assert "6 visits would seem" in words(app)
+    assert "does not meet" in statement(work_of(app)).tables[0].cells.to_csv()
+
+
 def test_the_conditions_of_the_visits_change_the_answer_and_a_link_says_that_it_lost_them():
     survey = pond_survey()
     (name,) = survey.visit_covariates
@@ -93,6 +105,7 @@ def test_the_conditions_of_the_visits_change_the_answer_and_a_link_says_that_it_
     app = open_page(DETECTION, work=Work().with_pilot(pilot))
     answers = [marked(app)]
     assert answers == [visits_needed(pilot.fit)]
+    assert Search.of(work_of(app)).result.detection.estimates == (work_of(app).truth.p,)
     for value in (9, 18):
         app.text_input(key=key_of(s.CONDITIONS, "number-0")).set_value(str(value))
         answers.append(marked(rerun(app)))

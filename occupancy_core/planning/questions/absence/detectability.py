@@ -146,7 +146,8 @@ def _over_coefficients(fit: Fit, truth: Truth, kinds: Sequence[Conditions]) -> D
         rates.append(_rates(np.minimum(np.einsum("dvn,dv->dn", p, within[like]), 1)).ravel())
         columns, count = np.unique(z[:, made], axis=1, return_counts=True)
         deltas = np.vstack([estimate, draws[: 1 if lowers else DRAWS // 2]])[:, matrices.split : -1]
-        estimates.append(float(expit(deltas[0] @ columns) @ count / count.sum()))
+        mean = float(expit(deltas[0] @ columns) @ count / count.sum())
+        estimates.append(mean if conditions else truth.mean_p)
         some = slice(None, None, len(count) // 200 + 1)
         means = expit(deltas @ columns[:, some]) @ count[some] / count[some].sum()
         lowers.append(float(np.quantile(means[1:] / means[0], 0.025)) * estimates[-1])

@@ -120,6 +120,13 @@ class Clearance:
     def rest(self) -> tuple[int, ...]:
         return tuple(count - made for count, made in zip(self.counts, self.made, strict=True))
 
+    @property
+    def shown(self) -> tuple[int, ...]:
+        """The search that was made, or else the one advised, or as much of it as a season holds."""
+        if any(self.made):
+            return self.made
+        return (self.season,) if not self.reached and self.enough(self.counts) else self.counts
+
     def chance(self, counts: ArrayLike) -> Floats:
         """That (..., kinds) visits find the species at least once, if it is there."""
         return 1 - self.detection.missed(counts)
