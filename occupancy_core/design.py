@@ -85,7 +85,7 @@ class Design:
 
     @property
     def fieldwork(self) -> str:
-        """Such as "100 sites 6 times each", to follow the word "survey"."""
+        """Such as "100 sites, 6 times each", to follow the word "survey"."""
         return ", and ".join(self.protocol.fieldwork(*group) for group in self.groups)
 
 

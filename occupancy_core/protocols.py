@@ -112,7 +112,7 @@ class _Standard(Protocol):
 
     def fieldwork(self, sites: int, visits: int) -> str:
         times = "once" if visits == 1 else f"{visits:,} times"
-        return f"{counted(sites, 'site')} {times}{' each' if sites > 1 else ''}"
+        return f"{sites:,} sites, {times} each" if sites > 1 else f"1 site {times}"
 
 
 class _Removal(Protocol):
@@ -142,7 +142,7 @@ class _Removal(Protocol):
 
     def fieldwork(self, sites: int, visits: int) -> str:
         most = f"up to {counted(visits, 'time')} each"
-        return f"{counted(sites, 'site')} {most}, stopping at the first detection"
+        return f"{counted(sites, 'site')}, {most}, stopping at the first detection"
 
 
 class _Conditional(Protocol):

@@ -8,7 +8,16 @@ import streamlit as st
 from occupancy_core.design import Design
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_ui import show, text, widgets
-from occupancy_ui.budget import question, report, season, sections, settings, sidebar, wording
+from occupancy_ui.budget import (
+    allowance,
+    question,
+    report,
+    season,
+    sections,
+    settings,
+    sidebar,
+    wording,
+)
 from occupancy_ui.power import settings as power
 from occupancy_ui.report import keep, screen
 from occupancy_ui.settings import Setting, Work
@@ -22,7 +31,12 @@ def new_survey(work: Work) -> None:
         advice = question.advice_for(work)
         plan, part = advice.plan, report.answer(advice, work)
         screen.headline(part, answer=True)
-        if plan.budget_needed:
+        if plan.visit_limit:
+            label = f"Plan for at most {plan.visit_limit:,} visits to a site"
+            help = "Fills in Most visits per site, where you can type your own number."
+            changes: dict[Setting, object] = {settings.MOST_VISITS: plan.visit_limit}
+            widgets.button(label, changes, type="primary", help=help)
+        elif plan.budget_needed:
             setting = question.budget_setting(work)
             amount = math.ceil(plan.budget_needed) if setting.whole else plan.budget_needed
             label = f"Set the budget to {text.plain(wording.spending(amount, unit))}"
@@ -36,7 +50,7 @@ def new_survey(work: Work) -> None:
             help = "Empties the boxes under Check a plan of your own."
             label = "You have fixed this plan. Let the planner choose again"
             widgets.button(label, question.NO_OWN_PLAN, help=help)
-        widgets.allowance(wording.if_plain(advice, unit), several=True)
+        allowance.draw(advice, work)
     screen.evidence(part)
     keep.this(report.QUESTION)
 

@@ -5,7 +5,7 @@ import streamlit as st
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.planning.questions.cameras import USUAL_VISIT_DAYS, usual_visit
 from occupancy_ui import show, text, widgets
-from occupancy_ui.budget import wording
+from occupancy_ui.budget import allowance
 from occupancy_ui.cameras import report
 from occupancy_ui.cameras import settings as s
 from occupancy_ui.report import keep, screen
@@ -53,7 +53,7 @@ else:
             elif not plan.adequate and plan.units < plan.season.most_sites:
                 label = "Find the units that would reach the target"
                 widgets.button(label, {s.FIND: "units"}, help="Keeps your other settings.")
-            widgets.allowance(wording.if_plain(advice, work.costs.unit), several=True)
+            allowance.draw(advice, work)
         screen.evidence(part)
         keep.this(report.QUESTION)
 

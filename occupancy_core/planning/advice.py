@@ -130,8 +130,8 @@ def advise(
         plan = recommend(truths, **arguments, progress=progress and (lambda s: progress(0.8 * s)))
     goal, truths = plan.goal, limiting_first(plan)
     census, notes = _census(plan)
-    first = plan.remarks[:1] if census else ()
-    plan = replace(plan, remarks=(*first, *notes, *plan.remarks[len(first) :]))
+    at = [note.code for note in plan.remarks].index("out_of_reach") + 1 if census else 0
+    plan = replace(plan, remarks=(*plan.remarks[:at], *notes, *plan.remarks[at:]))
     if groups or goal.budget is None:
         goal = replace(goal, budget=rounded_up(plan.cost))
     if len(plan.design.groups) > 1 and not groups:

@@ -49,7 +49,7 @@ class Performance:
     Attributes
     ----------
     basis : "exact", "simulation" or "formula"
-    se : the large-sample standard error, with no doubt and no spread
+    se : the large-sample standard error at `Truth.plain`, with no doubt and no spread
     rmse, typical_error, bias : the root mean square, √(π/2) × the mean size, and the mean of errors
     margin : nine surveys in ten give an estimate within this of the truth
     low, high : the 5% and 95% quantiles of ψ̂; in an area, if `Design.occupied` sites are occupied
@@ -120,7 +120,8 @@ def performance(
 ) -> Performance:
     """Exactly where outcomes can be listed, or else by simulation; past the limits, by formula."""
     study = study_of(truth.bare, design, goal.method, made)
-    se, (detected, empty) = study.formula().se, study.expected()
+    even = study_of(truth.plain.bare, design, goal.method, made) if truth.spread else study
+    se, (detected, empty) = even.formula().se, study.expected()
     rmse, typical, bias, at_one, noise = se, se, 0.0, None, 0.0
     if found := _diagnosis(study, seed):
         rmse, typical = math.sqrt(found.mean(found.errors**2)), found.typical_error

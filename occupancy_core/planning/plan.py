@@ -40,6 +40,7 @@ class Plan(Performance, Remarked):
     cost, cost_sd : the expected cost, and its standard deviation from survey to survey
     remarks : what to beware of, with codes; `warnings` has the sentences that matter
     budget_needed : a budget that would do, if `recommend` found this one too small
+    visit_limit : a `max_visits` to try, if `recommend` ran to many visits or too few sites
     """
 
     sites: int
@@ -50,6 +51,7 @@ class Plan(Performance, Remarked):
     limiting: int = field(repr=False)
     remarks: tuple[Note, ...]
     budget_needed: float | None
+    visit_limit: int | None
 
     @property
     def truths(self) -> list[Truth]:
@@ -146,6 +148,7 @@ def judge(truths: Sequence[Truth], design: Design, goal: Goal, seed: int = 0) ->
         limiting=species.index(limiting),
         remarks=(*_of_species(species), *_of_design(limiting), *pilot_warnings(truths)),
         budget_needed=None,
+        visit_limit=None,
     )
 
 

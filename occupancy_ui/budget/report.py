@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from occupancy_core.design import days_text
+from occupancy_core.notes import codes
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import Basis
 from occupancy_core.planning.performance import MAX_EMPTY
 from occupancy_core.planning.plan import Plan, pilot_warnings
-from occupancy_ui.budget import season, sections, wording
+from occupancy_ui.budget import allowance, season, sections, wording
 from occupancy_ui.budget.question import advice_for, inputs_of
 from occupancy_ui.budget.sections import has_several, is_even
 from occupancy_ui.figures import budget
 from occupancy_ui.report import references as cite
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question
 from occupancy_ui.settings import Work
-from occupancy_ui.settings.assumed import with_allowance
 from occupancy_ui.shell import links
 
 _MOSTLY_SPENT = 0.9
@@ -30,7 +30,9 @@ _ESTIMATORS = {
 
 def _sentence(advice: Advice, unit: str) -> str:
     plan = advice.plan
-    sentences = [f"Survey {plan.design.fieldwork}.", wording.outcome(plan)]
+    unlimited = "many_visits" in codes(plan.remarks)
+    lead = "With no limit on visits, you would survey" if unlimited else "Survey"
+    sentences = [f"{lead} {plan.design.fieldwork}.", wording.outcome(plan)]
     budget = None if advice.own else plan.goal.budget
     if not budget or plan.cost < _MOSTLY_SPENT * budget:
         of_budget = f" of your {wording.spending(budget, unit)}" if budget else ""
@@ -53,7 +55,7 @@ def _key_figures(plan: Plan) -> tuple[KeyFigure, ...]:
 
 
 def _explanation(advice: Advice, unit: str) -> str:
-    plan, curve, said = advice.plan, advice.curve, [wording.about_error(advice.plan)]
+    plan, curve, said = advice.plan, advice.curve, []
     basin = curve.splits.visits[curve.basin].astype(int)
     if advice.own:
         said.append("The curve shows even ways to spend the same amount, with one detection.")
@@ -66,11 +68,10 @@ def _explanation(advice: Advice, unit: str) -> str:
     if len(plan.species) > 1:
         scale = ", on the scale of the one that limits the plan" * plan.goal.relative
         said.append(f"The chart shows whichever species does worst in each plan{scale}.")
-    at_one = f", and its chance of an estimate of 1 is {wording.chance(plan.at_one)}"
-    said.append(
-        f"The plan costs {wording.cost(plan, unit)}{at_one * ((plan.at_one or 0) >= 0.01)}."
-    )
-    return " ".join(said)
+    facts = [f"costs {wording.cost(plan, unit)}"]
+    if (plan.at_one or 0) >= 0.01 and "often_at_one" not in codes(plan.remarks):
+        facts.append(f"gives an estimate of 1 in {wording.chance(plan.at_one)} of surveys")
+    return " ".join([*said, wording.about_error(plan, *facts)])
 
 
 def _choice(plan: Plan) -> str:
@@ -102,7 +103,7 @@ def answer(advice: Advice, work: Work) -> Part:
         "Sites and visits",
         _sentence(advice, unit),
         key_figures=_key_figures(plan),
-        notes=plan.remarks,
+        notes=wording.notes(plan, unit),
         charts=(Chart(budget.errors(advice), about),),
         tables=wording.species_tables(plan),
         explanation=_explanation(advice, unit),
@@ -123,7 +124,7 @@ def answer(advice: Advice, work: Work) -> Part:
 
 def _plan(work: Work) -> Part:
     advice = advice_for(work)
-    return with_allowance(answer(advice, work), work, wording.if_plain(advice, work.costs.unit))
+    return allowance.added(answer(advice, work), advice, work)
 
 
 def _offer(key: str, title: str, section: Callable[[Advice, Work], Part], **more: Any) -> Offer:

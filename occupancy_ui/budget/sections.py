@@ -54,12 +54,12 @@ def _every_option(advice: Advice) -> pd.DataFrame:
     return compute.job("Judging every option", core.every_option, advice)
 
 
-def options(advice: Advice, _work: Work) -> Part:
+def options(advice: Advice, work: Work) -> Part:
     curve, truth = _every_option(advice), advice.plan.truth
     rows = [
         {
             "Plan": row["plan"] + " (this plan)" * (row["plan"] == advice.plan.design.label),
-            "Cost": amount_text(row["cost"]),
+            f"Cost ({work.costs.unit})": amount_text(row["cost"]),
             "SE by formula": text.number(row["se"]),
             "Typical error": text.number(row["error"]),
             "Nine in ten": wording.nine_in_ten(truth, row["low"], row["high"], row["margin"]),

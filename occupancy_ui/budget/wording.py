@@ -1,14 +1,16 @@
 """A plan in an ecologist's words, for Budget and Cameras alike."""
 
 import math
+from dataclasses import replace
 
 from occupancy_core.design import days_text
+from occupancy_core.notes import Note
 from occupancy_core.planning.advice import Advice
 from occupancy_core.planning.estimation import LATTICE_RUNS, Basis
 from occupancy_core.planning.performance import SURE
 from occupancy_core.planning.plan import Plan
 from occupancy_core.truth import Truth
-from occupancy_core.wording import amount_text, likely_range, margin
+from occupancy_core.wording import amount_text, likely_range, listed, margin
 from occupancy_ui import text
 from occupancy_ui.report.part import KeyFigure, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2010
@@ -41,6 +43,19 @@ def cost(plan: Plan, unit: str) -> str:
     """The expected cost, with its standard deviation if it depends on what is found."""
     spread = amount_text(float(f"{plan.cost_sd:.2g}"))
     return spending(plan.cost, unit) + (f" (± {spread})" if plan.cost_sd > 1e-6 else "")
+
+
+def notes(plan: Plan, unit: str) -> tuple[Note, ...]:
+    """The plan's remarks, with the unit of a budget that they name, which the core is not told."""
+
+    def with_unit(note: Note) -> Note:
+        amounts = {"budget_too_small": plan.budget_needed, "over_budget": plan.goal.budget}
+        if not (amount := amounts.get(note.code)):
+            return note
+        bare, full = (f"budget of {each}" for each in (amount_text(amount), spending(amount, unit)))
+        return replace(note, text=note.text.replace(bare, full))
+
+    return tuple(map(with_unit, plan.remarks))
 
 
 def chance(share: float | None) -> str:
@@ -100,23 +115,37 @@ def if_plain(advice: Advice, unit: str) -> str:
     return f"the typical error would seem to be {margin(error)}, not {margin(plan.typical_error)}"
 
 
-def about_error(plan: Plan) -> str:
-    """Small print: what the error is, whether it is enough, and what uneven detection does."""
+def about_uneven(plan: Plan) -> str:
+    """Why a plan starts from other figures than the pilot's usual ones, and what that costs it."""
+    truth, plain, said = plan.truth, plan.truth.plain, []
+    if truth.spread and truth.pilot:
+        whose = plan.limiting_name or "the species"
+        said.append(
+            f"In the pilot, {whose} was harder to find at some sites, where it can be missed "
+            f"altogether. So the plan starts from an occupancy of {truth.psi:#.2g} and a "
+            f"detection of {truth.mean_p:#.2g} at the middle site, not from the usual estimates "
+            f"of {plain.psi:#.2g} and {plain.mean_p:#.2g}."
+        )
+    if truth.spread and plan.bias < -0.01:
+        said.append(
+            f"Uneven detection will put this survey's estimate {-plan.bias:.2f} too low on "
+            "average. More effort at each site lessens that, and more sites do not."
+        )
+    return " ".join(said)
+
+
+def about_error(plan: Plan, *facts: str) -> str:
+    """Small print: what the error is and whether it is enough. `facts` follow "The plan"."""
     said = [
-        "The typical error, ringed in the chart, is how far the estimate usually lies from the "
-        "truth. The dotted line is the textbook standard error, which holds only for a large "
-        "survey with known, even detection."
+        "The typical error is how far the estimate usually lies from the truth. The dotted line "
+        "holds only for a large survey with known, even detection."
     ]
-    if plan.adequate:
-        sure = f" over {SURE:.0%} of what is plausible" * bool(plan.truth.doubt)
-        said.append(f"The plan meets the target of {plan.goal.target_text}{sure}.")
+    sure = f" over {SURE:.0%} of what is plausible" * bool(plan.truth.doubt)
+    facts += (f"meets the target of {plan.goal.target_text}{sure}",) * plan.adequate
+    if facts:
+        said.append(f"The plan {listed(facts, quote=False)}.")
     if (pilot := plan.truth.pilot) and not pilot.spread:
         said.append("A small pilot can hide uneven detection, which makes estimates too low.")
-    if plan.truth.spread and plan.bias < -0.01:
-        said.append(
-            f"Uneven detection puts the usual estimate {-plan.bias:.2f} too low on average, which "
-            "counts in the error. More effort at each site lessens that, and more sites do not."
-        )
     return " ".join(said)
 
 
@@ -164,10 +193,12 @@ def methods(plan: Plan) -> str:
     ) * bool(sources)
     noise = plan.monte_carlo_margin
     exactly = f" (Monte Carlo margin {margin(noise)})" * bool(noise)
+    usual = " at the pilot's usual estimates" * bool(plan.truth.pilot)
+    even = f" with even detection{usual}" * bool(plan.truth.spread)
     return (
         f"We assumed {'; '.join(map(_assumed, truths))}. {_BASES[plan.basis]} {doubt}"
         f"{whose} typical error, which is √(π/2) times the mean absolute error, is "
         f"{plan.typical_error:.3f}{exactly}, against a large-sample standard error of "
-        f"{plan.se:.3f}. Nine estimates in ten will lie within {within(plan.margin)} of the truth, "
-        f"and the chance of no detections is {chance(plan.no_detections)}."
+        f"{plan.se:.3f}{even}. Nine estimates in ten will lie within {within(plan.margin)} of the "
+        f"truth, and the chance of no detections is {chance(plan.no_detections)}."
     )

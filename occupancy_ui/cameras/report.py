@@ -14,14 +14,14 @@ from occupancy_core.planning.questions.cameras import Deployment
 from occupancy_core.planning.questions.false_records import checking
 from occupancy_core.wording import counted, margin
 from occupancy_ui import compute
-from occupancy_ui.budget import wording
+from occupancy_ui.budget import allowance, wording
 from occupancy_ui.budget.question import cost_inputs, is_public
 from occupancy_ui.cameras import settings as s
 from occupancy_ui.figures import cameras
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import GUILLERA_ARROITA_2010, MACKENZIE_2002
 from occupancy_ui.settings import Setting, Work, shared
-from occupancy_ui.settings.assumed import portable, truth_inputs, with_allowance
+from occupancy_ui.settings.assumed import portable, truth_inputs
 from occupancy_ui.shell import links
 
 TITLE = "A rotation of cameras or recorders"
@@ -150,6 +150,7 @@ def rotation(work: Work, advice: Advice[Deployment]) -> Part:
     plan, season = advice.plan, advice.plan.season
     visits = f"{plan.visits:,} visits of {counted(season.visit_days, 'day')}"
     spare = season.days - plan.days_used
+    leaves = [f"leaves {counted(spare, 'day')} of the season spare"] * bool(spare)
     about = "The typical error against the days at each site, with this plan marked"
     part = Part(
         TITLE,
@@ -162,8 +163,7 @@ def rotation(work: Work, advice: Advice[Deployment]) -> Part:
         notes=plan.remarks,
         charts=(Chart(cameras.error_by_days(advice), about),),
         tables=wording.species_tables(plan),
-        explanation=f"The plan leaves {counted(spare, 'day')} of the season spare. " * bool(spare)
-        + wording.about_error(plan),
+        explanation=wording.about_error(plan, *leaves),
         methods=(
             f"{counted(plan.units, work[s.KIND])} will be set for {counted(plan.rounds, 'round')} "
             f"within a season of {season.days:,} days, giving {counted(plan.sites_set, 'site')} "
@@ -194,7 +194,7 @@ def _whole(work: Work) -> Part:
     advice = advice_for(work)
     part, (chart, table) = rotation(work, advice), calendar(work, advice.plan)
     part = replace(part, charts=(*part.charts, chart), tables=(*part.tables, table))
-    return with_allowance(part, work, wording.if_plain(advice, work.costs.unit))
+    return allowance.added(part, advice, work)
 
 
 QUESTION = Question(

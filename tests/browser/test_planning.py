@@ -35,7 +35,7 @@ def test_from_an_upload_to_a_report(visitor, new_visitor, tmp_path, path, publis
     page.get_by_role("button", name="Plan a survey with these estimates").last.click()
     expect(page.locator("h1")).to_have_text(BUDGET.title)
     plan = recommend(pilot, 600)
-    expect(visitor.answer).to_contain_text(f"Survey {plan.sites} sites {plan.visits} times each")
+    expect(visitor.answer).to_contain_text(f"Survey {plan.sites} sites, {plan.visits} times each")
     settle(page)
     assert float(re.search(r"[?&]psi=([\d.]+)", page.url)[1]) == pytest.approx(psi, abs=5e-4)
     answer = visitor.answer.inner_text().strip()
@@ -61,11 +61,11 @@ def test_from_an_upload_to_a_report(visitor, new_visitor, tmp_path, path, publis
 
 def test_settings_from_a_link_survive_another_page(visitor):
     visitor.open("budget?psi=0.8&p=0.4&unit=hours&amount=20000&site_cost=100&visit_cost=10")
-    expect(visitor.answer).to_contain_text("Survey 111 sites 8 times each")
+    expect(visitor.answer).to_contain_text("Survey 111 sites, 8 times each")
     visitor.go(POWER)
     expect(visitor.answer).to_contain_text("0.8")
     visitor.go(BUDGET)
-    expect(visitor.answer).to_contain_text("Survey 111 sites 8 times each")
+    expect(visitor.answer).to_contain_text("Survey 111 sites, 8 times each")
     expect(visitor.page).to_have_url(re.compile("amount=20000"))
 
 

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from occupancy_core import fit, recommend
+from occupancy_core import fit, recommend, standard_error
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note, codes, doubts_in
 from occupancy_core.simulate import simulate
 from occupancy_core.survey import survey_from_counts
-from occupancy_core.truth import Pilot
+from occupancy_core.truth import Pilot, Uneven
 from occupancy_ui.budget import report, settings
 from occupancy_ui.budget.question import advice_for, inputs_of
 from occupancy_ui.power import settings as power
@@ -61,6 +61,28 @@ def test_the_budget_that_would_do_is_one_click_away():
     app = click(open_page(BUDGET, psi=0.2, budget=120), "Set the budget")
     assert plan_of(app).adequate
     assert answer(app)[:2] == [str(plan_of(app).sites), str(plan_of(app).visits)]
+
+
+def test_an_uneven_pilot_is_asked_for_a_limit_on_visits_before_a_larger_budget():
+    pilot = Pilot(0.49, 0.4, uneven=Uneven(0.9, 0.09, 2.2), spread=2.2)
+    app = open_page(BUDGET, work=Work().with_pilot(pilot))
+    assert plan_of(app).remarks[0].code == "many_visits"
+    assert not any(button.label.startswith("Set the budget") for button in app.button)
+    explanation = report.QUESTION.parts[0].make(work_of(app)).explanation
+    for figure in ("0.90", "0.090", "0.49", "0.40"):
+        assert figure in words(app)
+        assert figure in explanation
+    advice = advice_for(work_of(click(app, "Plan for at most")))
+    plan, curve = advice.plan, advice.curve
+    assert (plan.sites, plan.visits) == (30, 20)
+    assert curve.se[curve.splits.visits == plan.visits] == pytest.approx([plan.se])
+    assert plan.se == pytest.approx(standard_error(0.49, 0.4, 30, 20))
+
+
+@pytest.mark.parametrize("own", [{}, {"own_sites": 50, "own_visits": 6}])
+def test_a_budget_in_a_warning_has_its_currency(own):
+    app = open_page(BUDGET, unit="money", currency="£", amount=90, **own)
+    assert any("£" in warning.value for warning in app.warning)
 
 
 def test_a_reserve_is_one_click_from_a_plan_for_its_own_sites():

@@ -197,4 +197,4 @@ def test_from_blank_visits_to_a_statement():
 
 def test_a_bad_amount_in_a_link_falls_back_to_the_default():
     visitor = Visitor(links.BUDGET, unit="money", amount="lots", visit_cost=2)
-    assert "Survey 50 sites 6 times" in visitor.answer
+    assert "Survey 50 sites, 6 times" in visitor.answer

@@ -15,8 +15,13 @@ from occupancy_core.design import MAX_PLAN_SITES, Design
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting.pilot import truth_of
 from occupancy_core.fitting.result import Fit
-from occupancy_core.notes import Note, info
-from occupancy_core.planning.choice import best_for_budget, cheapest_for_target, first_of_the_best
+from occupancy_core.notes import Note
+from occupancy_core.planning.choice import (
+    best_for_budget,
+    cheapest_by_formula,
+    cheapest_for_target,
+    first_of_the_best,
+)
 from occupancy_core.planning.expectations import cost_of, cost_per_site
 from occupancy_core.planning.goal import MAX_AMOUNT, Goal, payable
 from occupancy_core.planning.performance import adequate, worst_error
@@ -43,7 +48,9 @@ BASIN = 0.05
 
 _FEWEST_SHOWN = 12
 _MOST_RAISES = 40
-_MANY_VISITS = 20
+_USUAL_VISITS, _USUAL_DAYS = 20, 120
+"""Few seasons hold more visits to a site than this or, if that is more, days of recording."""
+
 _WORTHWHILE = 0.99
 """Lifting a limit must bring the error, or the cost, down to this share."""
 
@@ -100,8 +107,9 @@ def recommend(
 ) -> Plan:
     """The plan with the lowest error, among those with at most a 5% chance of no detections.
 
-    If it misses the target, it is not `adequate`, and its first warning names a budget that would
-    do. If every plan risks more than 5%, the best of those that risk least is returned.
+    If it misses the target, it is not `adequate`, and a warning names a budget that would do. If
+    every plan risks more than 5%, the best of those that risk least is returned. If it has more
+    visits than most seasons hold, its first warning asks for `max_visits`.
 
     Parameters
     ----------
@@ -215,11 +223,42 @@ def _chosen(truths: Sequence[Truth], goal: Goal, progress: Progress | None) -> P
             raise InputError(_out_of_reach(truths, goal).text)
         # The nearest that the limits allow shows how far off the target is.
         nearest = judge(truths, best_for_budget(truths, goal), goal)
-        return nearest.remarked([_out_of_reach(truths, goal)])
+        return _with_visit_limit(nearest.remarked([_out_of_reach(truths, goal)]))
     plan = judge(truths, design, goal)
     if not plan.adequate:
         plan = _budget_too_small(plan, progress)
-    return plan.remarked(last=_limits_that_bind(plan))
+    return _with_visit_limit(plan.remarked(last=_limits_that_bind(plan)))
+
+
+def _usual_limit(plan: Plan, design: Design) -> int | None:
+    """The visits that most seasons hold, if this design has more and the goal sets no limit."""
+    usual = max(_USUAL_VISITS, int(_USUAL_DAYS / (plan.truth.visit_days or _USUAL_DAYS)))
+    return usual if design.visits > usual and not plan.goal.max_visits else None
+
+
+def _with_visit_limit(plan: Plan) -> Plan:
+    """Many visits, or too few sites, come before all else if a limit on visits is their remedy."""
+    usual, roomy = _usual_limit(plan, plan.design), None
+    raise_budget = plan.budget_needed and not (usual or plan.visit_limit)
+    if too_few_sites(plan.design) and plan.goal.budget and not raise_budget:
+        splits = affordable(plan.truths, plan.goal)
+        roomy = int(splits.visits[splits.sites >= FEW_SITES].max(initial=0))
+    if not (usual or roomy):
+        return plan
+    limit = min(filter(None, (usual, roomy, plan.visit_limit)))
+    few = f"{counted(plan.sites, 'site')} cannot stand for an area"
+    if usual:
+        also = f", and {few}" * too_few_sites(plan.design)
+        first = Note(
+            "many_visits",
+            f"Few seasons have room for {plan.visits:,} visits to a site{also}. Set the most "
+            "visits that yours can hold, and the plan will keep to that.",
+        )
+    else:
+        text = f"{few}. At {limit:,} visits to each, the budget covers {FEW_SITES} or more."
+        first = Note("few_sites", text)
+    others = (note for note in plan.remarks if note.code != "few_sites")
+    return replace(plan, remarks=(first, *others), visit_limit=limit)
 
 
 @cached(LRUCache(256), key=lambda *arguments: arguments[:3], lock=Lock())
@@ -260,7 +299,10 @@ def _budget_too_small(plan: Plan, progress: Progress | None) -> Plan:
     )
     if too_few_sites(needed):
         text += f" For {FEW_SITES} sites, the fewest that can stand for an area, allow more."
-    return replace(plan.remarked([Note("budget_too_small", text)]), budget_needed=budget)
+    if limit := _usual_limit(plan, needed):
+        text += " Few seasons have room for so many visits, so set a limit on them first."
+    plan = plan.remarked([Note("budget_too_small", text)])
+    return replace(plan, budget_needed=budget, visit_limit=limit)
 
 
 def _out_of_reach(truths: Sequence[Truth], goal: Goal) -> Note:
@@ -275,16 +317,18 @@ def _out_of_reach(truths: Sequence[Truth], goal: Goal) -> Note:
             "limit, or accept a larger error.",
         )
     within = f"with at most {' and '.join(limits)}" if limits else "within the planner's limits"
-    more = ["sites"] * bool(goal.max_sites and not goal.population)
+    sites_help = goal.max_sites and cheapest_by_formula(truths, replace(goal, max_sites=None))
+    more = ["sites"] * bool(sites_help and not goal.population)
     more += ["visits"] * bool(goal.max_visits)
     advice = f"Allow more {' or '.join(more)}, or accept" if more else "Accept"
-    uneven = " Uneven detection leaves a bias that more sites cannot cure." * any(
-        truth.spread for truth in truths
-    )
+    uneven = (
+        " Uneven detection leaves a bias that more sites cannot cure. A method that finds the "
+        "species more easily would lessen it."
+    ) * any(truth.spread for truth in truths)
     return Note(
         "out_of_reach",
-        f"No plan {within} reaches {goal.target_text}, whatever the budget.{uneven} "
-        f"{advice} a larger error.",
+        f"No plan {within} reaches {goal.target_text}, whatever the budget. "
+        f"{advice} a larger error.{uneven}",
     )
 
 
@@ -319,9 +363,6 @@ def _limits_that_bind(plan: Plan) -> Iterator[Note]:
     if plan.visits == MAX_VISITS:
         text = f"The planner tries no more than {MAX_VISITS:,} visits to a site, and uses them all."
         yield Note("most_visits_tried", text)
-    elif plan.visits > _MANY_VISITS and not goal.max_visits:
-        text = f"If a season cannot hold {plan.visits:,} visits to a site, set a limit on them."
-        yield info("many_visits", text)
 
 
 def rows_shown(splits: Splits, se: Floats, reach: int = 0) -> slice:

@@ -148,6 +148,31 @@ def test_a_target_beyond_the_limits_says_that_no_budget_would_do():
     assert (nearest.sites, nearest.remarks[0].code) == (10, "out_of_reach")
 
 
+@pytest.mark.parametrize(
+    ("truth", "asked", "first", "limit"),
+    [
+        (Truth(0.6, 0.05), {"budget": 2000}, "many_visits", 20),
+        (Truth(0.6, 0.05), {"cheapest": True}, "many_visits", 20),
+        (Truth(0.6, 0.05), {"cheapest": True, "max_sites": 12}, "many_visits", 20),
+        (Truth(0.6, 0.05), {"budget": 180}, "many_visits", 18),
+        (Truth(0.6, 0.02, visit_days=1), {"budget": 2000}, "budget_too_small", None),
+        (Truth(0.6, 0.05), {"budget": 2000, "max_visits": 90}, None, None),
+        (Truth(0.6, 0.3), {"budget": 50, "target": 0.3}, "few_sites", 5),
+        (Truth(0.6, 0.3), {"budget": 50}, "budget_too_small", None),
+        (Truth(0.8, 0.3, spread=1.8), {"budget": 200}, "budget_too_small", 20),
+    ],
+)
+def test_a_limit_on_visits_is_asked_for_where_it_is_the_remedy(truth, asked, first, limit):
+    plan = recommend(truth, **asked)
+    assert (next((n.code for n in doubts_in(plan.remarks)), None), plan.visit_limit) == (
+        first,
+        limit,
+    )
+    if limit:
+        limited = recommend(truth, **asked, max_visits=limit)
+        assert (limited.sites >= 10, limited.visit_limit) == (True, None)
+
+
 def test_a_whole_reserve_can_meet_a_target_that_a_sample_of_a_region_cannot():
     ponds = {"psi": 0.5, "p": 0.4, "target": 0.05}
     assert not recommend(**ponds, budget=240, max_sites=60).adequate
