@@ -319,7 +319,7 @@ def test_a_name_in_a_figure_is_never_read_as_a_formula():
 
 def test_a_proposal_states_its_design_once_before_the_methods(ask):
     figures = KeyFigure("15", "sites"), KeyFigure("3", "visits each"), *PART.key_figures
-    part = replace(PART, finding="Survey 15 sites 3 times each.", key_figures=figures)
+    part = replace(PART, finding="Survey 15 sites, 3 times each.", key_figures=figures)
     blocks = paper(ask(part), Document.PROPOSAL).blocks
     assert [row[1] for each in blocks if isinstance(each, Facts) for row in each.rows] == ["±0.21"]
-    assert "15 sites 3 times each" in proposal(ask())
+    assert "15 sites, 3 times each" in proposal(ask())
