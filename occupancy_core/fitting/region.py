@@ -88,7 +88,7 @@ def predict(fit: Fit, sites: pd.DataFrame, level: float = 0.95) -> Prediction:
     data = {name: values[known] for name, values in data.items()}
     at = _Sites(fit, data, int(known.sum()), level)
     table = pd.DataFrame(np.nan, sites.index, ["psi", "lower", "upper"])
-    highest = widened(at.upper, fit.checks.interval("occupancy", level))
+    highest = widened(at.upper, at.overall)
     table.iloc[np.flatnonzero(known)] = np.column_stack([at.psi, at.lower, highest])
     mean, _, lower, upper = at.mean(np.ones(len(at.psi)))
     remarks = list(at.remarks)
@@ -159,13 +159,12 @@ class _Sites:
     (1927) interval for the share with a detection among the surveyed sites in the same state and
     categories. Its upper end is divided by their chance of a detection if occupied.
 
-    `most_times` is how many times its estimate a mean could be, where detection is uneven.
+    Where detection is uneven, the upper limit of a mean is `widened` just as a site's is.
     """
 
     def __init__(self, fit: Fit, data: Mapping[str, Floats], n: int, level: float):
         self.solution, self.level = checked_solution(fit), probability("level", level, one=False)
-        uneven = fit.checks.is_uneven
-        self.most_times = fit.intervals(level)["upper"]["psi"] / fit.psi if uneven else 1
+        self.overall = fit.checks.interval("occupancy", level)
         self.gradients, logits, se, self.kind = self._at(data, n)
         self.psi = expit(logits)
         self.lower, self.upper = logit_interval(logits, se, level)
@@ -223,13 +222,20 @@ class _Sites:
             below.append((weights * (self.kind == kind)) @ (psi - self.lower))
             above.append((weights * (self.kind == kind)) @ (self.upper - psi))
         mean = float(weights @ psi)
-        highest = max(mean + math.hypot(*above), mean * self.most_times)
+        highest = widened(np.array(mean + math.hypot(*above)), self.overall)
         return mean, se, max(mean - math.hypot(*below), 0.0), min(float(highest), 1.0)
 
 
 def strata_of(survey: Survey, column: str) -> pd.Series:
     """Each site's stratum as text, or NaN."""
     return survey.site_covariates[column].map(value_name, na_action="ignore").astype(object)
+
+
+def same_as_strata(survey: Survey, column: str) -> set[str]:
+    """The site covariates that group the sites just as this column does, itself among them."""
+    by_stratum = survey.site_covariates.groupby(strata_of(survey, column).to_numpy())
+    constant = by_stratum.nunique().max() == 1
+    return set(constant.index[constant & (by_stratum.first().nunique() == by_stratum.ngroups)])
 
 
 def possible_strata(survey: Survey) -> list[str]:

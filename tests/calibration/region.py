@@ -54,6 +54,13 @@ def region_is_held(*design, terms=(), **world):
     return trial
 
 
+def stratum_is_held(rng):
+    """Of the middle stratum, whose limits are furthest from 0 and 1."""
+    survey, _, _ = surveyed(rng, EVEN, p=(0.33,) * 3, spread=1.4)
+    wood = regional(survey, Model(), SIZES, "habitat").strata.loc["wood"]
+    return wood["lower"] <= USUAL[1] <= wood["upper"]
+
+
 def predicted(rng):
     survey, chance, occupied = surveyed(rng, (70, 20, 10), (0.4,) * 3, shade=-1)
     return predict(fit(survey, ["shade"]), ponds().table), chance, occupied
@@ -103,6 +110,13 @@ CLAIMS = [
     *(
         Claim(HELD, world, trial, at_least=0.95, runs=200, quick=25 * (place < 2))
         for place, (world, trial) in enumerate(WORLDS.items())
+    ),
+    Claim(
+        "A stratum's 95% interval holds its ψ",
+        "40 in each, with p 0.33 and an SD of 1.4 in logit p between sites",
+        stratum_is_held,
+        at_least=0.95,
+        runs=200,
     ),
     Claim(
         "A site's 95% interval from `predict` holds its ψ",

@@ -80,9 +80,10 @@ class UnevenDetection:
             return Note(
                 "uneven_detection",
                 "Detection is uneven between sites: allowing for that fits better by "
-                f"{self.aic_gain:,.0f} AIC units, and moves occupancy from {self.constant_psi:.2f} "
-                f"to {self.psi:.2f}. The second figure rests on an assumed shape, so the interval "
-                "spans both. Covariates that explain the differences would narrow it.",
+                f"{self.aic_gain:,.0f} AIC units, and moves the surveyed sites' occupancy from "
+                f"{self.constant_psi:.2f} to {self.psi:.2f}. The second figure rests on an assumed "
+                "shape, so the interval spans both. Covariates that explain the differences would "
+                "narrow it.",
             )
         text = "There is no clear sign that detection is uneven between sites."
         if np.median(self.matrices.made.sum(axis=1)) < ENOUGH_VISITS:

@@ -6,9 +6,11 @@ import pytest
 
 from occupancy_core import InputError, fit, predict, read_survey
 from occupancy_core.field.region_map import region_map
-from occupancy_core.fitting.region import regional, stated_sizes
+from occupancy_core.fitting.predictions import effects
+from occupancy_core.fitting.region import regional, same_as_strata, stated_sizes
 from occupancy_core.fitting.terms import Model
 from occupancy_core.notes import codes
+from tests.calibration.region import EVEN, surveyed
 from tests.support import reference, sample
 
 KNOWN = reference("studies")["strata"]
@@ -124,3 +126,21 @@ def test_sites_that_cannot_be_predicted_are_marked_and_left_out(fitted):
     for bad in sites[["elev"]], sites[1:3], sites[:0], sites.assign(elev="high"), None:
         with pytest.raises(InputError):
             predict(fitted, bad)
+
+
+def test_with_uneven_detection_a_stratum_has_the_interval_of_its_level_and_of_its_sites():
+    survey, *_ = surveyed(np.random.default_rng(1), EVEN, (0.4, 0.6, 0.8), spread=2)
+    fitted = fit(survey, ["habitat"], ["habitat"])
+    assert fitted.checks.is_uneven
+    found = regional(survey, Model(), SIZES, "habitat").strata[["lower", "upper"]]
+    levels = effects(fitted)[0].table.set_index("value").loc[found.index]
+    sites = predict(fitted, pd.DataFrame({"habitat": found.index})).sites
+    for other in levels, sites:
+        assert found.to_numpy() == pytest.approx(other[found.columns].to_numpy(), abs=2e-3)
+
+
+def test_only_a_covariate_with_the_very_same_groups_is_the_strata(strata):
+    names = strata.site_covariates["stratum"]
+    covariates = pd.DataFrame({"stratum": names, "same": names.str.upper(), "wet": names == "farm"})
+    survey = replace(strata, site_covariates=covariates.assign(row=range(len(names))))
+    assert same_as_strata(survey, "stratum") == {"stratum", "same"}
