@@ -23,7 +23,6 @@ from occupancy_ui.figures.chart import (
 from occupancy_ui.figures.estimates import with_whiskers
 
 _AT_ONE = 1.07
-_MARKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75)
 INTERVALS = {
     **{
         name: STYLES[name]._replace(name=f"{STYLES[name].name} bootstrap")
@@ -42,7 +41,6 @@ def distributions(result: Verdict, truth: float) -> go.Figure:
     at_one = {name: figures["at_one"] for name, figures in result.performance.items()}
     bars = {name: np.append(each, at_one[name]) for name, each in result.histograms.items()}
     tallest = max(each.max() for each in bars.values())
-    mark = max(share for share in _MARKS if share <= max(tallest, _MARKS[0]))
     middles = np.append(result.middles, _AT_ONE).round(4)
     traces: list[Spec] = []
     ticks: dict[float, str] = {}
@@ -67,7 +65,7 @@ def distributions(result: Verdict, truth: float) -> go.Figure:
                 "hovertemplate": "%{customdata:.1%} of surveys",
             }
         )
-        ticks |= {floor: f"<b>{style.name}</b>", floor + mark: f"{mark:.0%}"}
+        ticks[floor] = f"<b>{style.name}</b>"
     pen = STYLES["truth"]
     marker = {"x": truth, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return figure(
@@ -81,7 +79,7 @@ def distributions(result: Verdict, truth: float) -> go.Figure:
             automargin=False,
         ),
         axis(
-            "Share of surveys",
+            f"Share of surveys (tallest bar: {tallest:.0%})",
             range=[0, 3.8 * tallest],
             tickvals=list(ticks),
             ticktext=list(ticks.values()),

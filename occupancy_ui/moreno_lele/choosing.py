@@ -39,7 +39,7 @@ def own_setting(setting: tuple[float, float, int, int]) -> None:
         text.note(f"The sliders are as near as they can be to your survey, {loaded.name}.")
         return
     widgets.button(
-        "This is not your survey's setting. Use that instead",
+        "Set the sliders to your survey",
         own,
         help="Sets the sliders to your survey's estimates, and to its sites and mean number of "
         "visits in one season.",

@@ -1,6 +1,7 @@
 """What a loaded survey holds, and what a survey file should look like."""
 
 import io
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ def counts(survey: Survey) -> str:
     _, made, detected, detections = survey.totals
     where = counted(detected, "site")
     if survey.seasons:
-        where += ", counting each site once a season"
+        found = set(compress(survey.places, (survey.detections == 1).any(axis=1)))
+        where = f"{len(found):,} of the sites"
     return (
         f"{survey.extent}, {counted(made, 'visit')} in all, and "
         f"{counted(detections, 'detection')} at {where}."

@@ -87,7 +87,7 @@ def test_trend():
 
 
 def test_the_verdict_can_be_set_to_the_loaded_survey():
-    app = click(open_page(MPLE, salamander()), "This is not your survey's setting")
+    app = click(open_page(MPLE, salamander()), "Set the sliders to your survey")
     values = [work_of(app)[each] for each in (*shared.SPECIES, settings.SITES, settings.VISITS)]
     assert values == pytest.approx([0.595, 0.259, 39, 5], abs=1e-3)
     assert "as near as they can be to your survey" in words(app)
@@ -95,7 +95,7 @@ def test_the_verdict_can_be_set_to_the_loaded_survey():
 
 def test_the_same_woods_in_six_years_are_not_six_times_as_many_sites():
     app = open_page(MPLE, permanent_sites(0, 6, 80))
-    assert work_of(click(app, "This is not your survey's setting"))[settings.SITES] == 80
+    assert work_of(click(app, "Set the sliders to your survey"))[settings.SITES] == 80
 
 
 def test_the_verdict_can_be_kept():

@@ -3,12 +3,13 @@ from dataclasses import replace
 import pytest
 
 from occupancy_core import read_survey
-from occupancy_core.examples import EXAMPLES
+from occupancy_core.examples import EXAMPLES, monitoring_programme
 from occupancy_core.files.project import Project, write_project
 from occupancy_core.fitting.summary import summarise_survey
 from occupancy_ui.project import packing
 from occupancy_ui.settings import shared
 from occupancy_ui.shell import links
+from occupancy_ui.your_data import overview
 from occupancy_ui.your_data.settings import EXAMPLE, WAY
 from tests.core.reading.files import xlsx
 from tests.core.reading.records import study
@@ -325,3 +326,10 @@ def test_a_part_filled_field_sheet_leads_to_the_rest_of_its_season(app):
     rows = [(f"S{n}", int(n % 3 == 0), int(n % 6 < 2), "", "") for n in range(30)]
     upload(app, "sheet.csv", study.table("site,visit1,visit2,visit3,visit4", rows))
     assert labelled(app.button, "Plan the rest of this season").proto.type == "primary"
+
+
+def test_a_survey_of_several_seasons_counts_each_site_with_a_detection_once():
+    survey = monitoring_programme()
+    found = {place for place, row in zip(survey.places, survey.detections, strict=True) if 1 in row}
+    assert len(found) < survey.totals[2]
+    assert f" at {len(found)} " in overview.counts(survey)
