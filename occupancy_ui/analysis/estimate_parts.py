@@ -57,11 +57,15 @@ class Panel(NamedTuple):
 
 def panels(fitted: Fitted) -> list[Panel]:
     effects = compute.job("Drawing the covariates", predictions.effects, fitted.fit)
-    strata = region.tabled(fitted.work, fitted.fit)
-    return [_panel(effect, fitted.fit.method, strata) for effect in effects]
+    strata = region.in_the_answer(fitted.work, fitted.fit)
+    return [
+        _panel(effect, fitted.fit.method)
+        for effect in effects
+        if effect.part == "detection" or effect.by or effect.covariate not in strata
+    ]
 
 
-def _panel(effect: Effect, method: str, strata: str) -> Panel:
+def _panel(effect: Effect, method: str) -> Panel:
     title = f"{effect.part.capitalize()} by {effect.covariate}"
     caption = f"{'The lines show' if effect.is_category else 'The band shows'} 95% intervals"
     caption += ", where the data allow any." if effect.table["lower"].isna().any() else "."
@@ -72,8 +76,7 @@ def _panel(effect: Effect, method: str, strata: str) -> Panel:
         caption += f" Held fixed: {', '.join(held)}."
     chart = Chart(effect_chart(effect, method), f"{title}. {caption}")
     table = None
-    in_the_answer = (effect.part, effect.covariate, effect.by) == ("occupancy", strata, None)
-    if effect.is_category and not in_the_answer:
+    if effect.is_category:
         rows = [
             (f"{value}, {group}" if effect.by else value, f"{estimate:.2f}", text.interval(*ends))
             for value, group, estimate, *ends in effect.table.to_numpy()
@@ -174,7 +177,8 @@ def terms(fitted: Fitted) -> Part:
     both = sorted({name for name in unclear if unclear.count(name) > 1})
     masked = (
         f" With {listed(both)} in both occupancy and detection, the data may show an effect "
-        "without showing which of the two it acts on. Compare the model without it in either."
+        "without showing which of the two it acts on. Take it out of detection, then out of "
+        "occupancy instead, and compare the two models."
     )
     values = covariate_values(fitted.survey, [n for n in fit.model.covariates if n != VISIT])
     indicators = sum(set(each[pd.notna(each)]) == {0, 1} for each in values.values())
@@ -207,7 +211,8 @@ def sites(fitted: Fitted) -> Part:
     table = fit.by_site()
     count, blank = len(table), blank_sites(table)
     doubt = f" (95% interval {share.lower * count:,.0f} to {share.upper * count:,.0f})"
-    charts = []
+    strata, charts = region.in_the_answer(fitted.work, fit), []
+    categories = [name for name in predictions.occupancy_categories(fit) if name not in strata]
     if len(blank) and not fitted.survey.counts_only:
         description = "The chance that each site with no detection is occupied"
         charts.append(Chart(site_chart(blank, fit.method), description))
@@ -217,7 +222,7 @@ def sites(fitted: Fitted) -> Part:
         f"{doubt * (share.lower < share.upper)}, counting the {count - len(blank):,} where the "
         f"species was found. That is a mean conditional occupancy of {estimate:.2f}.",
         charts=tuple(charts),
-        tables=tuple(_by_level(fitted, name) for name in predictions.occupancy_categories(fit)),
+        tables=tuple(_by_level(fitted, name) for name in categories),
         explanation="This is about the surveyed sites alone, given what was found at each, so it "
         "is surer than the estimate of occupancy. Report that one for the wider area.",
     )

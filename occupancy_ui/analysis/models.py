@@ -30,7 +30,8 @@ from occupancy_core.fitting.terms import (
     with_occupancy,
 )
 from occupancy_core.survey import Survey
-from occupancy_ui import widgets
+from occupancy_core.wording import listed
+from occupancy_ui import text, widgets
 from occupancy_ui.analysis.fitted import chosen_model
 from occupancy_ui.analysis.settings import STANDARDISE
 from occupancy_ui.settings import Work
@@ -111,6 +112,11 @@ def sidebar(survey: Survey) -> tuple[DeltaGenerator, DeltaGenerator]:
         names_in(model.detection),
         lambda now, names: replace(now, detection=with_covariates(now.detection, names)),
     )
+    if both := [name for name in names_in(model.occupancy) if name in names_in(model.detection)]:
+        text.note(
+            f"With {listed(both)} in detection too, being easier to find cannot pass for being "
+            "commoner."
+        )
     in_sight = st.container()
     with st.expander("More settings"):
         values = covariate_values(survey, [name for name in model.covariates if name != VISIT])

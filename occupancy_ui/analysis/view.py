@@ -38,12 +38,19 @@ def draw(fitted: Fitted, *, is_example: bool, leads: bool) -> None:
         estimates.carry_button(fitted, primary=leads)
         if not is_example:
             keep.this(report.ANALYSIS)
-    # The chart gives way to the trend's or the covariates', unless it is that of the strata.
-    charted = part.tables or (leads and not has_terms)
-    screen.evidence(Part("", "", charts=part.charts if charted else (), tables=part.tables))
-    if has_terms:
-        _covariates(fitted)
-    text.note(f"{part.small_print} {_advice(fitted)}")
+    # Only an answer by strata has a table. Any other's chart gives way to the covariates'.
+    if leads and (part.tables or not has_terms):
+        show.chart(*part.charts[0])
+    if part.tables:
+        in_figures = replace(part, charts=part.charts * (not leads))
+        show.folded("Each stratum in figures", "by_stratum", screen.evidence, in_figures)
+        if has_terms:
+            show.folded(estimate_parts.TERMS, "terms", _covariates, fitted)
+    else:
+        if has_terms:
+            st.subheader(estimate_parts.TERMS, anchor=False)
+            _covariates(fitted)
+        text.note(f"{part.small_print} {_advice(fitted)}")
     if not fitted.survey.counts_only:
         _checks(fitted)
         if late := sentences(fitted.further_checks().doubts):
@@ -65,7 +72,6 @@ def _advice(fitted: Fitted) -> str:
 
 
 def _covariates(fitted: Fitted) -> None:
-    st.subheader(estimate_parts.TERMS, anchor=False)
     try:
         screen.draw(estimate_parts.terms(fitted))
     except InputError as error:

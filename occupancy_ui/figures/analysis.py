@@ -6,9 +6,11 @@ import plotly.graph_objects as go
 
 from occupancy_core.fitting.checks.closure import Closure
 from occupancy_core.fitting.predictions import Effect
+from occupancy_core.fitting.region import Region
 from occupancy_ui.figures.chart import (
     GREEN,
     GREY,
+    MARGIN,
     PURPLE,
     STYLES,
     Spec,
@@ -67,6 +69,26 @@ def effect_chart(effect: Effect, method: str) -> go.Figure:
             traces += [_band(table, style.colour), curve]
     y = axis(_TITLES[effect.part], range=[0, 1.02])
     return figure(traces, x, y, height=320, showlegend=bool(effect.by))
+
+
+def strata_chart(region: Region, method: str) -> go.Figure:
+    """The region's occupancy, and under it each stratum's."""
+    names = ["<b>The region</b>", *map(label, region.strata.index)]
+    rows, style = np.arange(len(names)), STYLES[method]
+    whole = [(region.mean, region.lower, region.upper)]
+    each = region.strata[["psi", "lower", "upper"]]
+    traces = [
+        with_whiskers("x", rows[:1], whole, style, 16),
+        with_whiskers("x", rows[1:], each, style._replace(colour=GREY)),
+    ]
+    return figure(
+        [trace | {"hovertemplate": "%{x:.2f}<extra></extra>"} for trace in traces],
+        axis("Occupancy (ψ), with 95% intervals", range=[0, 1.02], showgrid=True),
+        axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], zeroline=False),
+        height=110 + max(min(44 * len(rows), 400), 16 * len(rows)),
+        showlegend=False,
+        margin=MARGIN | {"t": 10},
+    )
 
 
 def site_chart(blank: pd.DataFrame, method: str) -> go.Figure:

@@ -16,6 +16,7 @@ from occupancy_core.wording import counted, quoted
 from occupancy_ui import compute, show, text, widgets
 from occupancy_ui.analysis.fitted import as_chosen
 from occupancy_ui.compute.pool import Interrupted
+from occupancy_ui.figures.analysis import strata_chart
 from occupancy_ui.figures.sites import MOST_DRAWN, prediction_map
 from occupancy_ui.report import screen
 from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
@@ -52,10 +53,11 @@ def _region(work: Work, fit: Fit) -> Region | None:
     return compute.job("Weighting the strata", region.regional, *arguments) if sizes else None
 
 
-def tabled(work: Work, fit: Fit) -> str:
-    """The covariate whose levels have a table in the answer, as its strata, if there is one."""
+def in_the_answer(work: Work, fit: Fit) -> set[str]:
+    """The covariates whose levels the answer gives as its strata. They get no second estimate."""
     found = compute.if_possible(_region, work, fit)
-    return _column(work) if found else ""
+    several = found and len(found.strata) > 1
+    return region.same_as_strata(work.survey, _column(work)) if several else set()
 
 
 def _number_occupied(of: Region | Prediction) -> str:
@@ -99,16 +101,15 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
         "with the stratum in the model for occupancy and, where it had enough repeated detections, "
         "for detection. Its interval is by the delta method on the logit scale."
     )
-    figures = (
-        KeyFigure(f"{found.mean:.2f}", f"in the region ({ends})"),
-        KeyFigure(f"{fit.psi:.2f}", "at the surveyed sites"),
-        *part.key_figures[1:],
-    )
+    chart = Chart(strata_chart(found, fit.method), "Occupancy in the region and in each stratum")
+    detection = (each for each in part.key_figures if each.label.startswith("detection"))
+    unweighted = f"Without the strata's weights: {part.finding[0].lower()}{part.finding[1:]}"
     return replace(
         part,
         finding=f"{finding} This weights each of its {len(table)} strata by its size.",
-        key_figures=figures,
-        charts=(),
+        key_figures=(KeyFigure(f"{found.mean:.2f}", f"in the region ({ends})"), *detection),
+        charts=(chart,),
+        explanation=f"{unweighted} {part.explanation}",
         notes=(*found.remarks, *part.notes),
         tables=(TextTable(cells, "Occupancy in each stratum"), *part.tables),
         methods=f"{part.methods} {methods}".strip(),

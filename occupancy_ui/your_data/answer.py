@@ -7,6 +7,7 @@ import streamlit as st
 from occupancy_core import InputError
 from occupancy_core.files.checklist import VERDICT, checklist_csv
 from occupancy_core.files.project import Loaded
+from occupancy_core.fitting.region import STRATUM_SITES
 from occupancy_core.notes import codes, doubts_in, sentences
 from occupancy_core.reading import Question
 from occupancy_core.reading.apply.verdicts import CHECKED
@@ -46,6 +47,8 @@ def estimate(loaded: Loaded, on: Controls | None) -> Fitted | None:
             estimates.carry_button(fitted)
             if fitted.summary.seasons > 1:
                 links.link(links.ANALYSIS, "See each season, and the trend")
+            elif STRATUM_SITES in survey.site_covariates:
+                links.link(links.ANALYSIS, "This ignores the strata. See the region's occupancy")
     for sentence, question in asked.items():
         # These cannot move the estimate, and with one answer there is nothing to decide.
         if on and sentence not in doubts and len(question.options) > 1:
