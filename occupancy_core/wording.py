@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from datetime import date
 from itertools import islice
 
 import numpy as np
@@ -62,6 +63,11 @@ def likely_range(low: float, high: float) -> tuple[str, str]:
     while decimals < 6 and 0 < high - low < 3 * 10.0**-decimals:
         decimals += 1
     return f"{low:.{decimals}f}", f"{high:.{decimals}f}"
+
+
+def day_text(day: date | None) -> str:
+    """5 April 2027, or nothing."""
+    return f"{day.day} {day:%B %Y}" if day else ""
 
 
 def rows_named(numbers: Collection[object]) -> str:

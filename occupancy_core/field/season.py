@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -20,9 +20,12 @@ from occupancy_core.notes import Note, info
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.questions.budget import assess
 from occupancy_core.truth import Truth
-from occupancy_core.wording import counted
+from occupancy_core.wording import counted, day_text
 
 SET, COLLECT = "Set", "Collect"
+
+USEFUL_ERROR = 0.25
+"""With a larger typical error, a 95% interval would span nearly all of 0 to 1."""
 
 _MOST_VISITS, _JUDGED = 60, 4
 
@@ -45,12 +48,19 @@ class Calendar:
         ends = self.stops.dropna(subset="date").groupby("year")["date"].max().items()
         return max((day - pd.DateOffset(years=year - 1)).date() for year, day in ends)  # type: ignore[operator]
 
-    def keeps_to(self, opens: date | None, closes: date | None, gap: int | None) -> bool:
-        """Whether its days lie within this season, and a site's visits at least `gap` apart."""
+    def breaches(self, opens: date | None, closes: date | None, gap: int | None) -> Iterator[Note]:
+        """Where it leaves a plan's season, or lets a site's visits be under `gap` days apart."""
         if (days := self.stops["date"].dropna()).empty:
-            return True
-        within = (opens or date.min) <= days.min() and self.last_day <= (closes or date.max)
-        return within and self.crews.gap >= (gap or 0)
+            return
+        if opens and days.min() < opens:
+            text = f"starts on {day_text(days.min())}, but the plan's season on {day_text(opens)}"
+            yield Note("starts_early", f"The calendar {text}.")
+        if closes and self.last_day > closes:
+            text = f"ends on {day_text(self.last_day)}, but the plan's season on {day_text(closes)}"
+            yield Note("ends_late", f"The calendar {text}.")
+        if gap and self.crews.gap < gap:
+            text = f"visits {counted(self.crews.gap, 'day')} apart, but the plan asks for {gap}"
+            yield Note("gap_too_short", f"The calendar allows {text}.")
 
 
 def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFrame:
@@ -197,9 +207,9 @@ def _assumed(selection: Selection, truth: Truth, value: str) -> tuple[Truth, flo
 def precision(selection: Selection, truth: Truth) -> tuple[pd.Series, float]:
     """The typical error of the first year's occupancy in each stratum drawn from, and in them all.
 
-    Each has its large-sample standard error, and they add by squares, weighted by the strata's
-    sizes (Cochran 1977, ch. 5). All are scaled by what the formula misses for the survey as a
-    whole. A stratum with no site that is visited twice is NaN.
+    A stratum's is that of its own sites as a survey. For the region, their large-sample standard
+    errors add by squares, weighted by the strata's sizes (Cochran 1977, ch. 5), and are scaled by
+    what the formula misses for the whole survey. A stratum with no site visited twice is NaN.
     """
     plan, roster = selection.fieldwork, selection.roster
     first = roster[roster["year"] == plan.years[0]]
@@ -209,15 +219,19 @@ def precision(selection: Selection, truth: Truth) -> tuple[pd.Series, float]:
         variances = (plan.protocol.site_variance(own.psi, own.mean_p, k) / n for k, n in counts)
         return float(sum(1 / each for each in variances)) ** -0.5 if counts else math.nan
 
+    def typical(own: Truth, visits: pd.Series) -> float:
+        groups = [(n, k) for k, n in sorted(Counter(visits.tolist()).items(), reverse=True)]
+        return error_of(own, groups, plan.protocol.name) if (visits > 1).any() else math.nan
+
     strata = selection.strata[selection.strata["value"].notna()]
-    errors = pd.Series(math.nan, strata.index)
-    for name, value in strata["value"].items():
-        own, _ = _assumed(selection, truth, value)
-        errors[str(name)] = formula(own, first["visits"][first[STRATUM] == name])
-    if errors.notna().any():
-        groups = [(n, k) for k, n in sorted(Counter(first["visits"].tolist()).items())[::-1]]
-        errors *= error_of(truth, groups, plan.protocol.name) / formula(truth, first["visits"])
-    return errors, float(np.linalg.norm(errors * strata["size"]) / max(strata["size"].sum(), 1))
+    surveys = [
+        (_assumed(selection, truth, value)[0], first["visits"][first[STRATUM] == name])
+        for name, value in strata["value"].items()
+    ]
+    weighted = strata["size"].to_numpy() * [formula(*each) for each in surveys]
+    whole = np.linalg.norm(weighted) / max(strata["size"].sum(), 1)
+    scale = typical(truth, first["visits"]) / formula(truth, first["visits"])
+    return pd.Series([typical(*each) for each in surveys], strata.index), float(whole * scale)
 
 
 def precise_shares(selection: Selection, truth: Truth) -> tuple[tuple[str, float], ...]:

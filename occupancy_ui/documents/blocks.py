@@ -63,7 +63,7 @@ class Table:
         """For each column, whether it holds only amounts, which are set flush right."""
         columns = zip(*self.rows, strict=True) if self.rows else [()] * len(self.head)
         return [
-            bool(place) and any(column) and all(set(c) <= set("0123456789,.−-–%") for c in column)
+            bool(place) and any(column) and all(set(c) <= set("0123456789,.−-–%±") for c in column)
             for place, column in enumerate(columns)
         ]
 

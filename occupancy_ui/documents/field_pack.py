@@ -1,23 +1,26 @@
 """The field pack: for each plan, its protocol on one page, and the sheets to write on."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
 from occupancy_core.design import days_text
 from occupancy_core.files.field_sheet import sheet_table
 from occupancy_core.files.project.paperwork import LoggedVisit, Paperwork
+from occupancy_core.notes import Note, sentences
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
-from occupancy_core.wording import counted, listed
+from occupancy_core.wording import counted, day_text, listed, quoted
 from occupancy_ui import compute
 from occupancy_ui.documents import sections, sheets
 from occupancy_ui.documents.blocks import Block, Heading, Items, Paragraph, Table
-from occupancy_ui.documents.sections import Kept, day_text
+from occupancy_ui.documents.sections import Kept
 from occupancy_ui.report import superseded
 from occupancy_ui.report.part import Document, File, Part
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import links
 from occupancy_ui.sites import answer
+from occupancy_ui.sites.settings import FIRST, GAP, LAST
 
 
 def season(paperwork: Paperwork, yearly: bool = False) -> str:
@@ -56,9 +59,23 @@ def _schedule(fieldwork: Fieldwork, paperwork: Paperwork) -> Iterator[tuple[str,
         yield f"Year{'s' * (len(years) > 1)} {named}", text
 
 
-def outline(kept: Kept, placed: bool = False) -> Iterator[tuple[str, str]]:
-    """What is to be done, and when. Sites that have been `placed` bring their own dates."""
-    fieldwork, paperwork = kept.fieldwork, kept.finding.paperwork
+def _draws(plan: Kept, held: Sequence[Kept]) -> list[Kept]:
+    """The findings that chose this plan's sites and days."""
+    return [k for k in held if k.question.page is links.SITES and k.fieldwork == plan.fieldwork]
+
+
+def _as_scheduled(plan: Kept, held: Sequence[Kept]) -> Paperwork:
+    """With the season and the gap that the crews' calendar was given, where there is one."""
+    entered = plan.finding.paperwork
+    for sites in _draws(plan, held)[:1]:
+        first, last, gap = (sites.work[each] for each in (FIRST, LAST, GAP))
+        return replace(entered, opens=first, closes=last or entered.closes, gap_days=gap)
+    return entered
+
+
+def outline(kept: Kept, held: Sequence[Kept] = ()) -> Iterator[tuple[str, str]]:
+    """What is to be done, and when."""
+    fieldwork, paperwork = kept.fieldwork, _as_scheduled(kept, held)
     yield "Species to record", ", ".join(fieldwork.species)
     if rounds := fieldwork.rounds:
         last = rounds.dates(fieldwork.round_count)[1]
@@ -70,24 +87,32 @@ def outline(kept: Kept, placed: bool = False) -> Iterator[tuple[str, str]]:
         yield from _schedule(fieldwork, paperwork)
         runs = (f"{name} × {len(list(run))}" for name, run in groupby(fieldwork.visit_names))
         yield "Kinds of visit", ", ".join(runs).replace(" × 1,", ",").removesuffix(" × 1")
-        if not placed:
-            yield "Season", season(paperwork, len(fieldwork.years) > 1)
-            yield "Spacing", spacing(paperwork)
+        yield "Season", season(paperwork, len(fieldwork.years) > 1)
+        yield "Spacing", spacing(paperwork)
     yield "One visit", days_text(fieldwork.visit_days) if fieldwork.visit_days else ""
 
 
-def off_season(plan: Kept, placed: Sequence[Kept]) -> Iterator[Block]:
-    """A caution if the crews' calendar breaks the season or the gap that the plan was given."""
-    entered = plan.finding.paperwork
-    for sites in placed if not plan.fieldwork.rounds else ():
-        calendar = compute.if_possible(answer.calendar, sites.work)
-        if calendar and not calendar.keeps_to(entered.opens, entered.closes, entered.gap_days):
-            asked = ". ".join(filter(None, [season(entered), spacing(entered)]))
-            yield Paragraph(
-                f"The calendar does not keep to what the plan asks: {asked}. Change the season on "
-                f"{links.SITES.title} and update its finding, or change the plan under Customise.",
-                "warning",
-            )
+def faults(plan: Kept, held: Sequence[Kept]) -> Iterator[Note]:
+    """Why a plan cannot be carried out as its document has it, beside the others that are held."""
+    fieldwork, entered = plan.fieldwork, plan.finding.paperwork
+    if not fieldwork.rounds:
+        yield from entered.season_faults(fieldwork.visits, fieldwork.visit_days)
+    for sites in _draws(plan, held):
+        if not (calendar := compute.if_possible(answer.calendar, sites.work)):
+            continue
+        found = [calendar.shortfall] if calendar.shortfall else []
+        if not fieldwork.rounds:
+            found += calendar.breaches(entered.opens, entered.closes, entered.gap_days)
+        if found:
+            remedy = f"Change the season on {links.SITES.title}, and update its finding."
+            yield Note("off_season", " ".join([*sentences(found), remedy]))
+    findings = [each.finding for each in held]
+    if plan.document is Document.FIELD_PACK and plan.finding in superseded.rivals(findings):
+        text = (
+            f"The sites in this pack were drawn for another plan than {quoted(plan.finding.name)}. "
+            "A crew should follow only one."
+        )
+        yield Note("rival_plan", text)
 
 
 def _steps(kept: Kept, placed: bool) -> Iterator[str]:
@@ -159,7 +184,7 @@ def _sheets(kept: Kept) -> Iterator[Block]:
     yield from kept.evidence(Part(title, "", sheets=tuple(forms)))
 
 
-def _by_plan(kept: Sequence[Kept]) -> list[tuple[Kept, list[Kept]]]:
+def by_plan(kept: Sequence[Kept]) -> list[tuple[Kept, list[Kept]]]:
     """Each plan, with the findings that chose its sites. Sites without their plan stand alone."""
     placed = [each for each in kept if each.at_home]
     plans = [each for each in kept if not each.at_home]
@@ -169,12 +194,12 @@ def _by_plan(kept: Sequence[Kept]) -> list[tuple[Kept, list[Kept]]]:
 
 
 def blocks(kept: Sequence[Kept], project: Work) -> Iterator[Block]:
-    for place, (plan, placed) in enumerate(_by_plan(kept)):
+    for place, (plan, placed) in enumerate(by_plan(kept)):
         yield Heading(f"Protocol: {plan.finding.name}", new_page=bool(place))
         site = "Site", plan.finding.paperwork.place
         replaced = "Replaces", listed(superseded.left_out_for(plan.finding, project.findings), 10)
-        yield sections.about(project, [plan], site, replaced, *outline(plan, bool(placed)))
-        yield from off_season(plan, placed)
+        yield sections.about(project, [plan], site, replaced, *outline(plan, kept))
+        yield from plan.cautions(sentences(faults(plan, kept)))
         yield Items(tuple(_steps(plan, bool(placed))), numbered=True)
         if plan not in placed:
             yield from plan.sections(plan.parts)
@@ -192,7 +217,7 @@ def blocks(kept: Sequence[Kept], project: Work) -> Iterator[Block]:
 
 def files(kept: Sequence[Kept]) -> Iterator[tuple[str, Sequence[File]]]:
     """A finding's name, with the downloads that go with it."""
-    for plan, placed in _by_plan(kept):
+    for plan, placed in by_plan(kept):
         for each in placed or [plan]:
             if each.question.files:
                 yield each.finding.name, each.question.files(each.work)

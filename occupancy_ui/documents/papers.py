@@ -6,10 +6,10 @@ from datetime import date
 from itertools import count
 
 from occupancy_core.notes import sentences
-from occupancy_core.wording import counted
+from occupancy_core.wording import counted, day_text
 from occupancy_ui.documents import field_pack, proposal, sections
 from occupancy_ui.documents.blocks import Block, Facts, Heading, Paper, Paragraph, Picture, Table
-from occupancy_ui.documents.sections import BLANK, Kept, day_text
+from occupancy_ui.documents.sections import BLANK, Kept
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Work

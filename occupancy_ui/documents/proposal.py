@@ -7,7 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from occupancy_core.files.project.paperwork import Paperwork
-from occupancy_core.wording import amount_text, listed
+from occupancy_core.notes import Note, sentences
+from occupancy_core.wording import amount_text, listed, quoted
+from occupancy_ui.budget.question import budget_setting, own_groups
+from occupancy_ui.budget.settings import CHEAPEST
 from occupancy_ui.budget.wording import spending
 from occupancy_ui.documents import field_pack, sections
 from occupancy_ui.documents.blocks import Block, Facts, Heading, Paragraph, Table
@@ -39,10 +42,38 @@ def _amounts(amounts: Sequence[float], among: Sequence[float] = ()) -> list[str]
     return [f"{each:z,.{decimals}f}".replace("-", "−") for each in amounts]
 
 
-def total_cost(kept: Kept) -> str:
+def _spent(amount: float, unit: str, among: Sequence[float] = ()) -> str:
     """As the pages write a cost, but with the hundredths that the tables have."""
-    total = kept.finding.paperwork.ledger(kept.fieldwork)["amount"].sum()
-    return spending(total, kept.fieldwork.unit).replace(amount_text(total), _amounts([total])[0], 1)
+    return spending(amount, unit).replace(amount_text(amount), _amounts([amount], among)[0], 1)
+
+
+def _total(kept: Kept) -> float:
+    return round(kept.finding.paperwork.ledger(kept.fieldwork)["amount"].sum(), 2)
+
+
+def total_cost(kept: Kept) -> str:
+    return _spent(_total(kept), kept.fieldwork.unit)
+
+
+def own_budget(kept: Kept) -> float | None:
+    """What Budget was asked to spend, if the plan was made in that way."""
+    work = kept.work
+    spends = kept.question.key == "budget" and not (work[CHEAPEST] or own_groups(work))
+    return work[budget_setting(work)] if spends else None
+
+
+def whole_budget(kept: Kept) -> float | None:
+    return kept.finding.paperwork.whole_budget or own_budget(kept)
+
+
+def over_budget(kept: Kept) -> Iterator[Note]:
+    if (budget := whole_budget(kept)) and (excess := round(_total(kept) - budget, 2)) > 0:
+        unit = kept.fieldwork.unit
+        text = (
+            f"With all its costs, {quoted(kept.finding.name)} comes to {total_cost(kept)}, which "
+            f"is {_spent(excess, unit)} over the budget of {_spent(budget, unit)}."
+        )
+        yield Note("over_budget", text)
 
 
 def _by_item(ledger: pd.DataFrame, unit: str) -> Table:
@@ -75,9 +106,10 @@ def _costs(kept: Kept) -> Iterator[Block]:
         return
     yield Heading("Effort" if fieldwork.unit == shared.SITE_VISITS else "Costs", 2)
     kinds = ledger.groupby("kind", sort=False)["amount"].sum()
-    amounts = zip(kinds.index, _amounts(list(kinds), list(ledger["amount"])), strict=True)
-    shares = listed([f"{amount} for {kind.lower()}" for kind, amount in amounts], quote=False)
+    amounts = {k: _spent(x, fieldwork.unit, list(ledger["amount"])) for k, x in kinds.items()}
+    shares = listed([f"{x} for {str(kind).lower()}" for kind, x in amounts.items()], quote=False)
     yield Paragraph(f"The plan comes to {total_cost(kept)}{f': {shares}' * (len(kinds) > 1)}.")
+    yield from kept.cautions(sentences(over_budget(kept)))
     if len(ledger) > 1 or fieldwork.rounds or fieldwork.unit != shared.SITE_VISITS:
         yield _by_item(ledger, unit)
     if ledger["year"].nunique() > 1:
@@ -95,10 +127,9 @@ def _plan(kept: Kept, held: Sequence[Kept]) -> Iterator[Block]:
     yield from kept.lead()
     answer = kept.answer
     if kept.question.fieldwork:
-        rows = field_pack.outline(kept)
+        rows = field_pack.outline(kept, held)
         yield Facts.of(row for row in rows if f"{row[0]} {row[1]}." not in answer.finding)
-        placed = (k for k in held if not k.at_home and k.question.fieldwork)
-        yield from field_pack.off_season(kept, [k for k in placed if k.fieldwork == kept.fieldwork])
+        yield from kept.cautions(sentences(field_pack.faults(kept, held)))
     yield Heading("Is it enough?", 2)
     figures = tuple(each for each in answer.key_figures if not _OF_THE_DESIGN.match(each.label))
     yield from kept.evidence(replace(answer, key_figures=figures))

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import date
 from functools import cached_property
 
 from occupancy_core import InputError
@@ -232,7 +231,7 @@ def estimates(truth: Truth, parts: Sequence[Part]) -> dict[str, str]:
         psi, p = _estimate(pilot.psi, pilot.psi_interval), _estimate(pilot.p, pilot.p_interval)
     if pilot and truth.spread:
         psi += f", or {truth.psi:.2g} with the uneven detection that is allowed for"
-        p += f", or then {truth.mean_p:.2g} at the middle site"
+        p += f", or {truth.mean_p:.2g} at the median occupied site with uneven detection"
     uses_psi = any(each in (shared.PSI, shared.SEVERAL) for part in parts for each in part.inputs)
     return ({"Occupancy (ψ)": psi} if uses_psi else {}) | {"Detection per visit (p)": p}
 
@@ -253,10 +252,6 @@ def about(work: Work, kept: Sequence[Kept], *more: tuple[str, str]) -> Facts:
     details, species = work.details, dict.fromkeys(each.species for each in kept)
     own = ("Species", "; ".join(filter(None, species))), ("Area", details.area)
     return Facts.of([*own, ("A site is", details.site), ("A visit is", details.visit), *more])
-
-
-def day_text(day: date | None) -> str:
-    return f"{day.day} {day:%B %Y}" if day else ""
 
 
 def methods(parts: Sequence[Part], level: int = 2) -> Iterator[Block]:

@@ -24,6 +24,14 @@ _ROLES: dict[str, tuple[str, Spec]] = {
 }
 _SHADES = BLUE, GREEN, "#C9A400", PURPLE, "#56B4E9", ORANGE
 
+_MOST_NAMED = 1_000
+_DOT, _LETTER = 0.0095, np.array([0.0135, 0.019])
+"""On paper, as shares of the map's span: a site's radius, and a letter's width and height."""
+_SIDES = {
+    "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0),
+    "top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1),
+}  # fmt: skip
+
 
 def _thinned(points: Floats, rows: np.ndarray) -> np.ndarray:
     rows = np.flatnonzero(rows & np.isfinite(points).all(axis=1))
@@ -93,21 +101,33 @@ def site_map(
             traces.append(_dots(points[rows], name, marker, sites["site"].iloc[rows]))
     if not on_paper:
         return _map(traces)
-    names = _names(sites["site"][chosen].tolist(), points[chosen], np.ptp(points, axis=0).max())
+    rows = np.concatenate([np.flatnonzero(sites["role"] == role) for role in ("site", "spare")])
+    names = _names(sites["site"].iloc[rows].tolist(), points[rows], np.ptp(points, axis=0).max())
     return _map([*traces, names], height=_PAPER_HEIGHT)
 
 
 def _names(names: list[str], points: Floats, span: float) -> Spec:
-    """As many as have room, without a first word that they all share, such as "Pond"."""
+    """Each on the first side of its point where it covers no other name or point, if any is free.
+
+    They lose a first word that they all share, such as "Pond".
+    """
     first_words = {name.partition(" ")[0] if " " in name else "" for name in names}
     shared = len(first_words.pop()) if len(first_words) == 1 else 0
-    names, shown = [name[shared:].strip()[:20] for name in names], list[int]()
-    room = span * np.array([0.017 * max(map(len, names), default=0), 0.025])
-    for row, point in enumerate(points):
-        if (np.abs(points[shown] - point) > room).any(axis=1).all():
-            shown.append(row)
-    texts = {"mode": "text", "text": [label(names[row]) for row in shown], "showlegend": False}
-    return {"x": points[shown, 0], "y": points[shown, 1], "textposition": "top center", **texts}
+    names, sides = [name[shared:].strip()[:20] for name in names], dict[int, str]()
+    # What is taken, as boxes: their centres, and half of their widths and heights.
+    centres, halves = points, np.full(points.shape, span * _DOT)
+    for row, name in enumerate(names[:_MOST_NAMED]):
+        half = span * _LETTER * [len(name), 1] / 2
+        for side, way in _SIDES.items():
+            centre = points[row] + (half + 1.1 * span * _DOT) * way
+            if (np.abs(centres - centre) >= halves + half).any(axis=1).all():
+                centres, halves = np.vstack([centres, centre]), np.vstack([halves, half])
+                sides[row] = side
+                break
+    x, y = points[list(sides)].T
+    texts = {"text": [label(names[row]) for row in sides], "textposition": list(sides.values())}
+    look = {"textfont": {"size": 11}, "marker": {"size": 8}, "showlegend": False}
+    return {"x": x, "y": y, "mode": "text", **texts, **look}
 
 
 def prediction_map(table: pd.DataFrame, points: Floats, uncertainty: bool = False) -> go.Figure:

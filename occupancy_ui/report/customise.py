@@ -48,6 +48,14 @@ _GAP: Number[Any] = Number(
     None,
     limits=(1, 366),
 )
+_WHOLE_BUDGET: Number[Any] = Number(
+    "whole_budget",
+    "Whole budget",
+    "The most that the plan may cost, with its fixed costs and its contingency.",
+    None,
+    limits=(0.01, MAX_AMOUNT),
+    placeholder="The plan's own, if it has one",
+)
 _AMOUNT = Number("amount", "Amount", "", 0.0, limits=(0.0, MAX_AMOUNT))
 _YEAR: Number[Any] = Number("year", "In year", "", None, limits=(1, 200), placeholder="Every year")
 
@@ -179,6 +187,7 @@ class _Form:
         _, share, take = self.field("contingency")
         percent = round(100 * share, 9)
         boxes.number_box(_CONTINGENCY, self.key("share"), percent, lambda new: take(new / 100))
+        boxes.number_box(_WHOLE_BUDGET, *self.field("whole_budget"))
 
     def _fixed_cost(self, row: int, amount: str) -> None:
         item, price, year = (self.cell("fixed_costs", row, f.name) for f in fields(FixedCost))

@@ -13,7 +13,7 @@ from occupancy_ui.documents import as_html, as_word, field_pack, papers
 from occupancy_ui.documents.blocks import Paper
 from occupancy_ui.documents.sections import Kept
 from occupancy_ui.project.file import file_name
-from occupancy_ui.report import customise, findings, keep
+from occupancy_ui.report import cautions, customise, findings, keep
 from occupancy_ui.report.part import Document
 from occupancy_ui.report.screen import errors_in_place
 from occupancy_ui.shell import links, session
@@ -84,7 +84,9 @@ def _buttons(document: Document, kept: Sequence[Kept]) -> None:
 
 
 def _beside(document: Document, kept: Sequence[Kept]) -> None:
-    """The field pack's other files, and what is wrong with a statement's log."""
+    """What is wrong with a plan or with a statement's log, and the field pack's other files."""
+    if document in (Document.PROPOSAL, Document.FIELD_PACK):
+        cautions.draw(document, kept)
     if document is Document.FIELD_PACK:
         for place, (name, files) in enumerate(every := list(field_pack.files(kept)), 1):
             whose = f"{place}. " * (len(every) > 1)

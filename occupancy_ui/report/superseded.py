@@ -1,4 +1,4 @@
-"""Which earlier findings the rest of a season takes the place of in the field pack.
+"""Which earlier findings a draw of sites, or the rest of a season, replaces in the field pack.
 
 A crew would follow whichever protocol came first, so those of the same survey must go. Where it is
 in doubt whose a finding is, it stays.
@@ -14,6 +14,7 @@ from occupancy_core.survey import Survey
 from occupancy_ui import compute
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
+from occupancy_ui.shell import links
 from occupancy_ui.sites import answer as sites
 
 
@@ -58,11 +59,25 @@ def _fits_the_sheet(finding: Finding, survey: Survey) -> bool:
     return plan is not None and (plan.sites, plan.visits) == (rows, survey.planned_visits)
 
 
+def rivals(held: Sequence[Finding]) -> list[Finding]:
+    """The plans that have no sites, although sites were drawn for the same species."""
+    known = [(f, q) for f in held if (q := findings.questions().get(f.question)) and q.fieldwork]
+    draws = [f for f, question in known if question.page is links.SITES]
+    species, drawn = [_species(f) for f in draws], [_plan(f) for f in draws]
+    plans = [f for f, question in known if draws and question.document is Document.PROPOSAL]
+    # A draw is for the species that its plan was given.
+    species += [_species(f) for f in plans if _plan(f) in drawn]
+    return [f for f in plans if _species(f) in species and _plan(f) not in drawn]
+
+
 def by(new: Finding, earlier: Sequence[Finding]) -> list[Finding]:
     """Those with the sites of its survey, and their plans; never one that names another species.
 
     A plan that has no sites goes if it is for the same species, or if the sheet has its size.
+    A draw replaces only its `rivals`.
     """
+    if findings.question_of(new).page is links.SITES:
+        return rivals([*earlier, new])
     kinds = findings.question_of(new).supersedes
     if not (kinds and new.inputs.loaded):
         return []

@@ -12,9 +12,8 @@ from occupancy_core.field import season
 from occupancy_core.field.candidates import Candidates, as_text
 from occupancy_core.field.selection import Rules, Selection, matched_groups
 from occupancy_core.planning.fieldwork import Fieldwork
-from occupancy_core.wording import counted, margin, quoted
+from occupancy_core.wording import counted, day_text, margin, quoted
 from occupancy_ui import compute, text, widgets
-from occupancy_ui.documents.sections import day_text
 from occupancy_ui.report import findings, keep, screen
 from occupancy_ui.settings import Work
 from occupancy_ui.settings.work import Changes

@@ -4,16 +4,15 @@ from functools import partial
 
 import pandas as pd
 
-from occupancy_core.field.season import Calendar
+from occupancy_core.field.season import USEFUL_ERROR, Calendar
 from occupancy_core.field.selection import Selection
 from occupancy_core.files import field_files, field_sheet
 from occupancy_core.notes import doubts_in
 from occupancy_core.planning.fieldwork import Fieldwork
-from occupancy_core.wording import counted, listed, margin, quoted
+from occupancy_core.wording import counted, day_text, listed, margin, quoted
 from occupancy_ui import compute
 from occupancy_ui.documents import sheets
 from occupancy_ui.documents.blocks import Table
-from occupancy_ui.documents.sections import day_text
 from occupancy_ui.figures.sites import MOST_DRAWN, crew_calendar
 from occupancy_ui.report.part import PILOTS, Chart, Document, File, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import Reference
@@ -104,12 +103,13 @@ def the_sites(work: Work, on_paper: bool = True) -> Part:
     of_list, chosen = answer.candidates(work).remarks, answer.selection(work)
     drawn = answer.site_map(work, on_paper)
     thinned = " The map shows only some of the candidates." * (len(chosen.sites) > MOST_DRAWN)
+    unnamed = " A name is left off where it has no room. The sheets have every position." * on_paper
     return Part(
         "The sites",
         f"Survey {plan_words(chosen.fieldwork)}, {_how_drawn(chosen)}.",
         notes=(*(doubts_in(of_list) if on_paper else of_list), *chosen.remarks),
         charts=(Chart(drawn, "Map of the candidates, the chosen sites and the spares"),),
-        explanation=f"North is at the top.{thinned}",
+        explanation=f"North is at the top.{thinned}{unnamed}",
         methods=_methods(work, chosen),
         references=(GRAFSTROM_2012,),
     )
@@ -119,11 +119,14 @@ def strata(work: Work) -> Part:
     chosen, truth = answer.selection(work), answer.truth(work)
     errors, whole = answer.precision(work)
     table, several = chosen.strata, len(chosen.strata) > 1
+    useful = errors[errors <= USEFUL_ERROR]
     cells = pd.DataFrame(
         {
             "Stratum": table.index,
             **{name: table[key].map("{:,}".format) for key, name in _COUNTS.items()},
-            "Typical error": errors.dropna().map(margin).reindex(table.index, fill_value="–"),
+            "Typical error": [
+                margin(useful[name]) if name in useful else "–" for name in table.index
+            ],
         }
     )
     of_table = answer.for_several(work)
@@ -135,12 +138,16 @@ def strata(work: Work) -> Part:
             f"With ψ = {truth.psi:.2g} and p = {truth.mean_p:.2g}{whose}{own}, one season would "
             f"estimate the region's occupancy to about {margin(whole)}."
         )
+    if several and len(rough := errors.index[errors > USEFUL_ERROR]):
+        finding += (
+            f" In {listed(rough)} the typical error is above {margin(USEFUL_ERROR)}, too large for "
+            "a useful estimate of the stratum."
+        )
     part = Part(
         "Sites and precision by stratum",
         finding,
         tables=(TextTable(cells),) * several,
-        explanation="The error in a stratum with few sites or few detections is only a rough guide."
-        * several,
+        explanation="A stratum's error is that of its own sites, analysed alone." * several,
         inputs=truth_inputs(work.changed({shared.FOR_SEVERAL: of_table})),
     )
     return with_allowance(part, work, several=of_table)

@@ -12,15 +12,15 @@ from occupancy_core.examples import pond_survey
 from occupancy_core.field.selection import Rules, Sites
 from occupancy_core.field.sources import example_ponds, read_sites
 from occupancy_core.files.project import Loaded
-from occupancy_core.files.project.paperwork import Paperwork
+from occupancy_core.files.project.paperwork import FixedCost, Paperwork
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.fitting.region import regional
 from occupancy_core.fitting.terms import Model
 from occupancy_core.planning.fieldwork import Fieldwork, Rounds, SiteGroup
 from occupancy_ui import compute
 from occupancy_ui.compute.pool import Interrupted
-from occupancy_ui.documents import field_pack, papers
-from occupancy_ui.documents.blocks import Paragraph
+from occupancy_ui.documents import field_pack, papers, proposal
+from occupancy_ui.documents.blocks import Facts, Paragraph, Table
 from occupancy_ui.report import findings
 from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Work, shared
@@ -177,9 +177,9 @@ def test_the_results_hold_no_position_unless_the_map_is_asked_for():
 
 def test_the_proposal_says_how_the_sites_were_drawn_and_when_but_not_where():
     work = work_of(click(open_page(SITES, work=planned(SiteGroup(40, 3))), "Keep this"))
-    proposal = repr(paper(work, Document.PROPOSAL))
-    assert all(each in proposal for each in ("40 sites", "5 April 2027", "pivotal"))
-    assert not re.search(r"52\.[2-6]|52°|Map of", proposal)
+    written = repr(paper(work, Document.PROPOSAL))
+    assert all(each in written for each in ("40 sites", "5 April 2027", "pivotal"))
+    assert not re.search(r"52\.[2-6]|52°|Map of", written)
 
 
 def test_without_a_draw_there_is_no_pack_to_make():
@@ -209,11 +209,17 @@ def test_a_crews_sheet_brings_its_own_instructions_so_that_they_need_no_page():
     assert all(each.new_page for each in before)
 
 
-def test_strata_that_are_also_a_term_get_one_table():
+@pytest.mark.parametrize("name", ["stratum", "habitat"])
+def test_strata_that_are_also_a_term_get_one_chart_and_one_table(name):
     survey = read_survey(sample("cases/studies/three_strata.csv"))
-    app = open_page(ANALYSIS, survey, Work(model=Model((("stratum",),))))
+    covariates = survey.site_covariates.assign(habitat=survey.site_covariates["stratum"])
+    survey, work = replace(survey, site_covariates=covariates), Work(model=Model(((name,),)))
+    app = open_page(ANALYSIS, survey, work)
+    assert (len(figures(app)), "| heath |" in words(app)) == (1, False)
+    app = open_page(ANALYSIS, survey, work, by_stratum="true", terms="true", by_site="true")
     assert len(re.findall(r"^\| heath \|", words(app), re.MULTILINE)) == 1
-    assert "Occupancy by stratum" in words(app)
+    results = paper(kept(work_of(app), "analysis"), Document.RESULTS).blocks
+    assert sum(row[0] == "heath" for b in results if isinstance(b, Table) for row in b.rows) == 1
 
 
 SUMMER = Paperwork(opens=date(2031, 5, 1), closes=date(2031, 7, 31), gap_days=7)
@@ -286,3 +292,64 @@ def test_a_visit_of_hours_is_not_rounded_to_days():
     work = kept(set_up(p_days=0.25, budget__budget=120), "budget")
     (plan,) = papers.held(work, Document.PROPOSAL)
     assert dict(field_pack.outline(plan))["One visit"] == "6 hours"
+
+
+def test_the_protocol_keeps_its_season_and_gap_once_sites_are_drawn():
+    def lines(work):
+        facts = next(b for b in paper(work, Document.FIELD_PACK).blocks if isinstance(b, Facts))
+        return [dict(facts.rows)[name] for name in ("Season", "Spacing")]
+
+    drawn = kept(work_of(open_page(SITES, work=_with_a_season())), "sites")
+    assert lines(drawn) == lines(_with_a_season())
+    assert lines(replace(drawn, findings=drawn.findings[1:])) == lines(drawn)
+
+
+@pytest.mark.parametrize("document", [Document.PROPOSAL, Document.FIELD_PACK])
+def test_a_season_that_cannot_hold_the_visits_is_named_and_a_button_lengthens_it(document):
+    short = kept(Work(), "budget", paperwork=replace(SUMMER, closes=date(2031, 5, 9)))
+    app = set_to(open_page(REPORT, work=short), "document", document.value)
+    assert len(app.warning) == 1
+    mended = work_of(click(app, "End the season on"))
+    assert not app.warning
+    assert _cautions(short, document) == _cautions(mended, document) + 1
+    assert (mended.findings[0].paperwork.closes - SUMMER.opens).days == 7 * (
+        answer.plan(short).visits - 1
+    )
+
+
+def test_costs_beyond_the_budget_are_named_and_a_button_plans_within_it():
+    work = set_up(unit="money", currency="£", site_cost=60, visit_cost=30, budget__amount=20_000)
+    assert not open_page(REPORT, work=kept(work, "budget")).warning
+    extras = Paperwork(fixed_costs=(FixedCost("Boat", 500),), contingency=0.1)
+    app = open_page(REPORT, work=(over := kept(work, "budget", paperwork=extras)))
+    assert len(app.warning) == 1
+    mended = work_of(click(app, "Plan again with £17,681"))
+    (plan,) = papers.held(mended, Document.PROPOSAL)
+    assert 19_500 < plan.finding.paperwork.ledger(plan.fieldwork)["amount"].sum() <= 20_000
+    assert not app.warning
+    assert not list(proposal.over_budget(plan))
+    assert _cautions(over, Document.PROPOSAL) == _cautions(mended, Document.PROPOSAL) + 1
+
+
+def test_a_pack_with_drawn_sites_has_no_second_plan_for_the_same_species():
+    def held(work):
+        return [each.finding.number for each in papers.held(work, Document.FIELD_PACK)]
+
+    work = kept(kept(Work(sites=PONDS), "budget"), "monitoring")
+    work = kept(work, "monitoring", paperwork=Paperwork(species="Owl"))
+    work = work_of(click(open_page(SITES, work=work), "Keep this"))
+    assert held(work) == [1, 3, 4]
+    app = set_to(open_page(REPORT, work=kept(work, "monitoring")), "document", "Field pack")
+    assert held(work_of(click(app, "Leave out"))) == [1, 3, 4]
+
+
+def test_the_printed_map_names_every_site_and_spare_of_an_ordinary_draw():
+    work = planned(SiteGroup(40, 3))
+    (names,) = (t for t in answer.site_map(work, True).to_dict()["data"] if t["mode"] == "text")
+    drawn = answer.selection(work).drawn
+    assert {f"Pond {name}" for name in names["text"]} == {*drawn.main, *drawn.spares}
+
+
+def test_a_stratum_that_is_too_small_to_estimate_gets_no_figure():
+    cells = report.strata(planned(SiteGroup(40, 3))).tables[0].cells.set_index("Stratum")
+    assert cells["Typical error"].str[0][["farm", "heath"]].tolist() == ["±", "–"]

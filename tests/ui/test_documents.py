@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
 import docx
@@ -323,3 +323,14 @@ def test_a_proposal_states_its_design_once_before_the_methods(ask):
     blocks = paper(ask(part), Document.PROPOSAL).blocks
     assert [row[1] for each in blocks if isinstance(each, Facts) for row in each.rows] == ["±0.21"]
     assert "15 sites, 3 times each" in proposal(ask())
+
+
+@pytest.mark.parametrize(
+    ("gap", "visit_days", "days"), [(7, None, 43), (None, None, 1), (2, 5, 35), (None, 0.25, 2)]
+)
+def test_a_season_must_hold_seven_visits_with_their_gaps(gap, visit_days, days):
+    enough = Paperwork(opens=date(2031, 4, 1), gap_days=gap)
+    last = enough.earliest_close(7, visit_days)
+    assert (last - enough.opens).days + 1 == days
+    assert not list(replace(enough, closes=last).season_faults(7, visit_days))
+    assert list(replace(enough, closes=last - timedelta(1)).season_faults(7, visit_days))

@@ -1,8 +1,9 @@
 """What a finding's documents need beyond its answer: fixed costs, a season and a log of visits."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from occupancy_core.errors import InputError, amount, whole_number
 from occupancy_core.notes import Note
 from occupancy_core.planning.fieldwork import Cost, Fieldwork
-from occupancy_core.wording import counted, listed
+from occupancy_core.wording import counted, day_text, listed
 
 MAX_FIXED_COSTS = 30
 FIELDWORK, FIXED, CONTINGENCY = "Fieldwork", "Fixed costs", "Contingency"
@@ -45,6 +46,7 @@ class Paperwork:
     ----------
     left_out : the documents that do not hold the finding
     contingency : as a share of all other costs
+    whole_budget : the most that the plan may cost in all, if that is not its own budget
     first_year : the calendar year of the programme's first
     sheet_year : the year of the programme whose sheets the field pack prints
     species : its own, where that is not the project's
@@ -63,9 +65,11 @@ class Paperwork:
     closes: date | None = None
     gap_days: int | None = None
     log: tuple[LoggedVisit, ...] = ()
+    whole_budget: float | None = None
 
     def __post_init__(self) -> None:
         amount("The contingency", self.contingency, zero=True)
+        amount("The whole budget", self.whole_budget or 0, zero=True)
         whole_number("The first year", self.first_year or 1, 1, 9999)
         whole_number("The year of the sheets", self.sheet_year, 1, 9999)
         whole_number("The days between visits", self.gap_days or 0, 0, 366)
@@ -98,6 +102,36 @@ class Paperwork:
             rows.append((item, 0, 0, year, CONTINGENCY, round(total * self.contingency, 2)))
         return pd.DataFrame([row for row in rows if row[-1]], columns=columns)
 
+    def left_for_fieldwork(self, fieldwork: Fieldwork, budget: float) -> float:
+        """What the fixed costs and the contingency leave of a budget, in whole units."""
+        ledger = self.ledger(fieldwork)
+        fixed = ledger["amount"][ledger["kind"] == FIXED].sum()
+        return max(math.floor(round(budget / (1 + self.contingency) - fixed, 6)), 0)
+
+    def earliest_close(self, visits: int, visit_days: float | None = None) -> date | None:
+        """The first day on which the season can end, for a site to have had all of its visits."""
+        length = visit_days or 0
+        days = (visits - 1) * max(self.gap_days or 0, length) + (length or 1)
+        if not self.opens or days > (date.max - self.opens).days:
+            return None
+        return self.opens + timedelta(math.ceil(round(days, 6)) - 1)
+
+    def season_faults(self, visits: int, visit_days: float | None = None) -> Iterator[Note]:
+        """Why the season cannot hold so many visits to a site."""
+        if not (self.opens and self.closes):
+            return
+        if self.closes < self.opens:
+            yield Note("season_reversed", "The season ends before it starts.")
+        elif (last := self.earliest_close(visits, visit_days)) and last > self.closes:
+            needed, have = ((day - self.opens).days + 1 for day in (last, self.closes))
+            apart = f", {counted(self.gap_days, 'day')} apart," if self.gap_days else ""
+            text = (
+                f"The season is too short: {counted(visits, 'visit')} to a site{apart} would take "
+                f"{needed:,} days, and it has {have:,}. End it on {day_text(last)} or later, or "
+                "plan for fewer or closer visits."
+            )
+            yield Note("season_too_short", text)
+
     def days(self, visits: int) -> dict[int, date]:
         """The number of each of the first `visits` that has a date -> that date."""
         return {n: visit.day for n, visit in enumerate(self.log[:visits], 1) if visit.day}
@@ -114,9 +148,9 @@ class Paperwork:
             verb = "is" if len(numbers) == 1 else "are"
             return f"Visit{'s' * (len(numbers) > 1)} {listed(numbers, quote=False)} {verb}"
 
-        if closes < opens:
-            yield Note("season_reversed", "The season ends before it starts.")
-        elif outside := [n for n, day in days.items() if not opens <= day <= closes]:
+        yield from self.season_faults(visits)
+        outside = [n for n, day in days.items() if not opens <= day <= closes]
+        if outside and opens <= closes:
             yield Note("outside_season", f"{named(outside)} dated outside the season.")
         if future := [n for n, day in days.items() if (day - today).days > 1]:
             yield Note("in_the_future", f"{named(future)} dated in the future.")

@@ -150,3 +150,11 @@ def test_precision_is_that_of_budget_and_the_precise_split_beats_its_neighbours(
     assert dict(shares)["farm"] < 120
     split = select(ponds(), plan, replace(rules, shares=shares))
     assert precision(split, truth)[1] < 0.95 * precision(in_proportion, truth)[1]
+
+
+def test_a_stratums_error_is_that_of_its_own_sites_and_so_one_that_is_possible():
+    truth = Truth(0.9, 0.09, spread=2)
+    chosen = select(ponds(), Fieldwork((SiteGroup(66, 8),)), BY_HABITAT)
+    errors, sites = precision(chosen, truth)[0], chosen.strata["sites"]
+    assert errors["heath"] == assess(truth, groups=[(sites["heath"], 8)]).typical_error
+    assert errors.max() < 0.7
