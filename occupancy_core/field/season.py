@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -48,19 +48,23 @@ class Calendar:
         ends = self.stops.dropna(subset="date").groupby("year")["date"].max().items()
         return max((day - pd.DateOffset(years=year - 1)).date() for year, day in ends)  # type: ignore[operator]
 
-    def breaches(self, opens: date | None, closes: date | None, gap: int | None) -> Iterator[Note]:
-        """Where it leaves a plan's season, or lets a site's visits be under `gap` days apart."""
-        if (days := self.stops["date"].dropna()).empty:
-            return
-        if opens and days.min() < opens:
-            text = f"starts on {day_text(days.min())}, but the plan's season on {day_text(opens)}"
-            yield Note("starts_early", f"The calendar {text}.")
-        if closes and self.last_day > closes:
-            text = f"ends on {day_text(self.last_day)}, but the plan's season on {day_text(closes)}"
-            yield Note("ends_late", f"The calendar {text}.")
-        if gap and self.crews.gap < gap:
-            text = f"visits {counted(self.crews.gap, 'day')} apart, but the plan asks for {gap}"
-            yield Note("gap_too_short", f"The calendar allows {text}.")
+    def faults(self, opens: date | None, closes: date | None, gap: int | None) -> tuple[Note, ...]:
+        """A warning if it does not fit, or breaks a plan's own season or least `gap`."""
+        said = [self.shortfall.text] if self.shortfall else []
+        if not (days := self.stops["date"].dropna()).empty:
+            first, last = days.min(), self.last_day
+            if opens and first < opens:
+                said.append(f"It starts on {day_text(first)}, but the plan on {day_text(opens)}.")
+            if closes and last > closes:
+                said.append(f"It ends on {day_text(last)}, but the plan on {day_text(closes)}.")
+            if gap and self.crews.gap < gap:
+                apart = counted(self.crews.gap, "day")
+                said.append(f"It allows visits {apart} apart, but the plan asks for {gap}.")
+        text = (
+            f"The crews' calendar does not carry out the plan. {' '.join(said)} Change its season, "
+            "and update the finding of the sites."
+        )
+        return (Note("off_season", text),) * bool(said)
 
 
 def _stops(plan: Fieldwork, roster: pd.DataFrame, points: Floats) -> pd.DataFrame:

@@ -7,10 +7,10 @@ from itertools import groupby
 
 from occupancy_core.design import days_text
 from occupancy_core.files.field_sheet import sheet_table
-from occupancy_core.files.project.paperwork import LoggedVisit, Paperwork
+from occupancy_core.files.project.paperwork import LoggedVisit, Paperwork, rival_plan
 from occupancy_core.notes import Note, sentences
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
-from occupancy_core.wording import counted, day_text, listed, quoted
+from occupancy_core.wording import counted, day_text, listed
 from occupancy_ui import compute
 from occupancy_ui.documents import sections, sheets
 from occupancy_ui.documents.blocks import Block, Heading, Items, Paragraph, Table
@@ -68,7 +68,7 @@ def _as_scheduled(plan: Kept, held: Sequence[Kept]) -> Paperwork:
     """With the season and the gap that the crews' calendar was given, where there is one."""
     entered = plan.finding.paperwork
     for sites in _draws(plan, held)[:1]:
-        first, last, gap = (sites.work[each] for each in (FIRST, LAST, GAP))
+        first, last, gap = sites.work[FIRST], sites.work[LAST], sites.work[GAP]
         return replace(entered, opens=first, closes=last or entered.closes, gap_days=gap)
     return entered
 
@@ -95,24 +95,15 @@ def outline(kept: Kept, held: Sequence[Kept] = ()) -> Iterator[tuple[str, str]]:
 def faults(plan: Kept, held: Sequence[Kept]) -> Iterator[Note]:
     """Why a plan cannot be carried out as its document has it, beside the others that are held."""
     fieldwork, entered = plan.fieldwork, plan.finding.paperwork
-    if not fieldwork.rounds:
-        yield from entered.season_faults(fieldwork.visits, fieldwork.visit_days)
+    if fieldwork.rounds:
+        entered = Paperwork()  # Rounds have their own dates.
+    yield from entered.season_faults(fieldwork.visits, fieldwork.visit_days)
     for sites in _draws(plan, held):
-        if not (calendar := compute.if_possible(answer.calendar, sites.work)):
-            continue
-        found = [calendar.shortfall] if calendar.shortfall else []
-        if not fieldwork.rounds:
-            found += calendar.breaches(entered.opens, entered.closes, entered.gap_days)
-        if found:
-            remedy = f"Change the season on {links.SITES.title}, and update its finding."
-            yield Note("off_season", " ".join([*sentences(found), remedy]))
+        if calendar := compute.if_possible(answer.calendar, sites.work):
+            yield from calendar.faults(entered.opens, entered.closes, entered.gap_days)
     findings = [each.finding for each in held]
     if plan.document is Document.FIELD_PACK and plan.finding in superseded.rivals(findings):
-        text = (
-            f"The sites in this pack were drawn for another plan than {quoted(plan.finding.name)}. "
-            "A crew should follow only one."
-        )
-        yield Note("rival_plan", text)
+        yield rival_plan(plan.finding.name)
 
 
 def _steps(kept: Kept, placed: bool) -> Iterator[str]:

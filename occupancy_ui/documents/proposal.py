@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from occupancy_core.files.project.paperwork import Paperwork
 from occupancy_core.notes import Note, sentences
-from occupancy_core.wording import amount_text, listed, quoted
+from occupancy_core.wording import amount_text, listed
 from occupancy_ui.budget.question import budget_setting, own_groups
 from occupancy_ui.budget.settings import CHEAPEST
 from occupancy_ui.budget.wording import spending
@@ -47,12 +48,8 @@ def _spent(amount: float, unit: str, among: Sequence[float] = ()) -> str:
     return spending(amount, unit).replace(amount_text(amount), _amounts([amount], among)[0], 1)
 
 
-def _total(kept: Kept) -> float:
-    return round(kept.finding.paperwork.ledger(kept.fieldwork)["amount"].sum(), 2)
-
-
 def total_cost(kept: Kept) -> str:
-    return _spent(_total(kept), kept.fieldwork.unit)
+    return _spent(kept.finding.paperwork.total(kept.fieldwork), kept.fieldwork.unit)
 
 
 def own_budget(kept: Kept) -> float | None:
@@ -67,13 +64,8 @@ def whole_budget(kept: Kept) -> float | None:
 
 
 def over_budget(kept: Kept) -> Iterator[Note]:
-    if (budget := whole_budget(kept)) and (excess := round(_total(kept) - budget, 2)) > 0:
-        unit = kept.fieldwork.unit
-        text = (
-            f"With all its costs, {quoted(kept.finding.name)} comes to {total_cost(kept)}, which "
-            f"is {_spent(excess, unit)} over the budget of {_spent(budget, unit)}."
-        )
-        yield Note("over_budget", text)
+    finding, written = kept.finding, partial(_spent, unit=kept.fieldwork.unit)
+    return finding.paperwork.overspend(finding.name, kept.fieldwork, whole_budget(kept), written)
 
 
 def _by_item(ledger: pd.DataFrame, unit: str) -> Table:

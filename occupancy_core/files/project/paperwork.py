@@ -1,7 +1,7 @@
 """What a finding's documents need beyond its answer: fixed costs, a season and a log of visits."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
@@ -11,7 +11,7 @@ import pandas as pd
 from occupancy_core.errors import InputError, amount, whole_number
 from occupancy_core.notes import Note
 from occupancy_core.planning.fieldwork import Cost, Fieldwork
-from occupancy_core.wording import counted, day_text, listed
+from occupancy_core.wording import counted, day_text, listed, quoted
 
 MAX_FIXED_COSTS = 30
 FIELDWORK, FIXED, CONTINGENCY = "Fieldwork", "Fixed costs", "Contingency"
@@ -102,6 +102,20 @@ class Paperwork:
             rows.append((item, 0, 0, year, CONTINGENCY, round(total * self.contingency, 2)))
         return pd.DataFrame([row for row in rows if row[-1]], columns=columns)
 
+    def total(self, fieldwork: Fieldwork) -> float:
+        return round(self.ledger(fieldwork)["amount"].sum(), 2)
+
+    def overspend(
+        self, name: str, fieldwork: Fieldwork, budget: float | None, written: Callable[[float], str]
+    ) -> Iterator[Note]:
+        """A warning if all of a plan's costs exceed the budget. `written` words an amount."""
+        if budget and (excess := round((total := self.total(fieldwork)) - budget, 2)) > 0:
+            text = (
+                f"With all its costs, {quoted(name)} comes to {written(total)}, which is "
+                f"{written(excess)} over the budget of {written(budget)}."
+            )
+            yield Note("over_budget", text)
+
     def left_for_fieldwork(self, fieldwork: Fieldwork, budget: float) -> float:
         """What the fixed costs and the contingency leave of a budget, in whole units."""
         ledger = self.ledger(fieldwork)
@@ -160,3 +174,12 @@ class Paperwork:
                 "independent, and the search would then show less than is stated."
             )
             yield Note("visits_too_close", text)
+
+
+def rival_plan(name: str) -> Note:
+    """The warning for a plan that stands in a field pack beside the sites of another."""
+    text = (
+        f"The sites in this pack were not drawn for {quoted(name)}, but for another plan. A crew "
+        "should follow only one."
+    )
+    return Note("rival_plan", text)
