@@ -84,8 +84,12 @@ def _signed(value: float, decimals: int = 2) -> str:
     return f"{value:+z.{decimals}f}".replace("-", "−")
 
 
-def _doubt(change: Change, decimals: int = 2) -> str:
-    low, high = (_signed(end, decimals) for end in change.interval)
+def _doubt(change: Change, decimals: int = 2, *, as_size: bool = False) -> str:
+    """`as_size` goes with an amount whose direction is given in words, as in "fell by 0.08"."""
+    ends = change.interval
+    if as_size and change.estimate < 0:
+        ends = -ends[1], -ends[0]
+    low, high = (_signed(end, decimals).removeprefix("+" * as_size) for end in ends)
     p_value = "P < 0.001" if change.p_value < 0.001 else f"P = {change.p_value:.2g}"
     return f"(95% interval {low} to {high}, {p_value})"
 
@@ -101,7 +105,8 @@ def _headline(found: Trend) -> str:
     moved = f"{what.capitalize()} {'fell' if change.estimate < 0 else 'rose'}"
     if found.finding == "trend":
         total = "" if found.change is None else f", or {abs(found.change):.0%} in all"
-        said = f"{moved} by {abs(found.slope):.3f} a year {span} {_doubt(found, 3)}{total}."
+        doubt = _doubt(found, 3, as_size=True)
+        said = f"{moved} by {abs(found.slope):.3f} a year {span} {doubt}{total}."
     elif found.finding == "none" and len(psi) > 2:
         said = (
             f"There is no clear trend in {what} {span}: it changed by {_signed(found.slope, 3)} a "
@@ -245,7 +250,8 @@ def impact_part(work: Work) -> Part:
         size = f"{verb} {abs(found.effect):.2f} more than"
         if means.impact.diff().iloc[-1] * found.effect <= 0:
             size = f"{verb} by {abs(found.effect):.2f} relative to"
-        finding = f"From {first}, occupancy at the impact sites {size} at controls {_doubt(found)}."
+        doubt = _doubt(found, as_size=True)
+        finding = f"From {first}, occupancy at the impact sites {size} at controls {doubt}."
     moved = (f"{before:.2f} → {after:.2f}" for before, after in means.to_numpy().T)
     return Part(
         "The impact on occupancy",

@@ -33,6 +33,7 @@ def test_a_survey_with_seasons_opens_on_its_trend():
     survey = study("collapse.csv")
     app, found = open_page(ANALYSIS, survey, seasons="true"), trend(survey)
     assert f"Occupancy fell by {-found.slope:.3f} a year" in words(app).splitlines()[0]
+    assert f"interval {-found.interval[1]:.3f} to {-found.interval[0]:.3f}," in words(app)
     assert figures(app)[0]["layout"]["xaxis"]["ticktext"] == list(found.seasons.index)
     assert f"| 60 | 14 | {found.seasons.psi.iloc[1]:.2f} |" in words(app)
     assert "no clear trend" in words(enter(app, FLUCTUATION, 0.3))
