@@ -76,12 +76,7 @@ def new_survey(work: Work) -> None:
     # Power is for the standard design in a wider region.
     one_p = len(plan.species) == 1 and not plan.truth.by_visit
     if one_p and plan.design == Design.even(plan.sites, plan.visits):
-        same: dict[Setting, object] = dict.fromkeys(power.SECOND)
-        same |= {
-            power.QUESTION: power.OVER_TIME,
-            power.SITES: plan.sites,
-            power.VISITS: plan.visits,
-        }
+        same = power.for_plan(work, plan)
         if not session.refusal_of(same):
             prepare = partial(session.hand_over, f"Took the plan to {links.POWER.title}", same)
             screen.next_step(screen.Step(links.POWER, "Would this plan detect a change?", prepare))

@@ -183,10 +183,15 @@ class _Search(Generic[AnyStudy]):
         def sound(n: int) -> bool:
             return self.diagnosis(n).reaches(self.goal)
 
+        def alarms(n: int) -> float:
+            return self.diagnosis(n).false_alarms(self.goal.alpha, self.goal.sides)
+
         if self.reached and check_alarms and not sound(number):
             self.for_alarms, high = True, self.capped(50 * number)
             found = least(sound, number + 1, high, math.ceil(1.3 * number), 3 * SLACK)
-            number, self.reached = found or high, found is not None
+            self.reached = found is not None
+            # Where a bias raises the false alarms, more sites only raise more.
+            number = found or min(high, number, key=alarms)
         self.number, self.settled = number, True
         self.ratio = (self.needed if self.reached else self.signal(number)) / self.guide(number)
 
@@ -205,6 +210,7 @@ class _Search(Generic[AnyStudy]):
         limited = number < self.family.high and not within(self.study(number + 1), goal)
         if limited or sites == goal.max_sites or sites < 1000:
             limits = [counted(sites, "site")] * (sites == goal.max_sites)
+            limits += [f"{counted(goal.population or 0, 'site')} in all"] * bool(goal.population)
             limits += [f"{counted(visits, 'visit')} to each"] * (visits == goal.max_visits)
             limits += [f"a budget of {amount_text(goal.budget or 0)}"] * bool(goal.budget)
             named = f" of {listed(limits, quote=False)}" if limits else ""

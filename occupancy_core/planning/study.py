@@ -36,6 +36,11 @@ _BATCH_EFFORT, _BATCH_RUNS = 5e7, 10_000
 _SHARED_RUNS = 5000
 _OFTEN_FAILED = 0.1
 _BINS = 1024
+_TOO_SMALL = "The design is too small for it: more sites or visits would make it more trustworthy."
+_BIASED = (
+    "Uneven detection hides more of the occupied sites where detection is lower, or the visits "
+    "are fewer. More visits to each site would lessen that, but more sites would not."
+)
 
 
 def critical_value(alpha: float, sides: int = 2) -> float:
@@ -150,6 +155,11 @@ class Study(ABC):
         """Whether the survey is so large and even that its test is known to keep to α."""
         return False
 
+    @property
+    def biased(self) -> bool:
+        """Whether uneven detection may bias the estimates that are compared by unequal amounts."""
+        return False
+
     def guide(self) -> float:
         """The effect / SE that a search steers by. It must rise with the sites."""
         return self.formula().signal
@@ -191,6 +201,7 @@ class Power(Remarked):
     false_alarms : the share that are significant when there is no effect; NaN if not counted
     exaggeration : the mean |estimate| over the mean |truth| of significant results; NaN if none
     failed : the share that could not be tested, which count as no effect found
+    valid : False if false alarms are over twice α, so that the power means nothing
     """
 
     formula: float
@@ -201,6 +212,7 @@ class Power(Remarked):
     failed: float
     runs: int
     remarks: tuple[Note, ...] = ()
+    valid: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -293,11 +305,11 @@ class Diagnosis:
         spared, exaggeration = brief and self.study.well_behaved, self.exaggeration(alpha, sides)
         alarms = math.nan if spared else self.false_alarms(alpha, sides)
         failed, remarks = self.mean(np.isnan(self.estimates.p_value)), []  # type: ignore[arg-type]
-        if not spared and self.too_many_alarms(alpha, sides):
+        if alarming := not spared and self.too_many_alarms(alpha, sides):
             text = (
-                f"This design is too small for the test, which would find an effect that is not "
-                f"there {alarms:.0%} of the time, and not the {100 * alpha:g}% that it should. "
-                "More sites or visits would make it more trustworthy."
+                f"The test would find an effect that is not there {alarms:.0%} of the time, and "
+                f"not the {100 * alpha:g}% that it should. "
+                f"{_BIASED if self.study.biased else _TOO_SMALL}"
             )
             remarks.append(Note("too_many_alarms", text))
         if failed > _OFTEN_FAILED:
@@ -306,10 +318,9 @@ class Diagnosis:
                 "that found no effect."
             )
             remarks.append(Note("tests_failed", text))
-        margin = monte_carlo_margin(simulated, self.runs)
-        return Power(
-            formula, simulated, margin, alarms, exaggeration, failed, self.runs, tuple(remarks)
-        )
+        figures = simulated, monte_carlo_margin(simulated, self.runs), alarms, exaggeration, failed
+        valid = not (alarming and alarms > 2 * alpha)
+        return Power(formula, *figures, self.runs, tuple(remarks), valid)
 
 
 def diagnose(

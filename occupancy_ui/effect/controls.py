@@ -1,20 +1,29 @@
 """The page's widgets, and the way to the page from a fitted term on Analysis."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from occupancy_core.fitting.terms import Term, term_label
+from occupancy_core.files.project.contents import same_survey
+from occupancy_core.fitting.region import STRATUM_SITES
+from occupancy_core.fitting.result import solution_of
+from occupancy_core.fitting.seasons.trend import group_names
+from occupancy_core.fitting.terms import Term, covariate_names, term_label, with_occupancy
 from occupancy_core.notes import codes
 from occupancy_core.truth import Pilot
-from occupancy_core.wording import counted, quoted
+from occupancy_core.wording import counted, listed, quoted
 from occupancy_ui import text, widgets
+from occupancy_ui.analysis.fitted import as_chosen, chosen_model
 from occupancy_ui.effect import question
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
-from occupancy_ui.settings import Number, Setting, shared
+from occupancy_ui.settings import Number, Setting, Work, shared
 from occupancy_ui.settings.assumed import detection_label
 from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import links, session
 from occupancy_ui.widgets.groups import UNSURE
+
+_OFFERED = 3
 
 
 def plan_for(pilot: Pilot, term: Term) -> None:
@@ -117,15 +126,46 @@ def remedy(asked: EffectQuestion) -> None:
     found, effect = codes(asked.plan.remarks), asked.effect
     if "detection_shared" in found:
         widgets.button("Estimate detection in each habitat", {s.OWN_P: True})
+    elif not asked.plan.power.valid and asked.work[s.MOST_VISITS]:
+        widgets.button("Allow more visits to each site", {s.MOST_VISITS: None})
     elif found & {"no_number_of_sites", "effect_unsure"} and effect.ends:
+        own_effect(asked)
+
+
+def own_effect(asked: EffectQuestion | None) -> None:
+    """A button that turns to typed occupancies, which start from this question's if it has any."""
+    changes: dict[Setting, object] = {s.SOURCE: s.TYPED}
+    if asked and (effect := asked.effect).ends:
         low, high = (s.LOW.nearest(round(end, 2)) for end in effect.ends)
-        changes = {s.SOURCE: s.TYPED, s.LOW: low, s.HIGH: high}
-        changes[s.KIND] = s.GROUPS if asked.two_groups else s.GRADIENT
+        changes |= {s.LOW: low, s.HIGH: high, s.KIND: s.GROUPS if asked.two_groups else s.GRADIENT}
         if effect.name and asked.two_groups:
             changes |= dict(zip(s.NAMES, asked.names, strict=True))
         elif effect.name:
             changes[s.GRADIENT_NAME] = effect.name
-        widgets.button("Set the smallest effect that would matter", changes)
+    widgets.button("Set the smallest effect that would matter", changes)
+
+
+def unused_columns(work: Work) -> None:
+    """Where the pilot's survey has covariates and its model has none, say so and offer them."""
+    if not (work.pilot and work.pilot.fit) or work.pilot.fit.model.occupancy:
+        return
+    survey = solution_of(work.pilot.fit).survey
+    found = group_names(survey) or covariate_names(survey)[0]
+    if not (names := [name for name in found if name != STRATUM_SITES]):
+        return
+    text.note(
+        f"These occupancies are not the pilot's: its model leaves out {listed(names, _OFFERED)}. "
+        "You choose the model on the Analysis page."
+    )
+    if not (work.loaded and same_survey(work.loaded.survey, survey)):
+        return
+    with st.container(horizontal=True):
+        for name in names[:_OFFERED]:
+            if st.button(text.plain(f"Take the effect of {quoted(name)} from the pilot")):
+                model = with_occupancy(chosen_model(work), survey, [name])
+                pilot = as_chosen(replace(work, model=model)).pilot()
+                session.update(model=model)
+                plan_for(pilot, (name,))
 
 
 def own_design(asked: EffectQuestion) -> None:

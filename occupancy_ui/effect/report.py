@@ -13,11 +13,12 @@ from occupancy_ui.budget.wording import spending
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
 from occupancy_ui.figures.power import by_sites
-from occupancy_ui.power.report import priced
+from occupancy_ui.power.report import beside_answer, priced
+from occupancy_ui.power.wording import why_not
 from occupancy_ui.report.part import Chart, Document, KeyFigure, Offer, Part, Question, TextTable
 from occupancy_ui.report.references import MACKENZIE_2002
 from occupancy_ui.settings import Work, shared
-from occupancy_ui.settings.assumed import days_text, with_allowance
+from occupancy_ui.settings.assumed import days_text, with_allowance, without_allowance
 from occupancy_ui.shell import links
 from occupancy_ui.text import percent, simulated_percent
 
@@ -43,10 +44,8 @@ def _occupancies(asked: EffectQuestion) -> tuple[str, ...]:
     return likely_range(low, high) if low < high else likely_range(high, low)[::-1]
 
 
-def _chance(asked: EffectQuestion, plan: EffectPlan) -> str:
-    """Such as "an 80% chance of showing a difference in occupancy between 0.40 and 0.70"."""
-    power = simulated_percent(plan.power.simulated)
-    article = "an" if power.startswith(("8", "11%", "18%", "over", "under")) else "a"
+def _effect(asked: EffectQuestion) -> str:
+    """The end of a sentence, such as "a difference in occupancy between 0.40 and 0.70."."""
     effect = f"the pilot's effect of {quoted(asked.effect.name)}"
     if asked.effect.ends:
         (low, high), (first, second) = _occupancies(asked), asked.places
@@ -57,7 +56,27 @@ def _chance(asked: EffectQuestion, plan: EffectPlan) -> str:
             effect = f"a difference in occupancy between {low} and {high}"
     days = asked.work.visit_days
     length = f" A visit is {days_text(days)}." if days else ""
-    return f"{article} {power} chance of showing {effect}.{length}"
+    return f"{effect}.{length}"
+
+
+def _chance(asked: EffectQuestion, plan: EffectPlan) -> str:
+    power = simulated_percent(plan.power.simulated)
+    article = "an" if power.startswith(("8", "11%", "18%", "over", "under")) else "a"
+    return f"{article} {power} chance of showing {_effect(asked)}"
+
+
+def _verdict(asked: EffectQuestion, plan: EffectPlan) -> str:
+    """What a survey of this design would do, and whether that is enough."""
+    survey, target = (
+        f"A survey of {_design(asked, plan)},",
+        f"the target of {asked.work[s.POWER]:g}%",
+    )
+    if not plan.power.valid:
+        return f"{survey} cannot be trusted to show {_effect(asked)} {why_not(plan.remarks)}"
+    verb = "meets" if plan.reached else "misses"
+    if not plan.reached and plan.power.simulated >= asked.goals[0].power:
+        verb = "comes with too many false alarms to meet"
+    return f"{survey} has {_chance(asked, plan)} That {verb} {target}."
 
 
 def _design(asked: EffectQuestion, plan: EffectPlan) -> str:
@@ -83,7 +102,7 @@ def _figures(work: Work, plan: EffectPlan) -> tuple[KeyFigure, ...]:
         KeyFigure(amount_text(cost), f"cost in {unit}")
         if unit in (shared.SITE_VISITS, "hours")
         else KeyFigure(spending(cost, unit), "cost"),
-        KeyFigure(simulated_percent(power.simulated), "power"),
+        KeyFigure(simulated_percent(power.simulated) if power.valid else "–", "power"),
         KeyFigure(percent(power.false_alarms), "false alarms"),
         KeyFigure(f"{power.exaggeration:.1f}×" if sized else "–", "exaggeration"),
     )
@@ -117,22 +136,30 @@ def _methods(asked: EffectQuestion, plan: EffectPlan) -> str:
     )
 
 
-def without_allowance(plan: EffectPlan) -> str:
+def allowance_effect(asked: EffectQuestion) -> str:
     """What the doubt and the spread cost: the end of the sentence "Without that, …"."""
-    if plan.plain_power is None:
+    if asked.plan.plain_power is None or not asked.plan.power.valid:
         return ""
-    return f"this design would seem to have {simulated_percent(plan.plain_power)} power"
+    said = f"this design would seem to have {simulated_percent(asked.plan.plain_power)} power"
+    if asked.effect.ends and asked.effect.spread:
+        usual = _occupancies(EffectQuestion.of(without_allowance(asked.work)))
+        if usual != _occupancies(asked):
+            said += f", for the usual model's occupancies of {usual[0]} and {usual[1]}"
+    return said
 
 
 def _part(title: str, finding: str, asked: EffectQuestion, plan: EffectPlan) -> Part:
     margin = f"±{100 * plan.power.margin:.1f} percentage points"
+    explanation = (
+        "Power is the chance of a significant result in the right direction, if the effect is "
+        f"real. From {plan.power.runs:,} simulated surveys, it is good to {margin}."
+    )
     return Part(
         title,
         finding,
-        key_figures=_figures(asked.work, plan),
-        notes=(*plan.remarks, *asked.work.truth.doubts),
-        explanation="Power is the chance of a significant result in the right direction, if the "
-        f"effect is real. From {plan.power.runs:,} simulated surveys, it is good to {margin}.",
+        key_figures=_figures(asked.work, plan) * plan.power.valid,
+        notes=(*beside_answer(plan.remarks, plan.power.valid), *asked.work.truth.doubts),
+        explanation=explanation * plan.power.valid,
         methods=_methods(asked, plan),
         references=(MACKENZIE_2002,),
         inputs=asked.inputs,
@@ -141,11 +168,12 @@ def _part(title: str, finding: str, asked: EffectQuestion, plan: EffectPlan) -> 
 
 def plan_part(asked: EffectQuestion) -> Part:
     plan = asked.plan
-    design, chance = _design(asked, plan), _chance(asked, plan)
-    finding = f"Survey {design}, for {chance}"
-    if not plan.reached:
-        finding = f"The target of {asked.work[s.POWER]:g}% is out of reach. "
-        finding += f"A survey of {design}, has {chance}"
+    if not plan.power.valid:
+        finding = f"No survey within the limits can be trusted to show {_effect(asked)}"
+        return _part(PLAN_TITLE, f"{finding} {why_not(plan.remarks)}", asked, plan)
+    finding = _verdict(asked, plan)
+    if plan.reached:
+        finding = f"Survey {_design(asked, plan)}, for {_chance(asked, plan)}"
     point = plan.sites, plan.power.simulated
     chart = Chart(
         by_sites(plan.curve, point, asked.goals[0].power, "Sites in all", "The plan"),
@@ -201,18 +229,16 @@ def layouts_part(asked: EffectQuestion) -> Part:
         notes=asked.work.truth.doubts,
         tables=(table,),
         explanation="Each row is about the cheapest design of its kind that reaches the target "
-        "within the limits. A dash means that too many estimates would be 0 or 1 for the size of "
-        "the effect to be measured.",
+        "within the limits. A dash for the power means too many false alarms. One for the "
+        "exaggeration means that too many estimates would be 0 or 1 to measure the effect.",
         inputs=asked.inputs,
     )
 
 
 def own_part(asked: EffectQuestion) -> Part:
-    plan, target = asked.judged(asked.plan, own=True), f"the target of {asked.work[s.POWER]:g}%"
-    verdict = f"That meets {target}." if plan.reached else f"That misses {target}."
-    finding = f"A survey of {_design(asked, plan)}, has {_chance(asked, plan)} {verdict}"
+    plan = asked.judged(asked.plan, own=True)
     inputs = (*asked.inputs, *(each for each in s.OWN if asked.work[each]))
-    return replace(_part(OWN_TITLE, finding, asked, plan), inputs=inputs)
+    return replace(_part(OWN_TITLE, _verdict(asked, plan), asked, plan), inputs=inputs)
 
 
 def fieldwork(work: Work) -> Fieldwork:

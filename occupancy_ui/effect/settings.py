@@ -109,7 +109,7 @@ SECOND_COST = Number(
 )
 MAX_SITES_FIRST, MAX_SITES_SECOND = (
     replace(
-        power.MAX_CONTROL, name=f"effect.{name}", label=f"Sites available{where}", limits=_SITES
+        shared.most_sites("effect", f"Sites available{where}"), name=f"effect.{name}", limits=_SITES
     )
     for name, where in (("max_sites", ""), ("second_max_sites", " in the second group"))
 )

@@ -1,11 +1,13 @@
 """The Power page's answers, for the screen and for documents."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from occupancy_core.design import days_text
 from occupancy_core.fitting.pilot import conditions_to_note
 from occupancy_core.monte_carlo import monte_carlo_margin
+from occupancy_core.notes import Note
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.questions import monitoring_advice as advice
 from occupancy_core.planning.questions.monitoring import Programme
@@ -31,6 +33,7 @@ ADDITIONS = {
     "after": "One more year after",
     "sites": "More sites instead",
 }
+_NOISE = 0.02
 
 
 def asked(function: Callable[..., Result], work: Work, *more: Any) -> Result:
@@ -50,7 +53,9 @@ def appraisal(work: Work) -> Appraisal:
     )
 
 
-def _power(option: Option) -> str:
+def _power(option: Option, work: Work) -> str:
+    if not option.reached and option.power >= work[settings.TARGET] / 100:
+        return "spoilt by false alarms"
     return text.simulated_percent(option.power) + ", short of the target" * (not option.reached)
 
 
@@ -58,10 +63,23 @@ def _cost(cost: float, work: Work) -> str:
     return spending(rounded_up(cost), work.costs.unit)
 
 
-def allowance_effect(found: Appraisal) -> str:
-    return (
-        "" if found.plain is None else f"the power would be {text.simulated_percent(found.plain)}"
-    )
+def allowance_effect(work: Work, found: Appraisal) -> str:
+    """With the reason, where the plain study is of another change, or has less power."""
+    if found.plain is None or not found.valid:
+        return ""
+    said, plain = f"the power would be {text.simulated_percent(found.plain)}", work.truth.plain
+    if round(plain.psi, 2) != round(work.truth.psi, 2):
+        change = wording.change(replace(found.study, truth=plain))
+        return f"{said}, at the usual model's occupancy: {change}"
+    if work.truth.doubt and found.plain < found.power - _NOISE:
+        return f"{said}. Doubt can raise a low power, as the truth may be kinder than the estimate"
+    return said
+
+
+def beside_answer(remarks: Iterable[Note], valid: bool) -> tuple[Note, ...]:
+    """Where the test is not valid, the answer itself says so, and no remark may quote its power."""
+    said = () if valid else ("too_many_alarms", "out_of_reach", "no_number_of_sites")
+    return tuple(note for note in remarks if note.code not in said)
 
 
 def answer_part(work: Work, found: Appraisal) -> Part:
@@ -79,9 +97,9 @@ def answer_part(work: Work, found: Appraisal) -> Part:
     return Part(
         "Power to detect an impact" if impact else "Power to detect a change",
         wording.answer(found, goal) + (f" A visit is {days_text(days)}." if days else ""),
-        notes=(*found.remarks, *work.truth.doubts),
-        charts=(Chart(chart, "Power by the number of sites"),),
-        explanation=wording.years_allowed_for(found),
+        notes=(*beside_answer(found.remarks, found.valid), *work.truth.doubts),
+        charts=(Chart(chart, "Power by the number of sites"),) * found.valid,
+        explanation=wording.years_allowed_for(found) * found.valid,
         methods=wording.methods(study, goal),
         references=(MACKENZIE_2002, GUILLERA_ARROITA_2012),
         assumptions=(assumption,),
@@ -91,7 +109,7 @@ def answer_part(work: Work, found: Appraisal) -> Part:
 
 def power_part(work: Work) -> Part:
     part = answer_part(work, found := appraisal(work))
-    return with_allowance(part, work, allowance_effect(found), several=False)
+    return with_allowance(part, work, allowance_effect(work, found), several=False)
 
 
 def analysis_part(work: Work) -> Part:
@@ -127,7 +145,7 @@ def sites_part(work: Work) -> Part:
     if best and best.reached:
         finding = f"For {target}% power, plan on about {wording.effort(best.study)}."
     elif best:
-        finding = f"With {wording.effort(best.study)}, the power is {_power(best)}."
+        finding = f"With {wording.effort(best.study)}, the power is {_power(best, work)}."
     return Part("The sites needed", finding, notes=remarks, inputs=settings.inputs(work))
 
 
@@ -139,8 +157,8 @@ def _cheapest_sentence(best: Option | None, work: Work) -> str:
         said = (
             f"The cheapest way to {target}% power is to {design}, which costs"
             if best.reached
-            else f"The nearest that you can come is to {design}. Its power is {_power(best)}, and "
-            "it costs"
+            else f"The nearest that you can come is to {design}. Its power is "
+            f"{_power(best, work)}, and it costs"
         ) + f" {_cost(best.cost, work)}."
     return f"{said} The study as you set it costs {_cost(own, work)}."
 
@@ -168,7 +186,12 @@ def schedules_part(work: Work) -> Part:
         start = wording.schedule(own.study.years, every), text.simulated_percent(own.power)
         if best is None:
             return *start, "No number of sites is enough", "–", "–"
-        return *start, wording.effort(best.study), amount_text(rounded_up(best.cost)), _power(best)
+        return (
+            *start,
+            wording.effort(best.study),
+            amount_text(rounded_up(best.cost)),
+            _power(best, work),
+        )
 
     columns = "Power as set", "Best within the limits", f"Cost ({work.costs.unit})", "Its power"
     same_p = "Schedules of more than two surveys have the first survey's detection throughout. "
@@ -203,7 +226,7 @@ def additions_part(work: Work) -> Part:
             ADDITIONS[key],
             wording.sites(each.study),
             amount_text(rounded_up(each.cost)),
-            _power(each),
+            _power(each, work),
         )
         for key, each in found.items()
     )

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from occupancy_core.design import MAX_PLAN_SITES
 from occupancy_core.fitting.seasons.line import MAX_FLUCTUATION
 from occupancy_core.fitting.seasons.records import MAX_YEARS
 from occupancy_core.planning.goal import Goal
+from occupancy_core.planning.plan import Plan
 from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme, last_occupancy, survey_years
 from occupancy_core.survey import MAX_SITES, MAX_VISITS
@@ -159,11 +159,17 @@ SECOND_P = Number(
     limits=shared.CHANCES,
     **_AS_FIRST,
 )
-MAX_SITES_A_SURVEY = shared.most_sites("power", "Most sites in a survey")
+MAX_SITES_A_SURVEY = replace(
+    shared.most_sites("power", "Most sites in a survey"),
+    help="How many sites you could reach in one season.",
+)
+SITES_AVAILABLE = replace(
+    shared.most_sites("power"),
+    name="power.available",
+    help="How many suitable sites there are. New sites in later surveys must come from these too.",
+)
 MAX_CONTROL, MAX_IMPACTED = (
-    replace(
-        MAX_SITES_A_SURVEY, name=f"power.max_{kind}", label=f"{kind.capitalize()} sites available"
-    )
+    replace(SITES_AVAILABLE, name=f"power.max_{kind}", label=f"{kind.capitalize()} sites available")
     for kind in ("control", "impact")
 )
 MAX_VISITS_A_SURVEY = shared.most_visits("power", 2)
@@ -173,7 +179,7 @@ AVAILABLE = (MAX_IMPACTED, MAX_CONTROL)
 SETTINGS = (
     *(*shared.TRUTH, *shared.COSTS, QUESTION, CHANGE, SITES, VISITS, YEARS, EVERY, *SECOND),
     *(CONTROL, IMPACTED, BEFORE, AFTER, REVISIT, PERMANENT, PERSISTENCE, FLUCTUATION),
-    *(TARGET, ALPHA, SIDES, MAX_SITES_A_SURVEY, *AVAILABLE, MAX_VISITS_A_SURVEY),
+    *(TARGET, ALPHA, SIDES, SITES_AVAILABLE, MAX_SITES_A_SURVEY, *AVAILABLE, MAX_VISITS_A_SURVEY),
 )
 
 Settings = tuple[Setting[Any], ...]
@@ -205,7 +211,8 @@ def of_the_test(work: Work) -> Settings:
 
 
 def limits(work: Work) -> Settings:
-    return (*(AVAILABLE if is_impact(work) else [MAX_SITES_A_SURVEY]), MAX_VISITS_A_SURVEY)
+    sites = AVAILABLE if is_impact(work) else (SITES_AVAILABLE, MAX_SITES_A_SURVEY)
+    return (*sites, MAX_VISITS_A_SURVEY)
 
 
 def inputs(work: Work) -> Settings:
@@ -226,7 +233,7 @@ def study_of(work: Work) -> Programme:
     if is_impact(work):
         design = work[CONTROL], work[IMPACTED], work[VISITS], work[BEFORE], work[AFTER]
         study = ImpactStudy.planned(truth, change, None, *design, **more)
-        return replace(study, most_controls=work[MAX_CONTROL] or MAX_PLAN_SITES)
+        return replace(study, most_controls=work[MAX_CONTROL])
     effort: list[Any] = [work[SITES], work[VISITS], truth.mean_p]
     if has_two_surveys(work):
         effort = [(first, work[each] or first) for first, each in zip(effort, SECOND, strict=True)]
@@ -238,7 +245,8 @@ def goal_of(work: Work) -> Goal:
     return Goal(
         site_cost=work.costs.site,
         visit_cost=work.costs.visit,
-        max_sites=work[MAX_IMPACTED if is_impact(work) else MAX_SITES_A_SURVEY],
+        population=work[MAX_IMPACTED if is_impact(work) else SITES_AVAILABLE],
+        max_sites=None if is_impact(work) else work[MAX_SITES_A_SURVEY],
         max_visits=work[MAX_VISITS_A_SURVEY],
         power=work[TARGET] / 100,
         alpha=work[ALPHA],
@@ -258,6 +266,27 @@ def design_of(study: Programme) -> Changes:
         SECOND_SITES: None if last_sites == sites else last_sites,
         SECOND_VISITS: None if last_visits == visits else last_visits,
         SECOND_P: None if study.p[-1] == study.p[0] else study.p[-1],
+    }
+
+
+def same_sites(work: Work) -> Changes:
+    """A persistence that is below occupancy gives way to one with the default's memory, a half."""
+    psi, persistence = work.truth.psi, work[PERSISTENCE]
+    halfway = max(round((1 + psi) / 2, 3), psi)
+    return {REVISIT: SAME, PERSISTENCE: persistence if persistence >= psi else halfway}
+
+
+def for_plan(work: Work, plan: Plan) -> Changes:
+    """Budget's plan, with its limits. If new sites would run out, it goes back to the same ones."""
+    available = plan.goal.max_sites
+    return {
+        **dict.fromkeys((*SECOND, MAX_SITES_A_SURVEY)),
+        QUESTION: OVER_TIME,
+        SITES: plan.sites,
+        VISITS: plan.visits,
+        SITES_AVAILABLE: available,
+        MAX_VISITS_A_SURVEY: plan.goal.max_visits,
+        **(same_sites(work) if available and available < 2 * plan.sites else {}),
     }
 
 

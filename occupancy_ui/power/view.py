@@ -24,8 +24,7 @@ def controls() -> Work:
     work = session.work()
     for setting in (settings.CHANGE, *settings.design_settings(work)):
         widgets.draw(setting)
-    limits = "Sites available, and other limits" if settings.is_impact(work) else "Limits"
-    widgets.panel(limits, settings.limits(work))
+    widgets.panel("Sites available, and other limits", settings.limits(work))
     widgets.panel("Good and bad years, and the test", settings.of_the_test(work))
     if settings.has_two_surveys(work):
         widgets.panel("If the second survey differs", settings.SECOND)
@@ -35,10 +34,12 @@ def controls() -> Work:
 def answer(work: Work) -> None:
     found = report.appraisal(work)
     screen.headline(part := report.answer_part(work, found), answer=True)
-    if found.power < work[settings.TARGET] / 100:
+    if "sites_used_up" in codes(found.remarks):
+        widgets.button("Go back to the same sites", settings.same_sites(work), type="primary")
+    elif found.power < work[settings.TARGET] / 100 and found.valid:
         _remedy(work, found)
     screen.evidence(part)
-    widgets.allowance(report.allowance_effect(found))
+    widgets.allowance(report.allowance_effect(work, found))
     keep.this(report.IMPACT_PLAN if settings.is_impact(work) else report.MONITORING)
 
 

@@ -1,6 +1,9 @@
 """A monitoring programme or an impact study in words."""
 
+from collections.abc import Iterable
+
 from occupancy_core.fitting.seasons.line import ALPHA
+from occupancy_core.notes import Note, codes
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme
@@ -60,15 +63,30 @@ def calendar(study: Programme) -> str:
     return f"in years {listed(years, len(years), quote=False)}"
 
 
+def why_not(remarks: Iterable[Note]) -> str:
+    """What is wrong with a test that is not valid. It takes the place of the power."""
+    return next(note.text for note in remarks if note.code == "too_many_alarms")
+
+
 def answer(found: Appraisal, goal: Goal) -> str:
     study, power = found.study, found.power
     # A power just short of the target must not read as equal to it.
     close = power < goal.power and round(power, 2) >= goal.power
+    verdict = "meets" if power >= goal.power else "falls short of"
+    if power >= goal.power and "too_many_alarms" in codes(found.remarks):
+        verdict = "comes with too many false alarms to meet"
     said = (
         f"{surveys(study)} will detect {change(study)}, with a chance of "
-        f"{f'{power:.1%}' if close else text.simulated_percent(power)}. That "
-        f"{'meets' if power >= goal.power else 'falls short of'} the target of {goal.power:.0%}."
+        f"{f'{power:.1%}' if close else text.simulated_percent(power)}. That {verdict} the target "
+        f"of {goal.power:.0%}."
     )
+    if not found.valid:
+        said = (
+            f"{surveys(study)} cannot be trusted to show {change(study)}. {why_not(found.remarks)}"
+        )
+    if len(study.years) > 2 and study.permanent < 1:
+        different = sum(each.layout.different_sites for each in study.groups)
+        said += f" The surveys take {different:,} different sites."
     if study.p[-1] != study.p[0]:
         said += f" Detection in the second survey is {study.p[-1]:.3g}."
     if (goal.sides, goal.alpha) != (2, ALPHA):

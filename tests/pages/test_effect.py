@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import logit
@@ -120,3 +121,36 @@ def test_an_effect_of_ones_own_keeps_the_pilots_names():
     app = open_page(EFFECT, work=Work().with_pilot(pilot_of(fit(survey, ["land"]), "pilot")))
     work = work_of(click(app, "Set the smallest effect"))
     assert [work[each] for each in s.NAMES] == ["marsh", "wood"]
+
+
+def test_a_test_that_is_not_valid_gets_no_power_and_more_visits_mend_it():
+    app = open_page(EFFECT, p=0.4, second_p=0.1, spread=1.5, max_visits=3)
+    assert "Uneven detection" in words(app).splitlines()[0]
+    assert not figures(app)
+    assert 'key-figures">' not in "".join(html.proto.body for html in app.get("html"))
+    assert "Keep this" not in [button.label for button in app.button]
+    assert marked(click(app, "Allow more visits"))[1] >= 0.8
+
+
+def test_an_occupancy_of_one_under_uneven_detection_is_not_planned_for():
+    counts = [*[0] * 8, *[1] * 7, 2, 2, 3, 4, 5, 6, 6, 6], [*[0] * 15, 1, 1, 1, 1, 2, 5, 6]
+    histories = np.array(
+        [np.roll(np.arange(6) < n, at) for at, n in enumerate(np.concatenate(counts))]
+    )
+    survey = Survey(histories * 1.0, pd.DataFrame({"land": ["marsh"] * 23 + ["wood"] * 22}))
+    pilot = pilot_of(fit(survey, ["land"], ["land"]))
+    app = open_page(EFFECT, work=Work().with_pilot(pilot))
+    assert not figures(app)
+    assert not app.error
+    work = work_of(click(app, "Set the smallest effect"))
+    usual = pilot_effect(pilot.truth.plain, ("land",)).ends
+    assert (work[s.LOW], work[s.HIGH]) == pytest.approx(usual, abs=0.005)
+    assert marked(app)[1] >= 0.8
+
+
+def test_a_habitat_that_the_pilots_model_leaves_out_is_one_click_away():
+    survey = pond_survey()
+    app = open_page(EFFECT, survey, Work().with_pilot(pilot_of(fit(survey))))
+    model = work_of(click(app, "Take the effect of “fish”")).pilot.fit.model
+    assert model.occupancy == model.detection == (("fish",),)
+    assert not any(button.label.startswith("Take the effect of") for button in app.button)

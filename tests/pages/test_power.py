@@ -6,11 +6,11 @@ from occupancy_core import fit, impact_power, power, trend_power
 from occupancy_core.fitting.pilot import pilot_of
 from occupancy_core.notes import Note, codes
 from occupancy_core.planning.questions.monitoring_advice import sites_needed
-from occupancy_core.truth import Pilot
+from occupancy_core.truth import Pilot, Uneven
 from occupancy_ui.power import report, settings
 from occupancy_ui.report import findings
 from occupancy_ui.settings import Work, link, shared
-from occupancy_ui.shell.links import POWER
+from occupancy_ui.shell.links import BUDGET, POWER
 from tests.core.fitting.seasons.surveys import study
 from tests.pages.running import click, enter, figures, open_page, words, work_of
 
@@ -105,7 +105,7 @@ def test_a_schedules_button_gives_its_power_whatever_the_second_detection(every,
 
 def test_an_impact_study_is_improved_by_a_click_and_kept_with_its_fieldwork():
     sections = {"cheapest": "true", "additions": "true"}
-    app = open_page(POWER, question="impact", change=-60, p=0.5, max_impact=50, **sections)
+    app = open_page(POWER, question="impact", change=-60, p=0.5, max_impact=300, **sections)
     assert settings.study_of(work_of(click(app, "Use: one more year before"))).before == 3
     assert 0.8 <= marked(click(app, "Use this design")) < 0.84
     work = work_of(click(app, "Keep this"))
@@ -141,8 +141,8 @@ def test_extremes(change, effort):
     names = ("psi", "change", "p", "sites", "visits", "power", "alpha")
     address = dict(zip(names, (*change, *effort), strict=True))
     app = open_page(POWER, smallest="true", examples="true", needed="true", **address)
-    assert len(figures(app)) == 2
-    assert "sites" not in figures(app)[1]["data"][0]["hovertemplate"]
+    assert len(figures(app)) == 1 + report.appraisal(work_of(app)).valid
+    assert "sites" not in figures(app)[-1]["data"][0]["hovertemplate"]
     assert not app.error
 
 
@@ -185,3 +185,42 @@ def test_homes_impact_study_is_offered_years_that_save_most_of_its_sites():
     before = report.asked(sites_needed, work_of(app)).best
     after = report.asked(sites_needed, work_of(click(app, "Survey for"))).best
     assert after.cost < before.cost / 2
+
+
+def test_a_plan_from_budget_keeps_its_limits_over_any_number_of_years():
+    app = open_page(BUDGET, psi=0.9, max_sites=70, max_visits=8)
+    work = work_of(click(app, "Would this plan detect")).changed({settings.YEARS: 10})
+    assert report.fieldwork(work).sites == work[settings.SITES] <= 70
+    assert report.asked(sites_needed, work.changed({settings.FLUCTUATION: 0})).best.study.size <= (
+        70,
+        8,
+    )
+    assert settings.goal_of(work).max_visits == 8
+
+
+@pytest.mark.parametrize(
+    ("address", "available"),
+    [
+        ({"years": 10, "available": 120}, 120),
+        ({"question": "impact", "max_impact": 100, "max_control": 120}, 220),
+    ],
+)
+def test_new_sites_use_up_those_available_and_a_click_goes_back_to_the_same(address, available):
+    app = open_page(POWER, **address)
+    assert report.fieldwork(work_of(app)).sites == available
+    assert "sites_used_up" in codes(report.appraisal(work_of(app)).remarks)
+    assert report.planned(work_of(click(app, "Go back to the same"))).sites[0] == 100
+
+
+def test_a_test_that_is_not_valid_gets_no_power():
+    app = open_page(POWER, spread=2, p=0.1, second_p=0.4, sites=500)
+    found = report.appraisal(work_of(app))
+    assert not found.valid
+    assert not figures(app)
+    assert "chance of" not in words(app).splitlines()[0]
+    assert "Uneven detection" in words(app).splitlines()[0]
+
+
+def test_a_plain_power_that_is_of_another_change_names_it():
+    pilot = Pilot(0.48, 0.4, spread=2.2, uneven=Uneven(0.9, 0.09, 2.2))
+    assert "from 0.48 to 0.32" in words(open_page(POWER, work=Work().with_pilot(pilot)))

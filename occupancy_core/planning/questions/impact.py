@@ -36,13 +36,14 @@ def _fields_of(programme: Programme) -> dict[str, Any]:
 class ImpactStudy(Programme):
     """A programme at impact sites, whose occupancy steps after `before` years, and at controls.
 
-    `sites`, and a goal's limit on them, are the impact sites. The controls have `most_controls`.
+    `sites`, and a goal's limit on them, are the impact sites. `most_controls` is the
+    controls' population, for all the surveys.
     `fluctuation` is that of the difference between the groups, since shared years cancel.
     """
 
     control: int
     before: int
-    most_controls: int = MAX_PLAN_SITES
+    most_controls: int | None = None
 
     @classmethod
     def planned(
@@ -82,6 +83,11 @@ class ImpactStudy(Programme):
         sites = (self.control,) * len(self.years)
         return replace(Programme(**_fields_of(self)), ratio=1.0, sites=sites)
 
+    @cached_property
+    def control_room(self) -> int:
+        """The most controls in a survey."""
+        return self.room(self.most_controls)
+
     @property
     def groups(self) -> tuple[Programme, ...]:
         return self, self.controls
@@ -101,7 +107,7 @@ class ImpactStudy(Programme):
 
     def sampling_variance(self, times: Floats) -> Floats:
         theirs = self.contrast @ self.controls.covariance @ self.contrast
-        more_controls = np.minimum(times, self.most_controls / self.control)
+        more_controls = np.minimum(times, self.control_room / self.control)
         return super().sampling_variance(times) + theirs / more_controls
 
     def with_sites(self, first: int) -> Self:
@@ -109,7 +115,7 @@ class ImpactStudy(Programme):
         return self.with_groups(round(first * self.control / self.sites[0]), first)
 
     def with_groups(self, control: int, impact: int) -> Self:
-        control = min(max(control, 1), self.most_controls)
+        control = min(max(control, 1), self.control_room)
         return replace(self, control=control, sites=(impact,) * len(self.years))
 
     def with_years(self, before: int, after: int) -> Self:
@@ -117,13 +123,13 @@ class ImpactStudy(Programme):
         return replace(longer, before=before)
 
     def within(self, goal: Goal) -> Self:
-        return replace(super().within(goal), control=min(self.control, self.most_controls))
+        return replace(super().within(goal), control=min(self.control, self.control_room))
 
     def by_sites(self, goal: Goal) -> Family[Self]:
         """Equal groups do best, until one runs out. The other then grows alone."""
-        fewer, more = sorted([goal.most_sites, self.most_controls])
-        high = min(more, _MOST_LOPSIDED * fewer, super().by_sites(goal).high)
-        return Family(lambda n: self.with_groups(n, min(n, goal.most_sites)), high=high)
+        fewer, more = sorted([impact := self.most_sites(goal), self.control_room])
+        high = min(more, _MOST_LOPSIDED * fewer, super().by_sites(Goal()).high)
+        return Family(lambda n: self.with_groups(n, min(n, impact)), high=high)
 
     def site_groups(self, name: str = "") -> tuple[SiteGroup, ...]:
         return *self.controls.site_groups("Control"), *super().site_groups("Impact")

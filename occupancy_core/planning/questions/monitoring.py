@@ -28,7 +28,7 @@ from occupancy_core.planning import yearly_surveys
 from occupancy_core.planning.fieldwork import SiteGroup
 from occupancy_core.planning.goal import Goal, checked_sides
 from occupancy_core.planning.precision import check_shapes
-from occupancy_core.planning.solve import Family
+from occupancy_core.planning.solve import Family, least
 from occupancy_core.planning.study import RUNS, Estimates, Formula, Power, Study, diagnose
 from occupancy_core.planning.yearly_surveys import Layout, Sightings
 from occupancy_core.protocols import STANDARD
@@ -180,6 +180,10 @@ class Programme(Study):
         detections = sites * self.truth.psi * self.p[0] * self.visits[0]
         return alike and sites >= _FEW_SITES and detections >= _FEW_DETECTIONS
 
+    @property
+    def biased(self) -> bool:
+        return bool(self.truth.spread) and not len(set(self.p)) == len(set(self.visits)) == 1
+
     def cost(self, goal: Goal) -> float:
         """A site's own cost is paid once, when it is first used."""
         visits = sum(sum(map(mul, each.sites, self.visits)) for each in self.groups)
@@ -282,15 +286,32 @@ class Programme(Study):
         sites = self.sites[:1] * len(years)
         return replace(self, years=years, p=p, sites=sites, visits=(visits,) * len(years))
 
+    def room(self, available: int | None) -> int:
+        """The most sites in the first survey, if all the surveys must make do with so many."""
+        if available is None:
+            return MAX_PLAN_SITES
+
+        def too_many(first: int) -> bool:
+            return Programme.with_sites(self, first).layout.different_sites > available
+
+        return max((least(too_many, 1, available) or available + 1) - 1, 1)
+
+    def most_sites(self, goal: Goal) -> int:
+        """In the first survey, with the others in proportion."""
+        return min(goal.most_sites * self.sites[0] // max(self.sites), self.room(goal.population))
+
     def within(self, goal: Goal) -> Self:
-        """With no more sites and visits in any survey than the goal allows."""
+        """With no more than the goal allows in any survey, or than its population in them all."""
         sites = tuple(min(each, goal.most_sites) for each in self.sites)
         visits = tuple(min(each, goal.most_visits) for each in self.visits)
-        return replace(self, sites=sites, visits=visits)
+        cut = replace(self, sites=sites, visits=visits)
+        room = cut.room(goal.population)
+        return cut if sites[0] <= room else replace(cut, sites=cut.with_sites(room).sites)
 
     def by_sites(self, goal: Goal) -> Family[Self]:
         """The designs that a search for the sites tries."""
-        return Family(self.with_sites, high=MOST_FOLLOWED if self.permanent else MAX_SITES)
+        most = MOST_FOLLOWED if self.permanent else MAX_SITES
+        return Family(self.with_sites, high=min(most, self.room(goal.population)))
 
     def site_groups(self, name: str = "") -> tuple[SiteGroup, ...]:
         return tuple(

@@ -27,7 +27,7 @@ GAPS = (1, 2, 3, 5)
 
 _NO_CHANGE = 1e-4
 _CURVE_REACH, _CURVE_POINTS = 2.5, 40
-_SURE, _LEAST_SLOPE = 0.995, 0.8
+_SURE, _LEAST_SLOPE, _SLOPE_IN_DOUBT = 0.995, 0.8, 0.9
 _SELDOM_FOUND, _MISSED = 0.5, 0.15
 
 
@@ -40,6 +40,7 @@ class Appraisal:
     plain, steady : the power of the plain study, and with no good and bad years; None if that
         is what the study assumes
     curve : (2, points) other numbers of sites, and the approximate power with them
+    valid : as in `Power`
     """
 
     study: Programme
@@ -48,6 +49,7 @@ class Appraisal:
     steady: float | None
     curve: Floats
     remarks: tuple[Note, ...]
+    valid: bool
 
 
 class Needed(NamedTuple):
@@ -88,8 +90,7 @@ def appraise(
         goal.alpha, goal.sides, brief=True
     )
     most = max(study.ceiling(goal), found.simulated)
-    text = "You have set more sites or visits than your limits allow, so the figures use fewer."
-    remarks = (Note("beyond_limits", text),) * (asked != study) + _ceiling_notes(most, goal)
+    remarks = _limit_notes(asked, study, goal) + _ceiling_notes(most, goal)
     if found.simulated < goal.power and enough_visits(study, goal) > study.visits[0]:
         remarks += _few_visits(study)
     plainly = steady = None
@@ -98,7 +99,22 @@ def appraise(
     if study.sigma:
         steady = judge(replace(study, fluctuation=0.0), goal, share_of(progress, 2, 3)).power
     curve = _curve(study, goal, found.simulated, most)
-    return Appraisal(study, found.simulated, plainly, steady, curve, remarks + found.remarks)
+    remarks += found.remarks
+    return Appraisal(study, found.simulated, plainly, steady, curve, remarks, found.valid)
+
+
+def _limit_notes(asked: Programme, allowed: Programme, goal: Goal) -> tuple[Note, ...]:
+    if asked == allowed:
+        return ()
+    if replace(asked, permanent=1).within(goal) == replace(allowed, permanent=1):
+        text = "You have set more sites or visits than your limits allow, so the figures use fewer."
+        return (Note("beyond_limits", text),)
+    wanted = sum(each.layout.different_sites for each in asked.groups)
+    text = (
+        f"With new sites in later surveys, your design takes {wanted:,} different sites. Not "
+        "enough are available, so the figures use fewer. The same sites each time would allow more."
+    )
+    return (Note("sites_used_up", text),)
 
 
 def enough_visits(study: Programme, goal: Goal) -> int:
@@ -118,16 +134,17 @@ def _few_visits(study: Programme) -> tuple[Note, ...]:
 def _curve(study: Programme, goal: Goal, power: float, most: float) -> Floats:
     """The formula's curve, moved on the probit scale to pass through the simulated power.
 
-    It rises more slowly than the formula's, and bends towards the ceiling, `most`.
+    Its rise is scaled by how much of the formula's signal the simulation bears out, which can be
+    far more than all of it under uneven detection. It bends towards the ceiling, `most`.
     """
     own, z = study.sites[0], critical_value(goal.alpha, goal.sides)
-    widest = min(_CURVE_REACH * own, goal.most_sites * own // max(study.sites))
+    widest = min(_CURVE_REACH * own, max(study.most_sites(goal), own))
     sites = np.unique([*np.linspace(max(own / 5, 1), widest, _CURVE_POINTS).round(), own])
     errors = np.maximum(study.standard_error([own, 1e12, *sites]), 1e-9)
     here, endless, *signals = abs(study.truth.psi * study.change) / errors
     shown, top = z + ndtri(np.clip([power, most], 1 / RUNS, 1 - 1 / RUNS))
     shown = max(shown, _LEAST_SLOPE * here) if power > _SURE else shown
-    slope = _LEAST_SLOPE if study.truth.doubt else np.clip(shown / here, _LEAST_SLOPE, 1)
+    slope = max(shown / here * (_SLOPE_IN_DOUBT if study.truth.doubt else 1), _LEAST_SLOPE)
     rise = slope * (np.array(signals) - here)
     if most < _SURE:
         room, reach = max(top - shown, 1e-9), max(slope * (endless - here), 1e-9)
@@ -190,7 +207,7 @@ def schedules(
     for at, (years, every) in enumerate(sorted(options.items(), key=lambda option: option[1])):
         same = study if years == study.years else study.with_schedule(years, study.visits[0])
         best = cheapest(same, goal, share_of(progress, at, len(options))).best
-        found.append(Schedule(every, judge(same, goal), best))
+        found.append(Schedule(every, judge(same.within(goal), goal), best))
     return tuple(found)
 
 
@@ -208,12 +225,13 @@ def more_years_or_sites(
     times = designs.get("before", study).cost(goal) / study.cost(goal)
     # Where one group runs out, the other takes its share.
     total = int((study.control + study.sites[0]) * times + 1e-9)
-    impact = min(max(round(study.sites[0] * times), total - study.most_controls), goal.most_sites)
+    impact = max(round(study.sites[0] * times), total - study.control_room)
+    impact = min(impact, study.most_sites(goal))
     if (larger := study.with_groups(total - impact, impact)) != study:
         designs["sites"] = larger
     designs = {"own": study} | designs
     return {
-        key: judge(each, goal, share_of(progress, at, len(designs)))
+        key: judge(each.within(goal), goal, share_of(progress, at, len(designs)))
         for at, (key, each) in enumerate(designs.items())
     }
 

@@ -35,6 +35,11 @@ MAX_LOGIT_P = 30.0
 _MOST_SITES, _MOST_SLOTS = 40, 6
 _GOLDEN = 0.6180339887
 _CLEAR = 1.96
+_BOUNDARY = 1e-4
+
+
+class NoEffectSizeError(InputError):
+    """The pilot's estimate of the effect is nil or infinite."""
 
 
 class SitePool(NamedTuple):
@@ -314,10 +319,19 @@ def pilot_effect(truth: Truth, term: Term, levels: Sequence[str] = ()) -> Habita
     )
     se = float(solution.covariance.se(contrast @ matrices.to_user[: matrices.split]))
     if not np.isfinite(se) or abs(effect.slope) < 1e-6 * se:
-        raise InputError(
+        raise NoEffectSizeError(
             f"The pilot gives no size for the effect of {quoted(name)}: it is either nil, or "
             "occupancy is estimated as 0 or 1 at some sites. Type the occupancies that you expect "
             "instead."
+        )
+    if groups and truth.spread and min(*ends, 1 - max(ends)) < _BOUNDARY:
+        usual = pilot_effect(truth.plain, term, levels).ends
+        assert usual
+        raise NoEffectSizeError(
+            f"The pilot gives no size for the effect of {quoted(name)}. The usual model puts "
+            f"occupancy at {usual[0]:.2f} and {usual[1]:.2f}, but detection is uneven between "
+            f"sites, and to allow for that moves them to {ends[0]:.2f} and {ends[1]:.2f}. No "
+            "survey can be sized from an estimate of 0 or 1, so set the occupancies yourself."
         )
     return replace(effect, remarks=(_doubt_remark(effect.slope, effect.slope_se or se),))
 

@@ -45,6 +45,8 @@ _MORE = np.append(np.geomspace(1, 2, 48), [2.5, 3, 4, 6, 10])
 _MISSED = 0.002
 _NOT_WORTH_IT = 1.02
 _WORRYING = 3
+_HARMLESS_BIAS = 0.4
+"""A test whose z is off by so much raises 7% false alarms, for 5%."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +101,14 @@ class Designs:
             raise InputError(f"This layout takes costs for {counted(len(pools), 'group')}.")
         self.shares = np.column_stack([_SHARES, 1 - _SHARES]) if len(pools) > 1 else np.ones((1, 1))
         self.known: dict[tuple[int, ...], Floats] = {}
+        self.biases: dict[tuple[int, ...], Floats] = {}
         self.z, self.effect_cv = critical_value(goal.alpha), effect.slope_se / abs(effect.slope)
         most = np.array([min(each.most_sites, MAX_SITES // len(pools)) for each in goals])
         self.most_sites = np.minimum(most, _LOPSIDED * most.min())
         self.fewest = min(FEWEST_SITES, int(self.most_sites.sum()))
         self.p = p = [effect.mean_p(pool) for pool in pools]
         self.apart = len(set(goals)) > 1 or not math.isclose(min(p), max(p))
+        self.biased = effect.spread and (self.apart or any(len(pool.z) > 1 for pool in pools))
         unsure = 0 if effect.doubt is None else effect.doubt[:, effect.split].std()
         low = np.clip(expit(logit(p) - min(math.hypot(effect.spread, unsure), 2)), 1e-9, 0.999)
         self.useful = useful = np.ceil(math.log(_MISSED) / np.log1p(-low))
@@ -120,6 +124,16 @@ class Designs:
         if new := [each for each in dict.fromkeys(visits) if each not in self.known]:
             signals = expected_signals(self.effect, self.layout, new, self.shares)
             self.known |= dict(zip(new, signals, strict=True))
+            if self.biased:
+                biases = expected_signals(self.effect, self.layout, new, self.shares, real=False)
+                self.biases |= dict(zip(new, biases, strict=True))
+
+    def bias(self, option: _Option) -> float:
+        """The z that uneven detection alone would give it, beyond what is harmless."""
+        if not self.biased:
+            return 0.0
+        each = np.interp(option.shares[0], self.shares[:, 0], self.biases[option.visits])
+        return max(float(each) * math.sqrt(option.sites) - _HARMLESS_BIAS, 0)
 
     def signal(self, sites: Floats, visits: tuple[int, ...]) -> Floats:
         """For (..., groups) sites: the z whose power is that averaged over a pilot's doubt."""
@@ -154,14 +168,18 @@ class Designs:
         return _Option(costs[best], visits, tuple(shares[best]), sites[best])
 
     def options(self) -> list[_Option]:
-        """By rising visits, around the formula's best. Groups that differ each get their own."""
+        """By rising visits, around the formula's best. Groups that differ each get their own.
+
+        Bias can pass for power, so only the options without any count, or else the least biased.
+        """
         option = cache(self.option)
 
         def among(visits: np.ndarray) -> list[_Option]:
             allowed = np.clip(np.round(visits), 2, self.most_visits).astype(int)
             tried = list(dict.fromkeys(map(tuple, allowed.tolist())))
             self.learn(tried)
-            return [*map(option, tried)]
+            biases = {each: self.bias(each) for each in map(option, tried)}
+            return [each for each, bias in biases.items() if bias == min(biases.values())]
 
         def cheapest(visits: np.ndarray) -> np.ndarray:
             return np.array(min(among(visits)[::-1], key=lambda option: option.cost).visits)

@@ -49,21 +49,35 @@ _FIRM_SLOPE = 0.7
 _WORTH_SAYING, _TOO_OFTEN_UNBOUNDED = 0.1, 0.25
 
 
+def _without_term(truth: Logits, slopes: Floats, sites: Sites) -> Logits:
+    """With the term projected out of logit ψ."""
+    others, root = sites.full.x[:-1], np.sqrt(sites.count)
+    shared = np.linalg.lstsq((others * root).T, sites.tested * root)[0] @ others
+    return truth._replace(psi=truth.psi - np.outer(slopes, sites.tested - shared))
+
+
 def expected_signals(
-    effect: HabitatEffect, layout: str, visits: Sequence[Sequence[int]], shares: Floats
+    effect: HabitatEffect,
+    layout: str,
+    visits: Sequence[Sequence[int]],
+    shares: Floats,
+    *,
+    real: bool = True,
 ) -> Floats:
     """(visits, shares) the score test's z for the expected counts, per root of a site.
 
     This method of an exemplary data set holds up where the coefficient's own standard error does
-    not: near ψ = 0 or 1, and where few visits leave p weakly known.
+    not: near ψ = 0 or 1, and where few visits leave p weakly known. Unless the effect is
+    `real`, it is the size of the z that bias alone gives.
     """
     pools = effect.pools(layout)
     sample = [min(len(pool.made), _SAMPLED // len(pools)) for pool in pools]
     sites, x, z, members = effect.sites(layout, [tuple(map(Group, sample, k)) for k in visits])
     count = (_MANY * shares / sample @ members).reshape(-1, len(sites.count))
     truth = effect.logits(effect.coefficients[None], x, z)
+    truth = truth if real else _without_term(truth, np.array([effect.slope]), sites)
     found = sites.score_test(sites.expected(truth, count), sites.working(truth), count)
-    signals = np.nan_to_num(found) * np.sign(effect.slope) / math.sqrt(_MANY)
+    signals = np.nan_to_num(found * np.sign(effect.slope if real else found)) / math.sqrt(_MANY)
     return np.maximum(signals, 1e-15).reshape(len(visits), len(shares))
 
 
@@ -100,14 +114,11 @@ class EffectStudy(Study):
 
     def logits(self, coefficients: Floats) -> Logits:
         sites, x, z, _ = self._laid_out
-        psi, p, spread = self.truth.logits(coefficients, x, z)
+        truth = self.truth.logits(coefficients, x, z)
         if not self.real:
-            others, root = sites.full.x[:-1], np.sqrt(sites.count)
-            shared = np.linalg.lstsq((others * root).T, sites.tested * root)[0] @ others
-            effect = sites.tested - shared
-            psi = psi - np.outer(coefficients @ self.truth.contrast, effect)
+            truth = _without_term(truth, coefficients @ self.truth.contrast, sites)
         place = (sites.tested - sites.tested.min()) / (np.ptp(sites.tested) or 1) - 0.5
-        return Logits(psi, p + self.confounding * place, spread)
+        return truth._replace(p=truth.p + self.confounding * place)
 
     @cached_property
     def assumed(self) -> Logits:
@@ -153,12 +164,15 @@ class EffectStudy(Study):
         return self._formula
 
     @property
-    def well_behaved(self) -> bool:
+    def biased(self) -> bool:
         """Uneven detection biases both habitats alike, unless their p or their visits differ."""
-        effect, (_, se, doubt) = self.truth, self.formula()
-        alike = not (np.ptp(self.assumed.p) or np.ptp(self.sites.visits))
+        return bool(self.truth.spread and (np.ptp(self.assumed.p) or np.ptp(self.sites.visits)))
+
+    @property
+    def well_behaved(self) -> bool:
+        _, se, doubt = self.formula()
         firm = math.hypot(se, doubt) * np.ptp(self.sites.tested) < _FIRM_SLOPE
-        return bool(firm) and not effect.name and (alike or not effect.spread)
+        return bool(firm) and not self.truth.name and not self.biased
 
     def guide(self) -> float:
         return self.formula().signal if self.signal is None else self.signal

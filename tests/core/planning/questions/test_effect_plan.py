@@ -244,3 +244,12 @@ def test_a_group_that_is_dear_and_scarce_gets_its_own_number_of_visits():
     plentiful, scarce = cheapest_design(typed_effect(0.3, 0.6, 0.4), GROUPS, goals).groups
     assert plentiful.visits < scarce.visits
     assert scarce.sites <= 35
+
+
+def test_the_bias_of_uneven_detection_is_met_with_visits_and_not_with_sites():
+    effect = typed_effect(0.4, 0.7, 0.1, 0.3).allowing_for(Truth(0.5, 0.1, spread=1.5))
+    plan = cheapest_design(effect, GROUPS, BOTH)
+    again = judge_design(effect, GROUPS, plan.groups, BOTH, seed=5).power
+    assert (plan.reached, again.valid, again.false_alarms < 0.08) == (True, True, True)
+    limited = cheapest_design(effect, GROUPS, [Goal(max_visits=3)] * 2)
+    assert (limited.reached, limited.power.valid, limited.sites < 1000) == (False, False, True)

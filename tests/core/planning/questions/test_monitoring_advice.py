@@ -11,6 +11,7 @@ from occupancy_core.planning.questions import monitoring_advice as advice
 from occupancy_core.planning.questions.monitoring import Programme
 from occupancy_core.planning.solve import least
 from occupancy_core.planning.study import diagnose
+from occupancy_core.truth import Truth
 
 TWO = Programme.of(0.6, 0.4, 0.3, 100, 4)
 OWLS = Programme.of(0.6, 0.42, 0.49, 140, 4, range(10), persistence=0.87)
@@ -124,3 +125,22 @@ def test_the_examples_scatter_around_the_line():
 def test_a_target_below_alpha_is_refused():
     with pytest.raises(InputError, match="above the significance"):
         advice.sites_needed(TWO, Goal(power=0.01))
+
+
+def test_the_curve_follows_simulation_under_very_uneven_detection():
+    study = Programme.of(Truth(0.9, 0.09, spread=2.2), 0.6, None, 100, 4)
+    curve = advice.appraise(study, GOAL).curve
+    for sites in (50, 240):
+        simulated = afresh(study.with_sites(sites), 2000)
+        assert np.interp(sites, *curve) == pytest.approx(simulated, abs=0.05)
+
+
+@pytest.mark.parametrize("permanent", [0, 0.4, 1])
+def test_the_sites_available_bind_all_the_surveys_together(permanent):
+    study = Programme.of(0.6, 0.4, 0.5, 100, 3, range(4), 0.9, permanent, 0)
+    goal = Goal(population=60)
+    found, plans = advice.appraise(study, goal), advice.schedules(study, goal)
+    assert found.curve[0].max() == found.study.sites[0]
+    options = [advice.sites_needed(study, goal).best, *(o for each in plans for o in each[1:])]
+    used = [each.study.layout.different_sites for each in (found, *options)]
+    assert 57 <= used[0] <= max(used) <= 60
