@@ -32,7 +32,7 @@ def test_the_worked_path():
     work = check(click(open_page(links.ANALYSIS, work=work), "Plan a survey")).changed(COSTS)
     check(open_page(links.BUDGET, work=work.changed({TARGET: 0.05})), r"budget of \S+ would do")
     budget = open_page(links.BUDGET, work=work)
-    check(budget, r"\d+ sites \d times", r"within 0\.\d+ of the truth")
+    check(budget, r"\d+ sites, \d times", r"within 0\.\d+ of the truth")
     work = check(click(budget, "Keep this"))
     check(click(open_page(links.BUDGET, work=work), "Would this plan"), r"chance of \d+%")
     work = check(click(open_page(links.BUDGET, work=work), "Choose the sites"))
