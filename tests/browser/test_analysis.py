@@ -71,7 +71,10 @@ def test_the_models_outlast_a_changed_role_another_input_a_damaged_file_and_a_re
     analyse(visitor, SURVEY)
     pick(page, "Occupancy depends on", "habitat")
     unfold(page, "Which model is best")
+    # The table comes last, and moves the button.
+    expect(page.get_by_role("cell", name="(your model)")).to_be_visible()
     visitor.click("Hold this model")
+    expect(page.get_by_role("button", name="Remove a model")).to_be_visible()
     pick(page, "Detection depends on", "wind")
 
     def change_a_role():

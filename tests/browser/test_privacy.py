@@ -39,9 +39,8 @@ def upload(visitor, name, text):
 
 def test_a_large_upload_reaches_no_disk_host_link_or_other_visitor(new_visitor, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(WATCHER)
-    rows = (
-        f"Secret grove {i},{i % 2},0,{int(i % 4 == 1)},{int(i % 7 == 0)}" for i in range(50_000)
-    )
+    name = "Secret grove " * 8
+    rows = (f"{name}{i},{i % 2},0,{int(i % 4 == 1)},{int(i % 7 == 0)}" for i in range(10_000))
     text = "site,y1,y2,y3,y4\n" + "\n".join(rows)
     assert len(text) > 2**20
     env = {"PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
