@@ -144,7 +144,7 @@ def queue(server: Server) -> None:
         crowd = [stack.enter_context(Client(server.url, "mple", link)) for link in links]
         other = stack.enter_context(Client(server.url, "your_data"))
         other.upload("pilot.csv", upload_file(0))
-        other.go("analysis", "bootstrap=true")
+        other.go("analysis", "details=true")
         list(threads.map(lambda client: client.start(TABLE_3), crowd))
         start = time.monotonic()
         other.click("Run the bootstrap")

@@ -1,5 +1,6 @@
 """Where the tests find their reference values and files."""
 
+import gc
 import json
 import time
 from pathlib import Path
@@ -18,6 +19,25 @@ def reference(name):
 def nap(seconds):
     """A job that takes time, but no processor time."""
     time.sleep(seconds)
+
+
+class Knot:
+    """Refers to itself, as the tables of a file that is being read do."""
+
+    def __init__(self):
+        self.me = self
+
+
+def tie_a_knot(seconds):
+    """A job that works for so long, and leaves a `Knot` among the oldest objects."""
+    knot, end = Knot(), time.process_time() + seconds
+    while time.process_time() < end:
+        gc.collect()
+    return knot.me is knot
+
+
+def knots():
+    return sum(type(each) is Knot for each in gc.get_objects())
 
 
 def sample(path):

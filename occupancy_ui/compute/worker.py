@@ -1,5 +1,6 @@
 """A worker process: reads pickled calls from the server, and writes progress and results back."""
 
+import gc
 import inspect
 import io
 import os
@@ -19,6 +20,7 @@ MAX_MEMORY_GB = 4
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_TO_JUDGE = 0.3
+_SECONDS_WORTH_COLLECTING = 0.25
 
 
 class _TooSlow(BaseException):
@@ -110,7 +112,12 @@ def main(niceness: int) -> None:
     # The pipes close when the server ends.
     with suppress(EOFError, BrokenPipeError):
         while True:
+            began = time.process_time()
             _answer(replies, *pickle.load(sys.stdin.buffer))
+            # A file's tables refer to each other. They are few objects, so Python would leave
+            # them for many jobs, but those of one large file hold 200 MB.
+            if time.process_time() - began > _SECONDS_WORTH_COLLECTING:
+                gc.collect()
 
 
 if __name__ == "__main__":

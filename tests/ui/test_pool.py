@@ -14,7 +14,7 @@ from occupancy_core.moreno_lele.regression import regression_study
 from occupancy_ui.compute import pool as pools
 from occupancy_ui.compute.pool import Interrupted, Job, Kind, Pool
 from occupancy_ui.compute.results import Results
-from tests.support import ROOT, nap
+from tests.support import ROOT, knots, nap, tie_a_knot
 
 ENDLESS = (regression_study, 100, 2, 0.15, 1000)
 
@@ -116,6 +116,11 @@ def test_a_kind_at_its_limit_leaves_the_other_workers_to_other_kinds():
     assert outcome(submit(two, abs, -1)) == 1
     assert (first.place, second.place) == (0, 1)
     two.close()
+
+
+def test_a_worker_keeps_nothing_of_a_long_job(pool):
+    assert outcome(submit(pool, tie_a_knot, 0.3))
+    assert outcome(submit(pool, knots)) == 0
 
 
 def test_a_crash_takes_only_its_own_job(pool):
