@@ -98,6 +98,7 @@ class Pilot:
     doubt : about `psi` and `p`; without it, the intervals stand in
     uneven : the estimates that go with `spread`; without them, they are worked out from it
     conditions : the covariates of a visit in its model, where it travels without its `fit`
+    weighted : whether ψ and p are those of the region, whose strata were sampled unequally
     """
 
     psi: float
@@ -115,6 +116,7 @@ class Pilot:
     doubt: Doubt | None = None
     uneven: Uneven | None = None
     conditions: tuple[str, ...] = ()
+    weighted: bool = False
 
     @property
     def truth(self) -> "Truth":

@@ -128,10 +128,13 @@ def carry_button(fitted: Fitted, primary: bool = True) -> None:
     psi, p = summary.for_planning
     primary &= not season_button(fitted.survey)
     source = "these averages" if summary.seasons > 1 else "these estimates"
+    values = f"occupancy to {psi:.3g} and detection to {p:.3g}"
+    if fitted.strata and len(fitted.strata[1]) > 1:
+        source, values = "the region's estimates", "the region's occupancy and detection"
     if st.button(
         f"Plan a survey with {source if summary.steadier is summary.fit else 'the MPLE estimates'}",
-        help=f"Sets occupancy to {psi:.3g} and detection to {p:.3g} on every page, with their "
-        f"intervals and warnings, and opens {planning_page(fitted.survey.visit_days).title}.",
+        help=f"Sets {values} on every page, with their intervals and warnings, and opens "
+        f"{planning_page(fitted.survey.visit_days).title}.",
         type="primary" if primary else "secondary",
     ):
         plan_from(fitted.pilot())

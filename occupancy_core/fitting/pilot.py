@@ -1,16 +1,19 @@
 """A fit as the pilot of a plan: its estimates, its doubt, and its uneven detection."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, log_ndtr, logit, ndtri, softmax
 
 from occupancy_core.arrays import Floats
 from occupancy_core.doubt import MAX_SPREAD, Doubt, Ends, flat_prior
+from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.intervals import mean_inflation
 from occupancy_core.fitting.matrices import Matrices
+from occupancy_core.fitting.region import STRATUM, regional, stated_sizes, unweighted
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import VISIT, names_in
 from occupancy_core.notes import Note, doubts_in
@@ -20,6 +23,13 @@ _BLANK_CLASSES = 6
 _POINTS, _ROUNDS, _OVERSHOOT = 300, 3, 1.4
 _QUICK_CELLS = 20_000
 _WIDEST = np.array([0.8, 1.0, 0.5])
+_IN_PROPORTION = 0.02
+"""If no stratum's share of the sample is further than this from its share of the region."""
+
+Strata = tuple[str, Mapping[str, float]]
+"""A site covariate, and the region's number of sites for each of its values."""
+
+UNWEIGHTED: Strata = "", {}
 
 
 def truth_of(source: "Fit | Pilot | Truth") -> Truth:
@@ -41,10 +51,13 @@ def conditions_to_note(*pilots: Pilot | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for name in names if name.lower() not in (VISIT, "date")))
 
 
-def pilot_of(fit: Fit, name: str = "", doubts: Iterable[Note] = ()) -> Pilot:
+def pilot_of(
+    fit: Fit, name: str = "", doubts: Iterable[Note] = (), strata: Strata | None = None
+) -> Pilot:
     """The fit's mean ψ and p, unrounded, with the warnings of its survey and its own.
 
-    `doubts` adds further warnings.
+    `doubts` adds further warnings. With `strata`, by default those that a field sheet states, the
+    means are the region's.
     """
     solution = solution_of(fit)
     survey, matrices = solution.survey, solution.matrices
@@ -54,7 +67,7 @@ def pilot_of(fit: Fit, name: str = "", doubts: Iterable[Note] = ()) -> Pilot:
     effect = max(mean_inflation(fit.checks.solution, part) for part in ("occupancy", "detection"))
     counted = matrices.size == 2 or not np.isfinite([mean, detection]).all()
     notes = (*survey.remarks, *fit.remarks, *doubts)
-    return Pilot(
+    pilot = Pilot(
         psi=fit.psi,
         p=fit.p,
         psi_interval=_ends(*mean),
@@ -70,6 +83,46 @@ def pilot_of(fit: Fit, name: str = "", doubts: Iterable[Note] = ()) -> Pilot:
         fit=fit,
         doubt=_of_counts(matrices, max(effect, fit.c_hat)) if counted else None,
         uneven=_uneven(check, max(effect, fit.checks.uneven_c_hat)) if check else None,
+    )
+    try:
+        return _of_the_region(pilot, fit, strata or (STRATUM, stated_sizes(survey)), effect)
+    except InputError as error:
+        return replace(pilot, doubts=(unweighted(error), *pilot.doubts))
+
+
+def _of_the_region(pilot: Pilot, fit: Fit, strata: Strata, design_effect: float) -> Pilot:
+    """A plan's sites stand for the region, which an unequal sample of its strata does not.
+
+    ψ and its interval become the region's, and p that of its occupied sites. Estimates with uneven
+    detection change by the same factors, and their doubt by Kish's design effect of the weights.
+    """
+    column, sizes = strata
+    if len(sizes) < 2:
+        return pilot
+    region = regional(solution_of(fit).survey, fit.model, sizes, column, fit.method)
+    table = region.strata
+    share, sampled = (table[each] / table[each].sum() for each in ("size", "surveyed"))
+    if (share - sampled).abs().max() <= _IN_PROPORTION:
+        return pilot
+    psi = table["psi"].clip(lower=MIN_PROBABILITY)
+    ours, theirs = (np.average(table["p"], weights=each * psi) for each in (share, sampled))
+    factors = np.array([region.mean / fit.psi, ours / theirs])
+    uneven = None
+    if pilot.uneven and fit.uneven:
+        effect = max(design_effect, fit.checks.uneven_c_hat) * (share**2 / sampled).sum()
+        uneven = _uneven(fit.uneven, effect, factors)
+    psi, p = np.clip(factors * (fit.psi, fit.p), MIN_PROBABILITY, 1).tolist()
+    p_ends = np.minimum(factors[1] * np.array(pilot.p_interval or (np.nan, np.nan)), 1)
+    return replace(
+        pilot,
+        psi=psi,
+        p=p,
+        psi_interval=_ends(region.lower, region.upper),
+        p_interval=_ends(*p_ends),
+        doubts=tuple(dict.fromkeys((*doubts_in(region.remarks), *pilot.doubts))),
+        doubt=None,
+        uneven=uneven,
+        weighted=True,
     )
 
 
@@ -103,10 +156,14 @@ def _of_counts(matrices: Matrices, design_effect: float) -> Doubt:
     return Doubt.of_counts(totals[0], totals[1], totals[2], blanks)
 
 
-def _uneven(found: UnevenDetection, design_effect: float) -> Uneven:
-    psi, p = np.clip([found.psi, expit(found.mean_logit_p)], MIN_PROBABILITY, 1).tolist()
-    doubt = Doubt.of_moments(*_posterior_moments(found, design_effect))
-    return Uneven(psi, p, min(found.spread, MAX_SPREAD), doubt)
+def _uneven(found: UnevenDetection, design_effect: float, factors: Floats | float = 1) -> Uneven:
+    """`factors` multiply ψ and p, and move their doubt with them."""
+    own = np.array([found.psi, expit(found.mean_logit_p)])
+    mean, covariance = _posterior_moments(found, design_effect)
+    (psi_was, p_was), (psi, p) = np.clip([own, factors * own], MIN_PROBABILITY, 0.99)
+    mean[:2] += ndtri(psi) - ndtri(psi_was), logit(p) - logit(p_was)
+    psi, p = np.clip(factors * own, MIN_PROBABILITY, 1).tolist()
+    return Uneven(psi, p, min(found.spread, MAX_SPREAD), Doubt.of_moments(mean, covariance))
 
 
 def _posterior_moments(found: UnevenDetection, design_effect: float) -> tuple[Floats, Floats]:

@@ -59,7 +59,8 @@ class Prediction:
 class Region:
     """Occupancy of a region of `size` sites.
 
-    `strata` is indexed by stratum, with `size`, `surveyed`, `psi`, `lower` and `upper`.
+    `strata` is indexed by stratum, with `size`, `surveyed`, `psi`, `lower` and `upper`, and if
+    there are several, `p`: the steady detection that would miss the species as often.
     """
 
     mean: float
@@ -284,10 +285,12 @@ class Stratified:
         sampling = pd.Series(at.psi).groupby(code).var().fillna(0).to_numpy() / used
         rows = [at.mean(1.0 * (code == h), sampling[h]) for h in range(len(levels))]
         strata = pd.DataFrame(rows, list(levels), _ESTIMATES)
+        missed = _missed(solution)
+        strata["p"] = 1 - np.bincount(code, missed ** (1 / matrices.made.sum(axis=1))) / used
         mean, se, lower, upper = at.mean((share / used)[code], float(share**2 @ sampling))
         if (thin := ~strata.index.isin(self.own)).any():
             # At half the rate of detection, a chance m of none becomes √m, and ψ grows by ψ√m.
-            hidden = np.bincount(code, at.psi * np.sqrt(_missed(solution))) / used
+            hidden = np.bincount(code, at.psi * np.sqrt(missed)) / used
             strata["upper"] = np.minimum(strata["upper"] + thin * hidden, 1)
             # Few detections skew a stratum's error upwards, which the region's own logit hides.
             upper = max(upper, mean + math.hypot(*share * (strata["upper"] - strata["psi"])))

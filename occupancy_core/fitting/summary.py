@@ -14,7 +14,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting.estimation import fit_methods, fit_model
 from occupancy_core.fitting.intervals import Interval
 from occupancy_core.fitting.matrices import Matrices
-from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.pilot import Strata, pilot_of
 from occupancy_core.fitting.result import Fit, checked_solution, mean_intervals, solution_of
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import share_design_effect, wilson_interval
@@ -120,9 +120,9 @@ class Summary:
         """(ψ, p) by each method that is worth showing."""
         return {n: (fit.psi, fit.p) for n, fit in self.fits.items() if n in self.worth_showing}
 
-    def pilot(self, name: str, doubts: Iterable[Note] = ()) -> Pilot:
+    def pilot(self, name: str, doubts: Iterable[Note] = (), strata: Strata | None = None) -> Pilot:
         """The `steadier` fit as a pilot. The MPLE keeps the doubts about the MLE."""
-        return pilot_of(self.steadier, name, (*self.fit.remarks, *doubts))
+        return pilot_of(self.steadier, name, (*self.fit.remarks, *doubts), strata)
 
 
 def summarise_survey(

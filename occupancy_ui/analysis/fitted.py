@@ -6,6 +6,7 @@ from occupancy_core import InputError
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.fitting import Fit
 from occupancy_core.fitting.checks.verdicts import FurtherChecks, further_checks
+from occupancy_core.fitting.pilot import Strata
 from occupancy_core.fitting.summary import Summary, summarise_survey
 from occupancy_core.fitting.terms import Model, usable_part
 from occupancy_core.notes import Note, Severity, doubts_in, sentences
@@ -14,6 +15,7 @@ from occupancy_core.truth import Pilot
 from occupancy_ui import compute
 from occupancy_ui.analysis.settings import ESTIMATOR, STANDARDISE, VISITS_ARE_DAYS
 from occupancy_ui.settings import Work
+from occupancy_ui.sites.settings import strata
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,18 @@ class Fitted:
     def small_print(self) -> str:
         return " ".join(sentences(n for n in self.notes if n.severity is Severity.INFO))
 
+    @property
+    def strata(self) -> Strata | None:
+        """None if the file's sizes contradict each other."""
+        return compute.if_possible(strata, self.work)
+
     def further_checks(self) -> FurtherChecks:
         """These change no number, so the answer does not wait for them."""
         model, days = self.fit.model, self.work[VISITS_ARE_DAYS]
         return compute.job("Checking the model", further_checks, self.survey, model, days)
 
     def pilot(self) -> Pilot:
-        return self.summary.pilot(self.name, self.further_checks().doubts)
+        return self.summary.pilot(self.name, self.further_checks().doubts, self.strata)
 
 
 def chosen_model(work: Work) -> Model:

@@ -43,8 +43,7 @@ from occupancy_ui.seasons import settings
 from occupancy_ui.seasons.settings import BY_SEASON, FLUCTUATION
 from occupancy_ui.settings import Choice, Setting, Work
 from occupancy_ui.shell import links
-from occupancy_ui.sites import region
-from occupancy_ui.sites.settings import SIZES, STRATA
+from occupancy_ui.sites.settings import SIZES, STRATA, strata
 
 Result = TypeVar("Result", bound=SurveyedChange)
 
@@ -57,7 +56,7 @@ def _fitted(test: Callable[..., Result], work: Work, *given: Any, **more: Any) -
     """With the model's terms for detection, and with the strata if their sizes are known."""
     model, remarks = _detection(work), []
     try:
-        column, sizes = region.strata(work)
+        column, sizes = strata(work)
         more["strata"] = (column, sizes) if sizes else None
     except InputError as error:
         remarks.append(unweighted(error))

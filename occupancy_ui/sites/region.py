@@ -23,28 +23,9 @@ from occupancy_ui.report.part import Chart, KeyFigure, Offer, Part, TextTable
 from occupancy_ui.settings import Work
 from occupancy_ui.shell import session
 from occupancy_ui.sites import answer, listing
-from occupancy_ui.sites.settings import SIZE, SIZES, STRATA
+from occupancy_ui.sites.settings import SIZE, SIZES, STRATA, strata, strata_column, typed_sizes
 
 _MAPS = {False: "Map of predicted occupancy", True: "Map of the width of each site's 95% interval"}
-
-
-def _column(work: Work) -> str:
-    columns = work.survey.site_covariates.columns
-    return next((name for name in (work[STRATA], STRATUM) if name in columns), "")
-
-
-def _typed(work: Work) -> dict[str, float]:
-    """Another survey may have strata of the same names, so sizes are typed for one by its name."""
-    ours = work.loaded.name.strip() if work.loaded else ""
-    return {name: size for survey, name, size in work[SIZES] if size and survey == ours}
-
-
-def strata(work: Work) -> tuple[str, dict[str, float]]:
-    """The column of strata, and their sizes: the file's, with those typed in their place."""
-    survey, column, typed = work.survey, _column(work), _typed(work)
-    names = set(region.strata_of(survey, column).dropna()) if typed and column else set()
-    typed = {name: size for name, size in typed.items() if name in names}
-    return column, region.stated_sizes(survey, typed) if column == STRATUM else typed
 
 
 def _region(work: Work, fit: Fit) -> Region | None:
@@ -57,7 +38,7 @@ def in_the_answer(work: Work, fit: Fit) -> set[str]:
     """The covariates whose levels the answer gives as its strata. They get no second estimate."""
     found = compute.if_possible(_region, work, fit)
     several = found and len(found.strata) > 1
-    return region.same_as_strata(work.survey, _column(work)) if several else set()
+    return region.same_as_strata(work.survey, strata_column(work)) if several else set()
 
 
 def _number_occupied(of: Region | Prediction) -> str:
@@ -113,7 +94,7 @@ def headline(part: Part, work: Work, fit: Fit, seasons: int = 1) -> Part:
         notes=(*found.remarks, *part.notes),
         tables=(TextTable(cells, "Occupancy in each stratum"), *part.tables),
         methods=f"{part.methods} {methods}".strip(),
-        inputs=(*part.inputs, STRATA, SIZES) if _typed(work) else part.inputs,
+        inputs=(*part.inputs, STRATA, SIZES) if typed_sizes(work) else part.inputs,
     )
 
 
@@ -127,7 +108,7 @@ def _candidates(work: Work) -> pd.DataFrame | None:
 
 
 def _predicted(work: Work, fit: Fit) -> RegionMap:
-    arguments = work.survey, fit.model, fit.method, _column(work), _candidates(work)
+    arguments = work.survey, fit.model, fit.method, strata_column(work), _candidates(work)
     return compute.job("Predicting", region_map, *arguments)
 
 
@@ -150,7 +131,7 @@ def _part(work: Work, found: RegionMap, maps: tuple[bool, ...]) -> Part:
     explanation = f"The predictions come from {found.model.label}."
     if not found.model.occupancy:
         explanation += " With no covariate of occupancy, every site has the same."
-    elif found.of_candidates and set(found.model.occupancy) != {(_column(work),)}:
+    elif found.of_candidates and set(found.model.occupancy) != {(strata_column(work),)}:
         explanation += " They use every candidate's covariates, which the answer above does not."
     if charts and len(table) > MOST_DRAWN:
         explanation += " The map shows only some of the sites."
@@ -201,19 +182,19 @@ def _ask_for_strata(work: Work) -> None:
         return
     options = sorted(columns, key=STRATUM.__ne__) if STRATUM in columns else ["", *columns]
     widgets.draw(STRATA, options=options)
-    if not (column := _column(work)):
+    if not (column := strata_column(work)):
         return
 
     def keep(name: str, size: int | None) -> None:
         if loaded := session.work().loaded:
-            typed = _typed(session.work()) | {name: size}
+            typed = typed_sizes(session.work()) | {name: size}
             rows = [(loaded.name, *row) for row in typed.items() if row[1]]
             session.change({SIZES: rows[-SIZES.most :]})
 
     try:
         _, sizes = strata(work)
     except InputError:
-        sizes = _typed(work)
+        sizes = typed_sizes(work)
     names = sorted(region.strata_of(survey, column).dropna().unique())[: SIZES.most]
     with st.container(horizontal=True):
         for number, name in enumerate(names):

@@ -8,9 +8,9 @@ from typing import Any
 
 from occupancy_core.field import calendar
 from occupancy_core.field.selection import MAX_DRAWN
-from occupancy_core.fitting.region import MAX_STRATA
+from occupancy_core.fitting.region import MAX_STRATA, STRATUM, stated_sizes, strata_of
 from occupancy_core.survey import MAX_VISITS
-from occupancy_ui.settings import Choice, Day, Number, Picks, Rows, Setting, Text, shared
+from occupancy_ui.settings import Choice, Day, Number, Picks, Rows, Setting, Text, Work, shared
 
 DAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
 
@@ -118,3 +118,22 @@ GUESSES = (
     Number("p", "Detection (p)", "", None, limits=shared.CHANCES, placeholder="As for all"),
     Number("cost", "Relative cost of a site", "", None, limits=(0.001, 1e9), placeholder="1"),
 )
+
+
+def strata_column(work: Work) -> str:
+    columns = work.survey.site_covariates.columns
+    return next((name for name in (work[STRATA], STRATUM) if name in columns), "")
+
+
+def typed_sizes(work: Work) -> dict[str, float]:
+    """Another survey may have strata of the same names, so sizes are typed for one by its name."""
+    ours = work.loaded.name.strip() if work.loaded else ""
+    return {name: size for survey, name, size in work[SIZES] if size and survey == ours}
+
+
+def strata(work: Work) -> tuple[str, dict[str, float]]:
+    """The column of strata, and their sizes: the file's, with those typed in their place."""
+    survey, column, typed = work.survey, strata_column(work), typed_sizes(work)
+    names = set(strata_of(survey, column).dropna()) if typed and column else set()
+    typed = {name: size for name, size in typed.items() if name in names}
+    return column, stated_sizes(survey, typed) if column == STRATUM else typed

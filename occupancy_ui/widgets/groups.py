@@ -121,7 +121,8 @@ def source(pilot: Pilot) -> str:
     visit = f" A visit is {days_text(pilot.visit_days)}." if pilot.visit_days else ""
     if pilot.spread and session.work()[shared.ALLOW_UNEVEN]:
         intervals = ", by the model with uneven detection, in which p is that of the middle site"
-    return f"Both come from {named}{size}{intervals}.{visit}"
+    weighted = " Its strata are weighted by their sizes." * pilot.weighted
+    return f"Both come from {named}{size}{intervals}.{weighted}{visit}"
 
 
 def costs() -> Costs:

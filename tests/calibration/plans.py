@@ -1,6 +1,7 @@
 """From a simulated pilot to a plan, which is then carried out under the real truth."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, logit
 
 from occupancy_core import fit, plan_deployment, recommend, rest_of_season
@@ -50,6 +51,24 @@ def holds(
     return trial
 
 
+def holds_in_the_region(spread=0.0):
+    """The small stratum has most of the pilot, and the plan's sites are drawn from the region."""
+    sizes, sampled, psi, p = np.array([[900, 100], [40, 60], [0.2, 0.8], [0.25, 0.5]])
+    shares, of_pilot = sizes / sizes.sum(), np.repeat([0, 1], sampled.astype(int))
+    strata = pd.DataFrame({"stratum": np.array(["farm", "wood"])[of_pilot]})
+    strata["stratum_sites"] = sizes[of_pilot]
+
+    def trial(rng):
+        found = visited(rng, site_p(rng, psi[of_pilot], p[of_pilot], spread, len(strata)), 8)
+        made = any_error(fit(Survey(found, strata)))
+        drawn = rng.choice(2, (SURVEYS, made.sites), p=shares)
+        counts = rng.binomial(made.visits, site_p(rng, psi[drawn], p[drawn], spread, drawn.shape))
+        tally = Tally.of_counts(made.sites, made.visits, (counts > 0).sum(1), counts.sum(1))
+        return np.mean(np.abs(estimate(tally, "mle") - shares @ psi) <= on_a_page(made.margin))
+
+    return trial
+
+
 def any_error(found):
     """With a target that spares the search for a larger budget."""
     return recommend(found, 600, target=0.9)
@@ -94,6 +113,7 @@ def claim(what, truth, trial, runs, quick=0):
 
 
 UNEVEN = "ψ 0.5, p 0.27 with a spread of 1.28"
+STRATA = "Strata of 900 and 100 with ψ 0.2 and 0.8, p 0.25 and 0.5; pilot 40 and 60 × 8"
 CLAIMS = [
     claim(MARGIN, "ψ 0.6, p 0.3, pilot 20 × 3", holds(0.6, 0.3, (20, 3)), 150, 20),
     Claim(
@@ -114,6 +134,8 @@ CLAIMS = [
         60,
         10,
     ),
+    claim(MARGIN, STRATA, holds_in_the_region(), 100),
+    claim(MARGIN, "The same, with a spread of 1", holds_in_the_region(1.0), 100),
     claim(REST, "ψ 0.5, p 0.15, 52 × 3 so far", finishes(0.5, 0.15, (52, 3)), 120, 5),
     claim(REST, "Any ψ and p, 30 × 3 so far", finishes_any, 80),
     claim(REST, "ψ 0.4, p 0.45, 40 × 3 so far", finishes(0.4, 0.45, (40, 3)), 40),

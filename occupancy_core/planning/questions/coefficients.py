@@ -51,7 +51,7 @@ def coefficients_of(fit: Fit, truth: Truth) -> Coefficients:
         root = np.pad(errors.firm if errors.by_place is None else errors.by_place, ((0, 1), (0, 0)))
         estimate, covariance = np.append(solution.theta, truth.spread), root @ root.T
         if truth.spread:  # The uneven fit had no room for the covariates: it lends its levels.
-            estimate[0] += logit(min(truth.psi, 0.999)) - logit(min(fit.psi, 0.999))
+            estimate[0] += logit(min(truth.psi, 0.999)) - logit(min(truth.plain.psi, 0.999))
             estimate[solution.matrices.split] = logit(min(truth.mean_p, 0.999))
     if not truth.doubt:
         return Coefficients(estimate, None)

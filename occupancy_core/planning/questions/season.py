@@ -13,7 +13,7 @@ import pandas as pd
 from occupancy_core.arrays import Floats
 from occupancy_core.errors import InputError, whole_number
 from occupancy_core.fitting import fit
-from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.pilot import UNWEIGHTED, pilot_of
 from occupancy_core.fitting.short_visits import visit_shares
 from occupancy_core.notes import Note
 from occupancy_core.planning.estimation import LATTICE_RUNS
@@ -204,7 +204,7 @@ def review(
     """The goal's protocol is the plan's. Without a budget, what the plan still costs is left."""
     if not isinstance(survey, Survey) or len(set(survey.seasons)) > 1:
         raise InputError("The rest of a season needs the survey of that one season.")
-    pilot = replace(pilot_of(fit(survey)), fit=None)
+    pilot = replace(pilot_of(fit(survey), strata=UNWEIGHTED), fit=None)
     made, detections = (~np.isnan(survey.detections)).sum(1), (survey.detections == 1).sum(1)
     now = Remainder(pilot.truth.bare, made, _trials(survey), detections, np.zeros_like(made))
     tried = {"now": [now]}

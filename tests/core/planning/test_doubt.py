@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
@@ -169,3 +170,22 @@ def test_a_truth_warns_of_what_it_does_not_allow_for():
     pilot = Pilot(0.5, 0.3, (0.2, 0.8), (0.2, 0.4), spread=1.2)
     assert not Truth(0.5, 0.3).doubts + pilot.truth.doubts
     assert codes(pilot.truth.plain.doubts) == {"pilot_uncertain", "uneven_ignored"}
+
+
+@pytest.mark.parametrize("spread", [0, 1.2])
+def test_a_stratified_pilot_stands_for_its_region_unless_it_was_sampled_in_proportion(spread):
+    rng, wood = np.random.default_rng(0), np.arange(1600) >= 800
+    p = expit(logit(np.where(wood, 0.5, 0.25)) + rng.normal(0, spread, 1600))
+    p *= rng.random(1600) < np.where(wood, 0.8, 0.2)
+    histories = 1.0 * (rng.random((1600, 8)) < p[:, None])
+
+    def pilot(*sizes):
+        strata = {"stratum": np.where(wood, "wood", "farm"), "stratum_sites": np.repeat(sizes, 800)}
+        return pilot_of(fit(Survey(histories, pd.DataFrame(strata))))
+
+    assert pilot(5000, 5000) == pilot_of(fit(Survey(histories)))
+    truth = pilot(9000, 1000).truth
+    assert truth.psi == pytest.approx(0.9 * 0.2 + 0.1 * 0.8, abs=0.04)
+    assert truth.p == pytest.approx((0.18 * 0.25 + 0.08 * 0.5) / 0.26, abs=0.05)
+    drawn = truth.draw(500)
+    assert (drawn.psi.mean(), drawn.p.mean()) == pytest.approx((truth.psi, truth.p), abs=0.02)
