@@ -114,7 +114,7 @@ def calendar(selection: Selection, points: Floats, crews: Crews) -> Calendar:
 def _shortfall(plan: Fieldwork, stops: pd.DataFrame, crews: Crews, when: str) -> Note:
     needed, have = -(-len(stops) // crews.sites_a_day), crews.count * len(crews.days)
     if needed > have:
-        text = f"{len(stops):,} visits need {needed:,} crew-days, and you have {have:,}."
+        text = f"{len(stops):,} visits need at least {needed:,} crew-days, and you have {have:,}."
         return Note("too_few_crew_days", when + text)
     late = counted(stops["date"].isna().sum(), "visit")
     why = f"at least {counted(crews.gap, 'day')} between the visits to a site"
@@ -163,7 +163,8 @@ def best_that_fits(
 ) -> tuple[Fieldwork, float] | None:
     """The most precise plan that the crews can do at no more cost, with a season's typical error.
 
-    Groups and years keep their proportions. Cameras keep their sites, and stay for fewer days.
+    It keeps to the plan's limits, and groups and years keep their proportions. Cameras keep their
+    sites, and stay for fewer days.
     """
     plan = selection.fieldwork
     if plan.rounds:
@@ -174,11 +175,12 @@ def best_that_fits(
     budget = plan.site_cost * sites + (plan.visit_cost or 1) * effort
     drawable = selection.strata.groupby("group")["size"].sum()
     growth = min(drawable[name] / number for name, number in plan.sites_by_name.items())
+    growth = min(growth, (plan.max_sites or math.inf) / plan.sites)
     options = []
-    for visits in range(2, min(_MOST_VISITS, plan.visits + 2) + 1):
+    for visits in range(2, min(plan.max_visits or _MOST_VISITS, _MOST_VISITS, plan.visits + 2) + 1):
         most = min(season.most_sites(visits) for season in seasons.values())
         afforded = budget / (plan.site_cost + (plan.visit_cost or 1) * visits)
-        if number := int(min(most, afforded, sites * growth)):
+        if number := int(min(most, afforded, sites * growth + 1e-9)):
             variance = plan.protocol.site_variance(truth.psi, truth.p, visits) / number
             options.append((float(variance), number, visits))
     if not options:

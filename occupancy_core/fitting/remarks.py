@@ -219,7 +219,7 @@ def _repeated_places(solution: Solution) -> Iterator[Note]:
     yield info(
         "places_repeat",
         f"The same {counted(matrices.places, 'site')} recur from season to season. Standard "
-        "errors, intervals, tests and the bootstrap allow for that.",
+        "errors, intervals, the tests of covariates and the bootstrap allow for that.",
     )
     if matrices.places < _FEWEST_PLACES or solution.leverage > _MOST_LEVERAGE:
         yield Note(

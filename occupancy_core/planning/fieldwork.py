@@ -5,8 +5,8 @@ Costs, sheets, the draw of sites and the schedule are all made from this one val
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -94,6 +94,8 @@ class Fieldwork:
     site_cost, visit_cost : a site's is paid once, in the year when it is first used
     other_costs : any that those two do not cover
     conditions : the covariates to note on each visit, which get columns in the sheets
+    max_sites, max_visits : the limits of the plan, which bind any that is made from it
+        The sites are the different ones over all groups and years, in their present proportions.
     """
 
     groups: tuple[SiteGroup, ...]
@@ -109,6 +111,8 @@ class Fieldwork:
     visit_cost: float = 1
     other_costs: tuple[Cost, ...] = ()
     conditions: tuple[str, ...] = ()
+    max_sites: int | None = field(default=None, compare=False)
+    max_visits: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not self.groups:
@@ -136,6 +140,11 @@ class Fieldwork:
         for group, returning, _ in self._turnover():
             counts[group.name] += group.sites - len(returning)
         return dict(counts)
+
+    def limited(self, shares: Iterable[tuple[int | None, int]], visits: int | None) -> "Fieldwork":
+        """With limits. Each of `shares` is a limit on some sites, and how many of those it has."""
+        rooms = [self.sites * limit // used for limit, used in shares if limit]
+        return replace(self, max_sites=min(rooms, default=None), max_visits=visits)
 
     @property
     def round_count(self) -> int:

@@ -94,6 +94,8 @@ class Plan(Performance, Remarked):
             site_cost=self.goal.site_cost,
             visit_cost=self.goal.visit_cost,
             conditions=conditions_to_note(*(truth.pilot for truth in truths)),
+            max_sites=self.goal.max_sites or self.goal.population,
+            max_visits=self.goal.max_visits,
         )
 
 

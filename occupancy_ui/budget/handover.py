@@ -1,4 +1,4 @@
-"""How other pages open a plan for a pilot or a season. Call these in the script, after a button."""
+"""How other pages open a plan on Budget, or take its limits. Call these in the script."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,13 @@ import streamlit as st
 from occupancy_core.planning.questions.season import under_way
 from occupancy_core.survey import Survey
 from occupancy_core.truth import Pilot
-from occupancy_core.wording import quoted
+from occupancy_core.wording import counted, listed, quoted
+from occupancy_ui import text, widgets
 from occupancy_ui.budget import settings as s
 from occupancy_ui.budget.question import NO_OWN_PLAN
 from occupancy_ui.cameras.settings import ROUNDS
 from occupancy_ui.report import findings
-from occupancy_ui.settings import shared
+from occupancy_ui.settings import Number, Setting, shared
 from occupancy_ui.shell import links, session
 
 _AFRESH = {**NO_OWN_PLAN, ROUNDS: None, s.UNDER_WAY: False}
@@ -58,3 +59,24 @@ def season_button(survey: Survey) -> bool:
         if st.button("Plan the rest of this season", help=help, type="primary"):
             plan_the_rest()
     return found
+
+
+def offer_limits(sites: int, visits: int, of_sites: Sequence[Number], of_visits: Number) -> None:
+    """Where another page's design breaks Budget's limits, and that page has none of its own.
+
+    `of_sites` has a setting for each group, and they share the sites equally.
+    """
+    work, broken = session.work(), []
+    most_sites, most_visits = work[s.MAX_SITES_AVAILABLE], work[s.MOST_VISITS]
+    changes: dict[Setting, object] = {}
+    if most_sites and not any(work[each] for each in of_sites):
+        changes |= dict.fromkeys(of_sites, most_sites // len(of_sites))
+        broken += [counted(most_sites, "site")] * (sites > most_sites)
+    if most_visits and not work[of_visits]:
+        changes[of_visits] = most_visits
+        broken += [f"{counted(most_visits, 'visit')} to a site"] * (visits > most_visits)
+    if broken:
+        limits = listed(broken, quote=False)
+        text.note(f"On {links.BUDGET.title} you allowed at most {limits}. This design takes more.")
+        help = "Fills them in under Sites available, and other limits, where you can change them."
+        widgets.button("Keep to those limits here too", changes, help=help)

@@ -98,7 +98,7 @@ def answer(advice: Advice, work: Work) -> Part:
         cite.MACKENZIE_ROYLE_2005: not advice.own,
         cite.GUILLERA_ARROITA_2010: plan.basis is not Basis.FORMULA,
     }
-    about = "The typical error of occupancy for each number of visits per site, at the same cost"
+    about = "The typical error of occupancy for each number of visits per site, within the budget"
     return Part(
         "Sites and visits",
         _sentence(advice, unit),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 
 from occupancy_core.design import days_text
 from occupancy_core.files.field_sheet import sheet_table
@@ -188,7 +188,8 @@ def blocks(kept: Sequence[Kept], project: Work) -> Iterator[Block]:
     for place, (plan, placed) in enumerate(by_plan(kept)):
         yield Heading(f"Protocol: {plan.finding.name}", new_page=bool(place))
         site = "Site", plan.finding.paperwork.place
-        replaced = "Replaces", listed(superseded.left_out_for(plan.finding, project.findings), 10)
+        gone = (superseded.left_out_for(k.finding, project.findings) for k in (plan, *placed))
+        replaced = "Follow this, and not", listed(dict.fromkeys(chain(*gone)), 10)
         yield sections.about(project, [plan], site, replaced, *outline(plan, kept))
         yield from plan.cautions(sentences(faults(plan, kept)))
         yield Items(tuple(_steps(plan, bool(placed))), numbered=True)

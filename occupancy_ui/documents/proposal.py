@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from occupancy_core.files.project.paperwork import Paperwork
+from occupancy_core.files.project.paperwork import Paperwork, unplanned_draw
 from occupancy_core.notes import Note, sentences
 from occupancy_core.wording import amount_text, listed
 from occupancy_ui.budget.question import budget_setting, own_groups
@@ -17,6 +17,7 @@ from occupancy_ui.documents import field_pack, sections
 from occupancy_ui.documents.blocks import Block, Facts, Heading, Paragraph, Table
 from occupancy_ui.documents.sections import Kept
 from occupancy_ui.settings import Work, shared
+from occupancy_ui.shell import links
 
 _OF_THE_DESIGN = re.compile("sites?$|sites?,|visits |rounds ")
 """The labels of key figures that only repeat the plan."""
@@ -150,6 +151,9 @@ def blocks(held: Sequence[Kept], project: Work) -> Iterator[Block]:
         yield from _plan(kept, held)
     for kept in (kept for kept in held if not kept.at_home):
         yield from kept.title()
+        drawn = costed and kept.question.page is links.SITES
+        if drawn and all(kept.fieldwork != plan.fieldwork for plan in costed):
+            yield from kept.cautions(sentences([unplanned_draw(kept.finding.name)]))
         yield from kept.sections(kept.parts)
         yield from sections.methods(kept.parts)
     yield from sections.assumptions(held)

@@ -14,6 +14,7 @@ from occupancy_core.truth import Pilot
 from occupancy_core.wording import counted, listed, quoted
 from occupancy_ui import text, widgets
 from occupancy_ui.analysis.fitted import as_chosen, chosen_model
+from occupancy_ui.budget.handover import offer_limits
 from occupancy_ui.effect import question
 from occupancy_ui.effect import settings as s
 from occupancy_ui.effect.question import EffectQuestion
@@ -56,8 +57,9 @@ def sidebar() -> EffectQuestion:
         widgets.draw(s.LAYOUT, options=list(asked.effect.layouts))
     widgets.draw(s.POWER)
     widgets.panel("Costs", (*shared.COSTS, s.SECOND_COST), lambda: _costs(asked))
-    more = (s.SECOND_P, s.OWN_P, s.MAX_SITES_FIRST, s.MAX_SITES_SECOND, s.MOST_VISITS, s.ALPHA)
-    widgets.panel("More settings", more, lambda: _more(asked, typed))
+    limits = (s.MAX_SITES_FIRST, s.MAX_SITES_SECOND, s.MOST_VISITS)
+    widgets.panel("Sites available, and other limits", limits, lambda: _limits(asked))
+    widgets.panel("More settings", (s.SECOND_P, s.OWN_P, s.ALPHA), lambda: _more(asked, typed))
     if not work.pilot:
         widgets.panel(UNSURE, (shared.P_LOW, shared.P_HIGH, shared.SPREAD))
     return asked
@@ -112,13 +114,16 @@ def _more(asked: EffectQuestion, typed: bool) -> None:
         _draw(s.SECOND_P, f"Detection {asked.places[1]}")
     if not question.p_differs(asked.work):
         widgets.draw(s.OWN_P)
+    widgets.draw(s.ALPHA)
+
+
+def _limits(asked: EffectQuestion) -> None:
     if asked.two_groups:
         for limit, place in zip((s.MAX_SITES_FIRST, s.MAX_SITES_SECOND), asked.places, strict=True):
             _draw(limit, f"Sites available {place}")
     else:
         widgets.draw(s.MAX_SITES_FIRST)
     widgets.draw(s.MOST_VISITS)
-    widgets.draw(s.ALPHA)
 
 
 def remedy(asked: EffectQuestion) -> None:
@@ -130,6 +135,14 @@ def remedy(asked: EffectQuestion) -> None:
         widgets.button("Allow more visits to each site", {s.MOST_VISITS: None})
     elif found & {"no_number_of_sites", "effect_unsure"} and effect.ends:
         own_effect(asked)
+    if question.pilot_has_effect(asked.work) and not question.from_pilot(asked.work):
+        text.note(
+            "Your two occupancies are taken as exact, and only detection comes from the pilot. "
+            "Set them to the smallest difference that you would not want to miss."
+        )
+    groups, limits = asked.plan.groups, (s.MAX_SITES_FIRST, s.MAX_SITES_SECOND)
+    size = sum(each.sites for each in groups), max(each.visits for each in groups)
+    offer_limits(*size, limits[: len(groups)], s.MOST_VISITS)
 
 
 def own_effect(asked: EffectQuestion | None) -> None:

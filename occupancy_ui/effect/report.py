@@ -244,17 +244,19 @@ def own_part(asked: EffectQuestion) -> Part:
 def fieldwork(work: Work) -> Fieldwork:
     asked, (_, site_cost, visit_cost) = EffectQuestion.of(work), work.costs
     plan = asked.plan
+    shares = [(goal.max_sites, g.sites) for goal, g in zip(asked.goals, plan.groups, strict=True)]
     if not asked.two_groups:
         ends = " Its ends are {} and {}.".format(*asked.places) * bool(asked.effect.labels[0])
         placed = f"The sites are to be {_PLACED[plan.layout]}.{ends}"
-        return replace(priced(work, (SiteGroup(*plan.groups[0]),)), instructions=(placed,))
+        found = replace(priced(work, (SiteGroup(*plan.groups[0]),)), instructions=(placed,))
+        return found.limited(shares, work[s.MOST_VISITS])
     groups = tuple(SiteGroup(*g, name) for g, name in zip(plan.groups, asked.names, strict=True))
     (sites, visits), extra = plan.groups[1], work[s.SECOND_COST] - 1
     dearer = Cost(
         f"Difference in cost {asked.places[1]}", sites, extra * (site_cost + visits * visit_cost)
     )
     found = priced(work, groups, asked.effect.name or "Habitat")
-    return replace(found, other_costs=(dearer,) * bool(extra))
+    return replace(found, other_costs=(dearer,) * bool(extra)).limited(shares, work[s.MOST_VISITS])
 
 
 def _is_gradient(work: Work) -> bool:

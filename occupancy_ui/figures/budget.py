@@ -31,9 +31,10 @@ _RING = {"symbol": "circle-open", "size": 22, "color": ORANGE, "line": {"width":
 _DANGER = "rgba(213, 94, 0, 0.16)"
 
 
-def _visits_axis(last: float) -> Spec:
+def _visits_axis(last: float, fewer_sites: bool = False) -> Spec:
+    title = "Visits per site" + " (more visits, fewer sites)" * fewer_sites
     ticks = {"dtick": 1} if last <= 15 else {}
-    return axis("Visits per site (more visits, fewer sites)", range=[1.5, last + 0.5], **ticks)
+    return axis(title, range=[1.5, last + 0.5], **ticks)
 
 
 def _bands(x: Floats, step: int, flagged: Flags, name: str, colour: str = SHADE) -> list[Spec]:
@@ -83,7 +84,8 @@ def errors(advice: Advice) -> go.Figure:
     plan, sites, visits = advice.plan, advice.curve.splits.sites, advice.curve.splits.visits
     plans = [f"{n:,.0f} sites × {k:.0f} visits" for n, k in zip(sites, visits, strict=True)]
     own = " + ".join(f"{n:,} × {k}" for n, k in plan.design.groups)
-    return error_curve(advice, _visits_axis(max(visits[-1], plan.visits)), 1, plans, own)
+    x_axis = _visits_axis(max(visits[-1], plan.visits), bool(sites[-1] < sites[0]))
+    return error_curve(advice, x_axis, 1, plans, own)
 
 
 def risks(options: pd.DataFrame, plan: Plan) -> go.Figure:

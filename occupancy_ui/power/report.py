@@ -10,6 +10,7 @@ from occupancy_core.monte_carlo import monte_carlo_margin
 from occupancy_core.notes import Note
 from occupancy_core.planning.fieldwork import Fieldwork, SiteGroup
 from occupancy_core.planning.questions import monitoring_advice as advice
+from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme
 from occupancy_core.planning.questions.monitoring_advice import Appraisal, Schedule
 from occupancy_core.planning.study import Option
@@ -264,7 +265,12 @@ def examples_part(work: Work) -> Part:
 
 
 def fieldwork(work: Work) -> Fieldwork:
-    return priced(work, planned(work).site_groups(), "Group" if settings.is_impact(work) else "")
+    study, goal = planned(work), settings.goal_of(work)
+    found = priced(work, study.site_groups(), "Group" if settings.is_impact(work) else "")
+    shares = [(goal.max_sites, max(study.sites)), (goal.population, study.layout.different_sites)]
+    if isinstance(study, ImpactStudy):
+        shares.append((study.most_controls, study.controls.layout.different_sites))
+    return found.limited(shares, goal.max_visits)
 
 
 def priced(work: Work, groups: tuple[SiteGroup, ...], grouping: str = "") -> Fieldwork:

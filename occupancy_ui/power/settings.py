@@ -15,6 +15,7 @@ from occupancy_ui.settings.work import Changes
 
 NEW, SAME, CORE = "new", "same", "core"
 OVER_TIME, IMPACT = "change", "impact"
+_MOST_YEARS, _MOST_ON_A_SIDE = 30, 10
 
 QUESTION = Choice(
     "power.question",
@@ -43,7 +44,7 @@ YEARS = Number(
     "The first and the last year both have a survey. 2 is simply two surveys, before and after.",
     2,
     limits=(1, MAX_YEARS),
-    slider=(2, 30, 1),
+    slider=(2, _MOST_YEARS, 1),
 )
 CONTROL, IMPACTED = (
     replace(SITES, name=f"power.{kind}", label=f"{kind.capitalize()} sites", help=help)
@@ -59,7 +60,7 @@ BEFORE, AFTER = (
         f"Yearly surveys {side} the event. More years even out good and bad ones.",
         default,
         limits=(1, MAX_YEARS // 2),
-        slider=(1, 10, 1),
+        slider=(1, _MOST_ON_A_SIDE, 1),
     )
     for side, default in (("before", 2), ("after", 3))
 )
@@ -299,3 +300,11 @@ def more_surveys(work: Work) -> tuple[str, Changes]:
         return "Survey every year", {EVERY: 1}
     years = work[YEARS] + max(work[YEARS] // 2, 2)
     return f"Survey every year for {years} years", {YEARS: years, EVERY: 1}
+
+
+def longer(work: Work) -> list[Changes]:
+    """Yearly surveys for ever more years, as far as the sliders go."""
+    if is_impact(work):
+        steps = range(1, _MOST_ON_A_SIDE - max(work[BEFORE], work[AFTER]) + 1)
+        return [{BEFORE: work[BEFORE] + n, AFTER: work[AFTER] + n} for n in steps]
+    return [{YEARS: n, EVERY: 1} for n in range(max(work[YEARS], 3), _MOST_YEARS + 1)]

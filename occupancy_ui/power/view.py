@@ -8,7 +8,8 @@ from occupancy_core.notes import codes
 from occupancy_core.planning.questions import monitoring_advice as advice
 from occupancy_core.planning.questions.monitoring_advice import Appraisal
 from occupancy_core.planning.study import Option
-from occupancy_ui import show, widgets
+from occupancy_ui import compute, show, text, widgets
+from occupancy_ui.budget.handover import offer_limits
 from occupancy_ui.power import report, settings, wording
 from occupancy_ui.report import keep, screen
 from occupancy_ui.settings import Work
@@ -38,6 +39,9 @@ def answer(work: Work) -> None:
         widgets.button("Go back to the same sites", settings.same_sites(work), type="primary")
     elif found.power < work[settings.TARGET] / 100 and found.valid:
         _remedy(work, found)
+    sites = sum(each.layout.different_sites for each in found.study.groups)
+    limits = settings.AVAILABLE if settings.is_impact(work) else (settings.SITES_AVAILABLE,)
+    offer_limits(sites, max(found.study.visits), limits, settings.MAX_VISITS_A_SURVEY)
     screen.evidence(part)
     widgets.allowance(report.allowance_effect(work, found))
     keep.this(report.IMPACT_PLAN if settings.is_impact(work) else report.MONITORING)
@@ -65,8 +69,25 @@ def _remedy(work: Work, found: Appraisal) -> None:
         return
     screen.draw(part := report.sites_part(work))
     _use_sites(work, key="remedy")
-    if "near_the_ceiling" in codes(part.notes):
+    if (best := report.asked(advice.sites_needed, work).best) and not best.reached:
+        _years_needed(work, best)
+    elif "near_the_ceiling" in codes(part.notes):
         _more_surveys(work)
+
+
+def _years_needed(work: Work, best: Option) -> None:
+    """Where the limits leave too few sites, with as many as they allow."""
+    design = settings.design_of(best.study)
+    if not (steps := [{**design, **each} for each in settings.longer(work)]):
+        return
+    studies = [settings.study_of(work.changed(each)) for each in steps]
+    asked = advice.years_needed, studies, settings.goal_of(work)
+    place, found = compute.job("Trying more years", *asked, shared=True)
+    when, power = wording.calendar(found.study), text.simulated_percent(found.power)
+    if found.reached:
+        widgets.button(f"Survey {when}, for {power} power", steps[place], type="primary")
+    else:
+        text.note(f"Surveys {when} would give only {power}. Plan for a larger change.")
 
 
 def _more_surveys(work: Work) -> None:

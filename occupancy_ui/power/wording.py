@@ -104,7 +104,10 @@ def years_allowed_for(found: Appraisal) -> str:
             f"{text.simulated_percent(found.steady)}."
         )
     if study.years[-1] == 1 and not isinstance(study, ImpactStudy):
-        return "Two years can show a change, but not whether it is more than a good or a bad year."
+        return (
+            "Two years can show a change, but not whether it is more than a good or a bad year. A "
+            "longer programme must tell those apart, so its power can be far lower than this."
+        )
     return "By choice, this makes no allowance for good and bad years, and may be too hopeful."
 
 

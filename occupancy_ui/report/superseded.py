@@ -70,14 +70,30 @@ def rivals(held: Sequence[Finding]) -> list[Finding]:
     return [f for f in plans if _species(f) in species and _plan(f) not in drawn]
 
 
+def _by_a_draw(new: Finding, earlier: Sequence[Finding]) -> list[Finding]:
+    """Earlier draws from its list for its species, and the plans that then have no sites."""
+
+    def species(draw: Finding) -> set[frozenset[str]]:
+        plans = (f for f in earlier if f.question != new.question and _plan(f) == _plan(draw))
+        return {_species(f) for f in (draw, *plans)} - {frozenset()}
+
+    def same_list(draw: Finding) -> bool:
+        ours, theirs = new.inputs.sites, draw.inputs.sites
+        return bool(ours and theirs and ours.listed == theirs.listed)
+
+    draws = [f for f in earlier if f.question == new.question and same_list(f)]
+    draws = [f for f in draws if species(f) == species(new)]
+    plans = rivals([*(f for f in earlier if f not in draws), new])
+    return [f for f in earlier if f in draws or f in plans]
+
+
 def by(new: Finding, earlier: Sequence[Finding]) -> list[Finding]:
     """Those with the sites of its survey, and their plans; never one that names another species.
 
     A plan that has no sites goes if it is for the same species, or if the sheet has its size.
-    A draw replaces only its `rivals`.
     """
     if findings.question_of(new).page is links.SITES:
-        return rivals([*earlier, new])
+        return _by_a_draw(new, earlier)
     kinds = findings.question_of(new).supersedes
     if not (kinds and new.inputs.loaded):
         return []

@@ -69,8 +69,9 @@ def candidates(work: Work) -> Candidates:
 
 
 def _draw(work: Work) -> Hashable:
-    sites = sites_of(work)
-    return plan(work), sites.placing, sites.rules, sites.unusable, sites.drawn
+    sites, made = sites_of(work), plan(work)
+    limits = made.max_sites, made.max_visits
+    return made, limits, sites.placing, sites.rules, sites.unusable, sites.drawn
 
 
 def selection(work: Work) -> Selection:

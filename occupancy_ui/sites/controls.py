@@ -15,6 +15,7 @@ from occupancy_core.planning.fieldwork import Fieldwork
 from occupancy_core.wording import counted, day_text, margin, quoted
 from occupancy_ui import compute, text, widgets
 from occupancy_ui.report import findings, keep, screen
+from occupancy_ui.report.part import Document
 from occupancy_ui.settings import Work
 from occupancy_ui.settings.work import Changes
 from occupancy_ui.shell import session
@@ -282,7 +283,8 @@ def remedies(work: Work) -> None:
 def keep_for_the_pack() -> None:
     """Keep the sites, in the place of an earlier draw from the same list for the same plan."""
     work = session.work()
-    ours = [each for each in work.findings if each.question == report.QUESTION.key]
+    in_pack = (f for f in work.findings if Document.FIELD_PACK not in f.paperwork.left_out)
+    ours = [each for each in in_pack if each.question == report.QUESTION.key]
     if any(findings.is_of(each, report.QUESTION, work) for each in ours):
         return
     source = answer.sites_of(work).listed, work.fieldwork

@@ -238,7 +238,10 @@ def files(work: Work) -> list[File]:
 def _in_the_proposal(work: Work) -> Part:
     """Without the map, or any remark, which could say where a site is."""
     chosen = answer.selection(work)
-    finding, methods = f"The sites were {_how_drawn(chosen)}.", _methods(work, chosen)
+    finding = f"For {plan_words(chosen.fieldwork)}, the sites were {_how_drawn(chosen)}."
+    methods = _methods(work, chosen)
+    if chosen.rules.shares and len(chosen.strata) > 1:
+        finding += f" The strata have their own numbers of sites. {strata(work).finding}"
     if days := compute.if_possible(the_calendar, work):
         finding, methods = f"{finding} {days.finding}", f"{methods} {days.methods}"
     return Part("Where and when", finding, methods=methods, references=(GRAFSTROM_2012,))

@@ -10,9 +10,10 @@ from occupancy_core.truth import Pilot, Uneven
 from occupancy_ui.power import report, settings
 from occupancy_ui.report import findings
 from occupancy_ui.settings import Work, link, shared
-from occupancy_ui.shell.links import BUDGET, POWER
+from occupancy_ui.shell.links import BUDGET, EFFECT, POWER
 from tests.core.fitting.seasons.surveys import study
 from tests.pages.running import click, enter, figures, open_page, words, work_of
+from tests.ui.keeping import set_up
 
 SIX_YEARS = {"p": 0.49, "change": -50, "sites": 60, "years": 6}
 
@@ -224,3 +225,23 @@ def test_a_test_that_is_not_valid_gets_no_power():
 def test_a_plain_power_that_is_of_another_change_names_it():
     pilot = Pilot(0.48, 0.4, spread=2.2, uneven=Uneven(0.9, 0.09, 2.2))
     assert "from 0.48 to 0.32" in words(open_page(POWER, work=Work().with_pilot(pilot)))
+
+
+def test_where_the_limits_leave_too_few_sites_the_years_that_would_do_are_one_click_away():
+    app = open_page(POWER, years=6, sites=50, available=60, revisit="same", p=0.6, change=-40)
+    before = marked(app)
+    app = click(click(app, "Work out the sites"), "Survey in each of")
+    assert before < 0.8 <= marked(app) < 0.86
+    assert work_of(app)[settings.SITES] == 60
+
+
+@pytest.mark.parametrize(("page", "question"), [(POWER, "monitoring"), (EFFECT, "effect")])
+def test_a_design_that_breaks_budgets_limits_can_take_them_over(page, question):
+    def size(app):
+        plan = findings.questions()[question].fieldwork(work_of(app))
+        return plan.sites, plan.visits
+
+    app = open_page(page, work=set_up(budget__max_sites=80, budget__max_visits=3))
+    assert size(app)[0] > 80
+    assert size(click(app, "Keep to those limits")) == (80, 3)
+    assert not any(each.label.startswith("Keep to those") for each in app.button)

@@ -7,16 +7,17 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from occupancy_core import fit, read_survey
+from occupancy_core import fit, read_survey, recommend
 from occupancy_core.examples import pond_survey
 from occupancy_core.field.selection import Rules, Sites
 from occupancy_core.field.sources import example_ponds, read_sites
 from occupancy_core.files.project import Loaded
 from occupancy_core.files.project.paperwork import FixedCost, Paperwork
 from occupancy_core.fitting.pilot import pilot_of
-from occupancy_core.fitting.region import regional
+from occupancy_core.fitting.region import regional, stated_sizes
 from occupancy_core.fitting.terms import Model
 from occupancy_core.planning.fieldwork import Fieldwork, Rounds, SiteGroup
+from occupancy_core.wording import margin
 from occupancy_ui import compute
 from occupancy_ui.compute.pool import Interrupted
 from occupancy_ui.documents import field_pack, papers, proposal
@@ -80,7 +81,7 @@ def test_an_unusable_site_gives_way_to_its_spare_in_every_file():
 @pytest.mark.parametrize("remedy", ["Use the plan that fits", "End the season on", "Send 3 crews"])
 def test_each_remedy_makes_the_plan_fit(remedy):
     app = open_page(SITES, work=planned(SiteGroup(52, 8)))
-    assert "416 visits need 52 crew-days, and you have 40" in words(app)
+    assert "416 visits need at least 52 crew-days, and you have 40" in words(app)
     assert len(table(click(app, remedy), "The crews")) == (
         work_of(app).fieldwork.sites * work_of(app).fieldwork.visits
     )
@@ -353,3 +354,41 @@ def test_the_printed_map_names_every_site_and_spare_of_an_ordinary_draw():
 def test_a_stratum_that_is_too_small_to_estimate_gets_no_figure():
     cells = report.strata(planned(SiteGroup(40, 3))).tables[0].cells.set_index("Stratum")
     assert cells["Typical error"].str[0][["farm", "heath"]].tolist() == ["±", "–"]
+
+
+def test_the_plan_that_fits_keeps_to_the_limits_of_the_plan_that_did_not():
+    def fitting(**limits):
+        work = replace(set_up(budget__budget=320, **limits), sites=PONDS)
+        return answer.best_that_fits(work.changed(APRIL | {settings.GAP: 10, settings.CREWS: 6}))[0]
+
+    assert fitting(budget__max_visits=4).sites > 80
+    assert fitting(budget__max_visits=4, budget__max_sites=80).sites == 80
+    quick = replace(set_up(budget__budget=900, budget__max_visits=3, p=0.1), sites=PONDS)
+    assert answer.best_that_fits(quick.changed(APRIL | {settings.CREWS: 1}))[0].visits == 3
+
+
+def test_a_second_draw_takes_the_first_ones_place_in_the_pack_and_the_proposal_says_so():
+    first = kept(kept(Work(sites=PONDS), "budget"), "sites")
+    smaller = replace(first, fieldwork=Fieldwork((SiteGroup(40, 3),)))
+    second = work_of(click(open_page(SITES, work=smaller), "Keep this"))
+    assert [each.finding.number for each in papers.held(second, Document.FIELD_PACK)] == [3]
+    assert _cautions(second, Document.PROPOSAL) == _cautions(first, Document.PROPOSAL) + 1
+    facts = next(b for b in paper(second, Document.FIELD_PACK).blocks if isinstance(b, Facts))
+    assert all(each.name in str(facts.rows) for each in second.findings[:2])
+
+
+def test_the_proposal_gives_the_precision_of_an_unequal_draw():
+    rules = Rules(strata="habitat", shares=(("farm", 10), ("wood", 25), ("heath", 25)))
+    work = planned(SiteGroup(60, 4), sites=replace(PONDS, rules=rules))
+    blocks = paper(kept(work, "sites"), Document.PROPOSAL).blocks
+    said = " ".join(each.text for each in blocks if isinstance(each, Paragraph))
+    assert margin(answer.precision(work)[1]) in said
+
+
+def test_a_plan_from_a_stratified_survey_starts_from_the_region():
+    survey = read_survey(sample("cases/studies/three_strata.csv"))
+    region, fitted = regional(survey, Model(), stated_sizes(survey)), fit(survey)
+    assert abs(region.mean - fitted.psi) > 0.1
+    pilot = work_of(click(open_page(ANALYSIS, survey), "Plan a survey with")).pilot
+    assert pilot.psi_interval == pytest.approx((region.lower, region.upper))
+    assert pilot.psi == recommend(fitted, 600).truth.psi == pytest.approx(region.mean)

@@ -176,6 +176,15 @@ class Paperwork:
             yield Note("visits_too_close", text)
 
 
+def unplanned_draw(name: str) -> Note:
+    """The warning for sites that stand in a proposal without the plan that they were drawn for."""
+    text = (
+        f"The sites of {quoted(name)} were drawn for a plan that is not in this proposal, so the "
+        "costs and the precision above are not theirs. Keep that plan, or draw the sites again."
+    )
+    return Note("unplanned_draw", text)
+
+
 def rival_plan(name: str) -> Note:
     """The warning for a plan that stands in a field pack beside the sites of another."""
     text = (

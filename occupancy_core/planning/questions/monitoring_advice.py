@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from occupancy_core.notes import Note
 from occupancy_core.planning.goal import Goal
 from occupancy_core.planning.questions.impact import ImpactStudy
 from occupancy_core.planning.questions.monitoring import Programme, survey_years
-from occupancy_core.planning.solve import Family, solve
+from occupancy_core.planning.solve import Family, least, solve
 from occupancy_core.planning.study import RUNS, Option, Power, critical_value, diagnose
 from occupancy_core.progress import Progress, share_of
 
@@ -184,6 +185,19 @@ def sites_needed(study: Programme, goal: Goal, progress: Progress | None = None)
         )
         remarks += (Note("near_the_ceiling", text),)
     return Needed(best, remarks)
+
+
+def years_needed(
+    studies: Sequence[Programme], goal: Goal, progress: Progress | None = None
+) -> tuple[int, Option[Programme]]:
+    """Of ever longer studies, the place of the first that reaches the goal, or else of the last."""
+
+    def judged(number: int) -> Option[Programme]:
+        return judge(studies[number - 1].within(goal), goal, progress)
+
+    last = len(studies)
+    number = least(lambda each: judged(each).reached, 1, last, start=last) or last
+    return number - 1, judged(number)
 
 
 def cheapest(study: Programme, goal: Goal, progress: Progress | None = None) -> Needed:

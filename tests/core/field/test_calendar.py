@@ -78,7 +78,7 @@ def test_visits_still_to_make_keep_the_gap_from_the_last_one_made():
 def test_a_plan_that_does_not_fit_says_so_and_the_one_offered_fits():
     plan, truth = Fieldwork((SiteGroup(52, 8),), site_cost=1), Truth(0.3, 0.3)
     chosen, tight = dated(plan, FOUR_WEEKS)
-    assert tight.shortfall.text == "416 visits need 52 crew-days, and you have 40."
+    assert tight.shortfall.text == "416 visits need at least 52 crew-days, and you have 40."
     offered, error = best_that_fits(chosen, ponds().points, FOUR_WEEKS, truth)
     assert dated(offered, FOUR_WEEKS)[1].shortfall is None
     assert sum(c.amount for c in offered.costs) <= sum(c.amount for c in plan.costs)
