@@ -119,7 +119,9 @@ def server():
 @pytest.fixture(scope="session")
 def browser():
     # No page lives long enough to repay the optimising compilers, which take a sixth of the time.
-    with chromium("--js-flags=--no-opt --no-maglev") as running:
+    # The other flags spend memory to spare collections, and the compiling that follows them.
+    flags = "--no-opt --no-maglev --no-lazy-feedback-allocation --no-flush-bytecode"
+    with chromium(f"--js-flags={flags} --initial-heap-size=1000") as running:
         yield running
 
 
