@@ -82,8 +82,8 @@ def test_one_slow_job_does_not_keep_its_kind_at_the_back_for_long(pool):
 
 def test_a_job_that_moves_gives_the_same_result(pool):
     hasty = Pool(size=1, grace=0, niceness=0, patience=1e-9)
-    moved = submit(hasty, regression_study, 100, 2, 0.15, 4, 100, overflow=pool)
-    assert outcome(moved).figures.equals(regression_study(100, 2, 0.15, 4, 100).figures)
+    moved = submit(hasty, regression_study, 100, 2, 0.15, 6, 100, overflow=pool)
+    assert outcome(moved).figures.equals(regression_study(100, 2, 0.15, 6, 100).figures)
     assert moved.pool is pool
     hasty.close()
 
