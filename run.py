@@ -82,8 +82,10 @@ def test(flags: list[str]) -> None:
         install("requirements-dev.txt", install_with_uv)
         call(PYTHON, "-m", "ruff", "check")
         call(PYTHON, "-m", "ruff", "format", "--check")
+        # At the lowest priority, mypy takes the moments in which a browser test waits.
+        command = [*["nice", "-n", "19"] * bool(shutil.which("nice")), str(PYTHON), "-m", "mypy"]
         mypy = background.submit(
-            lambda: subprocess.run([PYTHON, "-m", "mypy"], cwd=ROOT, capture_output=True, text=True)
+            lambda: subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
         )
         programs.result()
         if not has_browser():
