@@ -25,6 +25,7 @@
 
   if (app.dataset.testScriptState !== "notRunning") return false;
   if (document.querySelector("[data-testid=stSkeleton]")) return false;
+  if (document.querySelector("details[style*='overflow: hidden']")) return false;
   const undrawn = document.querySelector("[data-testid=stPlotlyChart]:not(:has(.main-svg))");
   const answered = runs.asked && !runs.owed && !undrawn;
   if (!answered && performance.now() - runs.since < PAUSE) return false;

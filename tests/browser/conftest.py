@@ -22,6 +22,9 @@ sheet.replaceSync(`*, ::before, ::after {
 }
 [data-stale] { opacity: 1 !important; }`);
 document.adoptedStyleSheets.push(sheet);
+// A section opens by script. A click that came as that ended would miss its button.
+const animate = Element.prototype.animate;
+Element.prototype.animate = function (frames) { return animate.call(this, frames, 0); };
 """
 
 
