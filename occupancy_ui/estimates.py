@@ -129,7 +129,7 @@ def carry_button(fitted: Fitted, primary: bool = True) -> None:
     primary &= not season_button(fitted.survey)
     source = "these averages" if summary.seasons > 1 else "these estimates"
     values = f"occupancy to {psi:.3g} and detection to {p:.3g}"
-    if fitted.strata and len(fitted.strata[1]) > 1:
+    if (strata := fitted.strata) and len(strata[1]) > 1:
         source, values = "the region's estimates", "the region's occupancy and detection"
     if st.button(
         f"Plan a survey with {source if summary.steadier is summary.fit else 'the MPLE estimates'}",

@@ -1,8 +1,9 @@
 """A fit as the pilot of a plan: its estimates, its doubt, and its uneven detection."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, log_ndtr, logit, ndtri, softmax
@@ -13,7 +14,7 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting.checks.uneven_detection import UnevenDetection
 from occupancy_core.fitting.intervals import mean_inflation
 from occupancy_core.fitting.matrices import Matrices
-from occupancy_core.fitting.region import STRATUM, regional, stated_sizes, unweighted
+from occupancy_core.fitting.region import STRATUM, Strata, regional, stated_sizes, unweighted
 from occupancy_core.fitting.result import Fit, solution_of
 from occupancy_core.fitting.terms import VISIT, names_in
 from occupancy_core.notes import Note, doubts_in
@@ -26,10 +27,14 @@ _WIDEST = np.array([0.8, 1.0, 0.5])
 _IN_PROPORTION = 0.02
 """If no stratum's share of the sample is further than this from its share of the region."""
 
-Strata = tuple[str, Mapping[str, float]]
-"""A site covariate, and the region's number of sites for each of its values."""
-
 UNWEIGHTED: Strata = "", {}
+
+
+class _Weights(NamedTuple):
+    """What the strata's weights multiply ψ and p by, and Kish's design effect of them."""
+
+    factors: Floats | float = 1
+    design_effect: float = 1
 
 
 def truth_of(source: "Fit | Pilot | Truth") -> Truth:
@@ -82,38 +87,37 @@ def pilot_of(
         spread=check.spread if check else None,
         fit=fit,
         doubt=_of_counts(matrices, max(effect, fit.c_hat)) if counted else None,
-        uneven=_uneven(check, max(effect, fit.checks.uneven_c_hat)) if check else None,
     )
+    weights = _Weights()
     try:
-        return _of_the_region(pilot, fit, strata or (STRATUM, stated_sizes(survey)), effect)
+        pilot, weights = _of_the_region(pilot, fit, strata or (STRATUM, stated_sizes(survey)))
     except InputError as error:
-        return replace(pilot, doubts=(unweighted(error), *pilot.doubts))
+        pilot = replace(pilot, doubts=(unweighted(error), *pilot.doubts))
+    if check:
+        effect = max(effect, fit.checks.uneven_c_hat) * weights.design_effect
+        pilot = replace(pilot, uneven=_uneven(check, effect, weights.factors))
+    return pilot
 
 
-def _of_the_region(pilot: Pilot, fit: Fit, strata: Strata, design_effect: float) -> Pilot:
+def _of_the_region(pilot: Pilot, fit: Fit, strata: Strata) -> tuple[Pilot, _Weights]:
     """A plan's sites stand for the region, which an unequal sample of its strata does not.
 
-    ψ and its interval become the region's, and p that of its occupied sites. Estimates with uneven
-    detection change by the same factors, and their doubt by Kish's design effect of the weights.
+    ψ and its interval become the region's, and p that of its occupied sites.
     """
     column, sizes = strata
     if len(sizes) < 2:
-        return pilot
+        return pilot, _Weights()
     region = regional(solution_of(fit).survey, fit.model, sizes, column, fit.method)
     table = region.strata
     share, sampled = (table[each] / table[each].sum() for each in ("size", "surveyed"))
     if (share - sampled).abs().max() <= _IN_PROPORTION:
-        return pilot
+        return pilot, _Weights()
     psi = table["psi"].clip(lower=MIN_PROBABILITY)
     ours, theirs = (np.average(table["p"], weights=each * psi) for each in (share, sampled))
     factors = np.array([region.mean / fit.psi, ours / theirs])
-    uneven = None
-    if pilot.uneven and fit.uneven:
-        effect = max(design_effect, fit.checks.uneven_c_hat) * (share**2 / sampled).sum()
-        uneven = _uneven(fit.uneven, effect, factors)
     psi, p = np.clip(factors * (fit.psi, fit.p), MIN_PROBABILITY, 1).tolist()
     p_ends = np.minimum(factors[1] * np.array(pilot.p_interval or (np.nan, np.nan)), 1)
-    return replace(
+    weighted = replace(
         pilot,
         psi=psi,
         p=p,
@@ -121,9 +125,9 @@ def _of_the_region(pilot: Pilot, fit: Fit, strata: Strata, design_effect: float)
         p_interval=_ends(*p_ends),
         doubts=tuple(dict.fromkeys((*doubts_in(region.remarks), *pilot.doubts))),
         doubt=None,
-        uneven=uneven,
         weighted=True,
     )
+    return weighted, _Weights(factors, (share**2 / sampled).sum())
 
 
 def _ends(lower: float, upper: float) -> Ends | None:
@@ -156,7 +160,7 @@ def _of_counts(matrices: Matrices, design_effect: float) -> Doubt:
     return Doubt.of_counts(totals[0], totals[1], totals[2], blanks)
 
 
-def _uneven(found: UnevenDetection, design_effect: float, factors: Floats | float = 1) -> Uneven:
+def _uneven(found: UnevenDetection, design_effect: float, factors: Floats | float) -> Uneven:
     """`factors` multiply ψ and p, and move their doubt with them."""
     own = np.array([found.psi, expit(found.mean_logit_p)])
     mean, covariance = _posterior_moments(found, design_effect)

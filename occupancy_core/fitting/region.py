@@ -24,6 +24,9 @@ from occupancy_core.wording import counted, listed, quoted, value_name
 STRATUM, STRATUM_SITES = "stratum", "stratum_sites"
 """The columns in which a field sheet gives each site's stratum, and that stratum's size."""
 
+Strata = tuple[str, Mapping[str, float]]
+"""A site covariate, and the number of sites that the region has with each of its values."""
+
 MAX_STRATA = 100
 
 _OWN_DETECTION = 3

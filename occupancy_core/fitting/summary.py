@@ -14,7 +14,8 @@ from occupancy_core.errors import InputError
 from occupancy_core.fitting.estimation import fit_methods, fit_model
 from occupancy_core.fitting.intervals import Interval
 from occupancy_core.fitting.matrices import Matrices
-from occupancy_core.fitting.pilot import Strata, pilot_of
+from occupancy_core.fitting.pilot import pilot_of
+from occupancy_core.fitting.region import Strata
 from occupancy_core.fitting.result import Fit, checked_solution, mean_intervals, solution_of
 from occupancy_core.fitting.terms import Model
 from occupancy_core.fitting.uncertainty import share_design_effect, wilson_interval

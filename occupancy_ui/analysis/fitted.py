@@ -6,7 +6,7 @@ from occupancy_core import InputError
 from occupancy_core.constant.estimators import METHODS
 from occupancy_core.fitting import Fit
 from occupancy_core.fitting.checks.verdicts import FurtherChecks, further_checks
-from occupancy_core.fitting.pilot import Strata
+from occupancy_core.fitting.region import Strata
 from occupancy_core.fitting.summary import Summary, summarise_survey
 from occupancy_core.fitting.terms import Model, usable_part
 from occupancy_core.notes import Note, Severity, doubts_in, sentences

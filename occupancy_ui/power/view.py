@@ -39,9 +39,9 @@ def answer(work: Work) -> None:
         widgets.button("Go back to the same sites", settings.same_sites(work), type="primary")
     elif found.power < work[settings.TARGET] / 100 and found.valid:
         _remedy(work, found)
-    sites = sum(each.layout.different_sites for each in found.study.groups)
+    sites, visits = found.study.different_sites, max(found.study.visits)
     limits = settings.AVAILABLE if settings.is_impact(work) else (settings.SITES_AVAILABLE,)
-    offer_limits(sites, max(found.study.visits), limits, settings.MAX_VISITS_A_SURVEY)
+    offer_limits(sites, visits, limits, settings.MAX_VISITS_A_SURVEY)
     screen.evidence(part)
     widgets.allowance(report.allowance_effect(work, found))
     keep.this(report.IMPACT_PLAN if settings.is_impact(work) else report.MONITORING)

@@ -85,8 +85,7 @@ def answer(found: Appraisal, goal: Goal) -> str:
             f"{surveys(study)} cannot be trusted to show {change(study)}. {why_not(found.remarks)}"
         )
     if len(study.years) > 2 and study.permanent < 1:
-        different = sum(each.layout.different_sites for each in study.groups)
-        said += f" The surveys take {different:,} different sites."
+        said += f" The surveys take {study.different_sites:,} different sites."
     if study.p[-1] != study.p[0]:
         said += f" Detection in the second survey is {study.p[-1]:.3g}."
     if (goal.sides, goal.alpha) != (2, ALPHA):

@@ -74,7 +74,8 @@ def _by_a_draw(new: Finding, earlier: Sequence[Finding]) -> list[Finding]:
     """Earlier draws from its list for its species, and the plans that then have no sites."""
 
     def species(draw: Finding) -> set[frozenset[str]]:
-        plans = (f for f in earlier if f.question != new.question and _plan(f) == _plan(draw))
+        drawn_for = _plan(draw)
+        plans = (f for f in earlier if f.question != new.question and _plan(f) == drawn_for)
         return {_species(f) for f in (draw, *plans)} - {frozenset()}
 
     def same_list(draw: Finding) -> bool:
@@ -82,7 +83,8 @@ def _by_a_draw(new: Finding, earlier: Sequence[Finding]) -> list[Finding]:
         return bool(ours and theirs and ours.listed == theirs.listed)
 
     draws = [f for f in earlier if f.question == new.question and same_list(f)]
-    draws = [f for f in draws if species(f) == species(new)]
+    own = species(new) if draws else set()
+    draws = [f for f in draws if species(f) == own]
     plans = rivals([*(f for f in earlier if f not in draws), new])
     return [f for f in earlier if f in draws or f in plans]
 

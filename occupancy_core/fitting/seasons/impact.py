@@ -12,10 +12,11 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError
+from occupancy_core.fitting.region import Strata
 from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
 from occupancy_core.fitting.seasons.line import checked_fluctuation, fit_line, usual_fluctuation
 from occupancy_core.fitting.seasons.records import calendar
-from occupancy_core.fitting.seasons.strata import Strata, estimate_area
+from occupancy_core.fitting.seasons.strata import estimate_area
 from occupancy_core.fitting.seasons.trend import (
     SurveyedChange,
     detection_model,

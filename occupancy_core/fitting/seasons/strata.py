@@ -8,7 +8,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError, amount
-from occupancy_core.fitting.region import not_surveyed, require_sizes, strata_of
+from occupancy_core.fitting.region import Strata, not_surveyed, require_sizes, strata_of
 from occupancy_core.fitting.seasons.estimates import Seasons, estimate_seasons
 from occupancy_core.fitting.seasons.intervals import with_intervals
 from occupancy_core.fitting.terms import Model
@@ -16,9 +16,6 @@ from occupancy_core.notes import Note, doubts_in, prefixed
 from occupancy_core.progress import Progress, share_of
 from occupancy_core.survey import Survey
 from occupancy_core.wording import listed, quoted, value_name
-
-Strata = tuple[str, Mapping[str, float]]
-"""A site covariate, and the number of sites that the region has with each of its values."""
 
 _IN_PROPORTION = 0.05
 """Sites weight themselves if no more than this share of a season's is in the wrong stratum."""

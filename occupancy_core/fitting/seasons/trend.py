@@ -8,6 +8,7 @@ import pandas as pd
 
 from occupancy_core.arrays import Flags
 from occupancy_core.errors import InputError, instance
+from occupancy_core.fitting.region import Strata
 from occupancy_core.fitting.seasons.estimates import Seasons, far_smaller
 from occupancy_core.fitting.seasons.line import (
     Change,
@@ -15,7 +16,7 @@ from occupancy_core.fitting.seasons.line import (
     fit_line,
     usual_fluctuation,
 )
-from occupancy_core.fitting.seasons.strata import Strata, estimate_area
+from occupancy_core.fitting.seasons.strata import estimate_area
 from occupancy_core.fitting.terms import Model, Terms, parse_model
 from occupancy_core.notes import Note, Remarked, info, prefixed
 from occupancy_core.progress import Progress, share_of

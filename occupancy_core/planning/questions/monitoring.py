@@ -187,7 +187,7 @@ class Programme(Study):
     def cost(self, goal: Goal) -> float:
         """A site's own cost is paid once, when it is first used."""
         visits = sum(sum(map(mul, each.sites, self.visits)) for each in self.groups)
-        sites = sum(each.layout.different_sites for each in self.groups)
+        sites = self.different_sites
         return goal.site_cost * sites + goal.visit_cost * visits
 
     def memories(self, psi: Floats) -> Floats:
@@ -227,6 +227,11 @@ class Programme(Study):
         """The test is told of the good and bad years."""
         line = fit_line(self.x, psi, covariance, self.sigma)
         return Estimates(line.estimate, np.where(possible, line.p_value, np.nan))
+
+    @property
+    def different_sites(self) -> int:
+        """Over all the groups and surveys."""
+        return sum(each.layout.different_sites for each in self.groups)
 
     def ceiling(self, goal: Goal) -> float:
         """The power with endless sites, where only good and bad years hide the change."""

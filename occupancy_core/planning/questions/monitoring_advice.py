@@ -110,7 +110,7 @@ def _limit_notes(asked: Programme, allowed: Programme, goal: Goal) -> tuple[Note
     if replace(asked, permanent=1).within(goal) == replace(allowed, permanent=1):
         text = "You have set more sites or visits than your limits allow, so the figures use fewer."
         return (Note("beyond_limits", text),)
-    wanted = sum(each.layout.different_sites for each in asked.groups)
+    wanted = asked.different_sites
     text = (
         f"With new sites in later surveys, your design takes {wanted:,} different sites. Not "
         "enough are available, so the figures use fewer. The same sites each time would allow more."
